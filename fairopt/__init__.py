@@ -1,27 +1,10 @@
-"""An exact verifier for fair scheduling. These names are the whole public interface."""
+"""An exact verifier for fair scheduling. The public names are listed in `__init__.pyi`.
 
-from fairopt.checker import CertificateError, check
-from fairopt.errors import InputError
-from fairopt.formats.reader import read_jobs
-from fairopt.lottery.problem import Infeasible, Problem
-from fairopt.lottery.solving import solve
-from fairopt.scheduling.drawn import schedule
-from fairopt.scheduling.rotas.planning import rota
-from fairopt.verify.certification import certify
-from fairopt.verify.tradeoff import frontier
+Each is imported on first use, so that the command can catch Ctrl-C from its first moment.
+"""
 
-__version__ = "0.1.0"
+import lazy_loader
 
-__all__ = [
-    "CertificateError",
-    "Infeasible",
-    "InputError",
-    "Problem",
-    "certify",
-    "check",
-    "frontier",
-    "read_jobs",
-    "rota",
-    "schedule",
-    "solve",
-]
+__version__ = "0.2.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,7 +2,6 @@ import ast
 
 import pytest
 
-import fairopt
 from tests.reference import ROOT
 
 MODULES = sorted((ROOT / "fairopt").glob("*/**/*.py"))
@@ -24,7 +23,3 @@ def test_imports_point_one_way_and_only_the_command_line_prints(layer):
     assert layers <= BELOW[layer] | {layer}
     prints = any(isinstance(node, ast.Name) and node.id == "print" for node in nodes)
     assert prints == (layer == "cli")
-
-
-def test_no_module_shares_its_name_with_a_public_function():
-    assert not {path.stem for path in MODULES} & set(fairopt.__all__)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from fairopt.verify.tradeoff import Frontier, Point
+from fairopt.verify.frontier import Frontier, Point
 
 _BLUE, _RED = "#0072B2", "#D55E00"
 

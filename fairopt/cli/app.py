@@ -12,14 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from fairopt import __version__
-from fairopt.cli import (
-    certify_command,
-    check_command,
-    frontier_command,
-    rota_command,
-    schedule_command,
-    sweep_command,
-)
+from fairopt.cli.commands import certify, check, frontier, rota, schedule, sweep
 from fairopt.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -79,12 +72,12 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
 
 
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "certify": certify_command.run,
-    "frontier": frontier_command.run,
-    "check": check_command.run,
-    "schedule": schedule_command.run,
-    "rota": rota_command.run,
-    "sweep": sweep_command.run,
+    "certify": certify.run,
+    "frontier": frontier.run,
+    "check": check.run,
+    "schedule": schedule.run,
+    "rota": rota.run,
+    "sweep": sweep.run,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(_ending_cleanly(_command))

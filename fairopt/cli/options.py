@@ -11,12 +11,6 @@ JobsFile = Annotated[
 Sizes = Annotated[
     str | None, typer.Option("--sizes", metavar="LIST", help="Sizes in place of a file: 1,2,3.")
 ]
-SizeColumn = Annotated[
-    str | None, typer.Option("--size", metavar="COLUMN", help="The column that holds the sizes.")
-]
-NameColumn = Annotated[
-    str | None, typer.Option("--name", metavar="COLUMN", help="The column that holds the names.")
-]
 Eps = Annotated[
     str,
     typer.Option(

@@ -1,4 +1,4 @@
-"""The files that a command names: jobs to read, and outputs to vouch for before work starts."""
+"""The outputs that a command names, vouched for before work starts."""
 
 import os
 import sys
@@ -7,25 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from fairopt.cli.terminal import note, reading_progress
 from fairopt.errors import InputError, printable
-from fairopt.formats.reader import parse_sizes, read_jobs
-from fairopt.scheduling.jobs import Jobs
-
-
-def load_jobs(path: str | None, sizes: str | None, size: str | None, name: str | None) -> Jobs:
-    """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
-    if sizes is not None:
-        if path is not None or size is not None or name is not None:
-            raise InputError("--sizes stands in for a file. Leave out JOBS, --size and --name.")
-        return parse_sizes(sizes)
-    if path is None:
-        raise InputError("Give a job file, - for standard input, or sizes as --sizes 1,2,3.")
-    with reading_progress(path) as progress:
-        jobs = read_jobs(path, size=size, name=name, progress=progress)
-    for sentence in jobs.notes:
-        note(sentence)
-    return jobs
 
 
 def require_writable(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:

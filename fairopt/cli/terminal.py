@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from fairopt.errors import printable
-from fairopt.lottery.problem import Progress
+from fairopt.lp.problem import Progress
 
 _QUIET_SECONDS = 0.3
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
+from fairopt.randomness import Randomness
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.randomness import Randomness
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from fairopt.scheduling.exact_sums import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries import Queue, Rotations
-from fairopt.scheduling.wide import dot
 
 
 class Split(NamedTuple):

@@ -6,13 +6,13 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from fairopt.exact import over_common_denominator
+from fairopt.randomness import Randomness
 from fairopt.scheduling.block_mechanism import BlockMechanism
 from fairopt.scheduling.blocks import Matching, match_blocks, matched_jobs, unconstrained_times
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries import Lottery, Mixture, Queues
 from fairopt.scheduling.mechanisms import Pareto, RandomOrder
 from fairopt.scheduling.optimum import Upper, choose_method, find_optimum
-from fairopt.scheduling.randomness import Randomness
 
 MechanismName: TypeAlias = Literal["optimal", "pareto", "smith", "random"]
 

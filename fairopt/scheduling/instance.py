@@ -13,8 +13,8 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from fairopt.exact import Rational, one_of, whole_number
+from fairopt.scheduling.exact_sums import PrefixSums, dot
 from fairopt.scheduling.jobs import Integers, Jobs, JobsLike, as_jobs
-from fairopt.scheduling.wide import PrefixSums, dot
 
 MAX_MACHINES = 100_000
 

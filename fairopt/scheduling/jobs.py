@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,29 @@ Integers: TypeAlias = NDArray[Any]
 """An int64 array, or an array of Python integers where int64 would not hold them."""
 
 
+class Weights(NamedTuple):
+    """Job j has weight `units[j] / scale`."""
+
+    units: Integers
+    scale: int = 1
+
+
+class Columns(Protocol):
+    """The other columns of the table that some jobs came from, with a row for each job."""
+
+    def priorities(self, column: str) -> Sequence[Any]:
+        """A column as numbers or dates that can be compared."""
+
+    def weights(self, column: str) -> Weights:
+        """A column as weights."""
+
+    def headings(self) -> Sequence[str]:
+        """A heading for each column."""
+
+    def rows(self) -> Sequence[Sequence[str]]:
+        """Each job's cells, as they were written."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Jobs:
     """Jobs in the order read: job j has size `units[j] / scale`."""
@@ -37,6 +60,11 @@ class Jobs:
     """What the reader chose or skipped, one sentence each."""
     read_priorities: Callable[[str], Sequence[Any]] | None = None
     """For jobs from a file: the values, all comparable, of the column with a given name."""
+    columns: Columns | None = None
+    weighting: Weights | None = None
+    """None if every job counts alike."""
+    unit: str | None = None
+    """The unit of time that the sizes are in, such as "s", if it is known."""
 
     def __len__(self) -> int:
         return len(self.units)
@@ -44,6 +72,13 @@ class Jobs:
     @cached_property
     def sizes(self) -> tuple[Fraction, ...]:
         return tuple(Fraction(units, self.scale) for units in self.units.tolist())
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, ...] | None:
+        if self.weighting is None:
+            return None
+        units, scale = self.weighting
+        return tuple(Fraction(weight, scale) for weight in units.tolist())
 
     def name(self, job: int) -> str:
         """The job's label: its name, or else its position."""

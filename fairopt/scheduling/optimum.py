@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import chain
 from typing import Literal, TypeAlias, get_args
 
+from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of, over_common_denominator
-from fairopt.lottery.bound import Bound
-from fairopt.lottery.deadline import Deadline
-from fairopt.lottery.problem import Progress, Solution
+from fairopt.lp.bound import Bound
+from fairopt.lp.problem import Progress, Solution
 from fairopt.scheduling.bounds import fair_queues, ratio_bound
 from fairopt.scheduling.closed_form import optimal_queue, split_at
 from fairopt.scheduling.instance import Instance, Ranks
@@ -130,7 +130,7 @@ def _closed_form(instance: Instance, eps: Fraction) -> Proof:
 
 
 def _enumerate(instance: Instance, eps: Fraction) -> Proof:
-    from fairopt.lottery.enumeration import solve_over
+    from fairopt.lp.enumeration import solve_over
 
     solution = solve_over(problem_of(instance), all_schedules(instance), instance.caps_by_rank(eps))
     assert solution.cost is not None
@@ -155,7 +155,7 @@ def _columns(
     time_limit: float | None,
     progress: Callable[[Progress], None] | None,
 ) -> Proof:
-    from fairopt.lottery.generation import Search
+    from fairopt.lp.generation import Search
 
     guessing = instance.machines > 1 and len(instance) > MAX_EXACT_JOBS
     if guessing and known.upper.cost == known.lower.value:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, TypeAlias
 
+from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Number, parse_eps, whole_number
 from fairopt.files import atomic_path
-from fairopt.lottery.deadline import Deadline
-from fairopt.lottery.problem import Progress
+from fairopt.lp.problem import Progress
 from fairopt.scheduling.block_mechanism import BlockMechanism
 from fairopt.scheduling.instance import Instance, completion_times
 from fairopt.scheduling.mechanisms import Assessment, Pareto, Priority
@@ -126,7 +126,7 @@ def require_program(instance: Instance, method: Method) -> None:
 
 def write_lp(case: Case, path: str | os.PathLike[str]) -> None:
     """Save the program over all schedules if they are few, and else over the lottery's."""
-    from fairopt.lottery.enumeration import write_program
+    from fairopt.lp.enumeration import write_program
 
     instance = case.instance
     require_program(instance, case.method)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fairopt.cli import figures
+from fairopt.plots import figures
 
 HOSTILE = ["[bold red]x[/", "\x1b[2J\x1b]0;title\x07", r"$\frac{$", "=1+1", "{0}"]
 

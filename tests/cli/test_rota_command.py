@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fairopt.lottery.counts import exhaustion
+from fairopt.rotas.counts import exhaustion
 
 MANY = ",".join(str(size * size) for size in range(1, 41))
 

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import fairopt
-from fairopt.scheduling.randomness import Randomness
+from fairopt.randomness import Randomness
 from tests import brute
 from tests.reference import ROOT
 

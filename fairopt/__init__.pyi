@@ -1,0 +1,14 @@
+from .checker import CertificateError as CertificateError
+from .checker import check as check
+from .errors import InputError as InputError
+from .lp.problem import Infeasible as Infeasible
+from .lp.problem import Problem as Problem
+from .lp.solve import solve as solve
+from .readers.reader import read_jobs as read_jobs
+from .rotas.rota import rota as rota
+from .scheduling.jobs import Jobs as Jobs
+from .scheduling.schedule import schedule as schedule
+from .verify.certify import certify as certify
+from .verify.frontier import frontier as frontier
+
+__version__: str

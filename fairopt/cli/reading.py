@@ -1,0 +1,61 @@
+"""The flags that say how to read a job file, declared once for every command that reads one."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from fairopt.cli.terminal import note, reading_progress
+from fairopt.errors import InputError
+from fairopt.readers.reader import parse_sizes, read_jobs
+from fairopt.scheduling.jobs import Jobs
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is a flag, and the keyword of `read_jobs` with the same name."""
+
+    size: Annotated[
+        str | None,
+        typer.Option("--size", metavar="COLUMN", help="The column that holds the sizes."),
+    ] = None
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="COLUMN", help="The column that holds the names."),
+    ] = None
+
+    def load(self, path: str | None, sizes: str | None = None) -> Jobs:
+        """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
+        if sizes is not None:
+            if path is not None or self != NO_FLAGS:
+                raise InputError("--sizes stands in for a file. Leave out JOBS, --size and --name.")
+            return parse_sizes(sizes)
+        if path is None:
+            raise InputError("Give a job file, - for standard input, or sizes as --sizes 1,2,3.")
+        with reading_progress(path) as progress:
+            jobs = read_jobs(path, **asdict(self), progress=progress)
+        for sentence in jobs.notes:
+            note(sentence)
+        return jobs
+
+
+NO_FLAGS = Reading()
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of `Reading` in place of the command's parameter `reading`."""
+    flags = inspect.signature(Reading).parameters
+    own = inspect.signature(command).parameters
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        reading = Reading(**{name: arguments.pop(name) for name in flags})
+        command(reading=reading, **arguments)
+
+    shown = [parameter for name, parameter in (own | flags).items() if name != "reading"]
+    run.__dict__["__signature__"] = inspect.Signature(shown)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
+    return run

@@ -1,0 +1,1 @@
+"""One module a report. Each turns a result into text."""

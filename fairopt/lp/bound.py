@@ -1,0 +1,54 @@
+"""The proof of optimality: every fair lottery costs at least W(1 + λ) − Σ λ_j·cap_j.
+
+W(w) is the least weighted cost of one outcome, and λ is any nonnegative vector.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+from fairopt.exact import Rational, over_common_denominator
+from fairopt.lp.columns import Column
+from fairopt.lp.problem import Outcome, Solution
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: Fraction
+    multipliers: tuple[Fraction, ...]
+
+    @classmethod
+    def from_best(
+        cls, best: Column[Any], multipliers: Sequence[Fraction], caps: Sequence[Fraction]
+    ) -> "Bound":
+        """The bound, given that `best` attains W(1 + λ)."""
+        return cls(best.total + overshoot(best, multipliers, caps), tuple(multipliers))
+
+    def solution(self, lottery: Sequence[tuple[Fraction, Column[Outcome]]]) -> Solution[Outcome]:
+        """This bound with a fair lottery, which is empty if none is known."""
+        cost = sum((probability * column.total for probability, column in lottery), Fraction(0))
+        likeliest_first = sorted(lottery, key=lambda entry: -entry[0])
+        return Solution(
+            cost if lottery else None,
+            self.value,
+            tuple((probability, column.outcome) for probability, column in likeliest_first),
+            self.multipliers,
+        )
+
+
+def overshoot(
+    column: Column[Any], weights: Sequence[Rational], caps: Sequence[Fraction]
+) -> Fraction:
+    """Σ w_j·(C_j − cap_j)."""
+    whole, denominator = over_common_denominator(weights)
+    limits, cap_denominator = over_common_denominator(caps)
+    allowed = Fraction(sum(map(mul, whole, limits)), cap_denominator)
+    return (column.weighted(whole) - allowed) / denominator
+
+
+def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) -> Column[Outcome]:
+    """The first column of least weighted cost."""
+    whole, _ = over_common_denominator(weights)
+    return min(columns, key=lambda column: column.weighted(whole))

@@ -1,0 +1,1 @@
+"""Pictures of results. matplotlib is optional, and loads only when one is drawn."""

@@ -1,0 +1,150 @@
+"""What a column's heading says about it."""
+
+# Lists of words read better as text than at one quoted word a line.
+# ruff: noqa: SIM905
+
+import re
+import unicodedata
+
+from fairopt.exact import Rational
+from fairopt.readers.cells import SECONDS
+
+_SIZES = frozenset(
+    """size duration runtime runningtime processingtime processtime proctime bursttime burst
+    cpuburst cpubursttime elapsed elapsedtime elapsedraw executiontime exectime servicetime
+    walltime wallclock wallclocktime timetaken""".split()
+)
+_LIKELY_SIZES = frozenset({"time", "length", "cputime"})
+_OWNERS = ("job", "task", "test", "process")
+
+# In order of preference.
+_NAMES = tuple(
+    """name jobname taskname testname processname job task test process label title nodeid jobid
+    taskid testid processid pid id""".split()
+)
+_COUNTERS = frozenset(
+    """no nr num number n index idx row key uid gid uuid unnamed0 level0 jobno jobnr jobnumber
+    tasknumber taskno jobidraw""".split()
+)
+_OTHER_HEADINGS = frozenset(
+    """value amount cost weight work effort estimate load count priority p pj item order part
+    product customer client patient person who what user owner team file step stage activity
+    description note comment type kind status date start end submit arrival deadline machine
+    nom tache travail duree temps taille nombre tarea trabajo duracion tiempo nome tarefa duracao
+    lavoro durata tempo auftrag aufgabe dauer zeit laufzeit naam taak duur""".split()
+)
+_NOT_SIZES = frozenset(
+    """priority prio rank weight nice position arrival arrive arrived release ready submit
+    submitted submission created start started begin end ended finish finished completion deadline
+    due wait waiting date year timestamp status exitcode machine cpus ncpus cores nodes memory
+    priorite prioritat prioridad priorita""".split()
+)
+_HOURS_AND_MINUTES = re.compile(
+    r"(?<![a-z:])\[?(?:hh?|hrs?|hours?)\]? ?: ?(?:mm?|mins?|minutes?)(?![a-z:])", re.IGNORECASE
+)
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_LONGEST = 200
+
+
+def words(heading: str) -> list[str]:
+    """`runTime (s)` as `run`, `time`, `s`: without case, accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", heading[:_LONGEST])
+    plain = "".join(char for char in letters if not unicodedata.combining(char))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def spelling(heading: str) -> str:
+    """What all spellings of a heading have in common."""
+    return "".join(words(heading))
+
+
+def stem(heading: str) -> str:
+    """The spelling without its unit, as in `run time (s)`, `run_time_s` or `run time in s`."""
+    heading = _HOURS_AND_MINUTES.sub("h", unicodedata.normalize("NFKC", heading[:_LONGEST]))
+    parts = words(_BRACKETS.sub(" ", heading))
+    if len(parts) > 1 and parts[-1] in SECONDS:
+        del parts[-2 if parts[-2] == "in" else -1 :]
+    return "".join(parts)
+
+
+def _forms(heading: str) -> set[str]:
+    whole = stem(heading)
+    forms = {whole, *(whole.removeprefix(owner) for owner in _OWNERS)}
+    return forms | {form.removesuffix("s") for form in forms}
+
+
+def is_size(heading: str) -> bool:
+    return not _SIZES.isdisjoint(_forms(heading))
+
+
+def is_likely_size(heading: str) -> bool:
+    """Whether it names a size if nothing else does, as `time` or `minutes` do."""
+    unit = stem(heading)
+    return not _LIKELY_SIZES.isdisjoint(_forms(heading)) or (len(unit) > 1 and unit in SECONDS)
+
+
+def is_not_size(heading: str) -> bool:
+    """Whether it names something else about a job, as `priority` or `start time` do."""
+    return any(
+        re.sub("(time|date|at|level)$", "", form) in _NOT_SIZES or form in _NOT_SIZES
+        for form in _forms(heading)
+    )
+
+
+def is_unit(cell: str) -> bool:
+    parts = words(cell)
+    return parts[-1:] != [] and parts[:-1] in ([], ["in"]) and parts[-1] in SECONDS
+
+
+def seconds_in_unit(heading: str) -> Rational:
+    """The length of the unit that a heading ends in, an hour for `hh:mm`; 1 if it names none."""
+    return SECONDS.get("".join(words(_HOURS_AND_MINUTES.sub("h", heading))[-1:]), 1)
+
+
+def name_rank(heading: str) -> int | None:
+    """How well a column would name the jobs: 0 is best."""
+    key = spelling(heading)
+    return next((rank for rank, name in enumerate(_NAMES) if key in (name, name + "s")), None)
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether numbers under this heading would tell jobs apart rather than measure them."""
+    parts = words(heading)
+    return (
+        not parts
+        or parts[-1] == "id"
+        or spelling(heading) in _COUNTERS
+        or name_rank(heading) is not None
+    )
+
+
+def is_familiar(cell: str) -> bool:
+    """Whether a cell is a word that heads columns, rather than a value that went wrong."""
+    if spelling(cell) == "test":  # More often a job than a heading.
+        return False
+    return (
+        is_size(cell)
+        or is_likely_size(cell)
+        or (is_identifier(cell) and (cell == "#" or bool(words(cell))))
+        or not _OTHER_HEADINGS.isdisjoint(_forms(cell))
+        or any(is_unit(unit) for unit in _BRACKETS.findall(cell[:_LONGEST]))
+        or (len(words(cell)) > 1 and any(map(_measures, words(cell))))
+    )
+
+
+def _without_time(heading: str) -> str:
+    """So that `submit` and `submit time` mean the same column."""
+    return stem(heading).removesuffix("time")
+
+
+def _measures(word: str) -> bool:
+    return is_size(word) or is_likely_size(word)
+
+
+def matches(choice: str, header: list[str]) -> list[int]:
+    """The columns that the user may mean by `choice`: the closest matches only."""
+    for form in (str.strip, spelling, stem, _without_time):
+        found = [i for i, heading in enumerate(header) if form(heading) == form(choice) != ""]
+        if found:
+            return found
+    return []

@@ -1,0 +1,128 @@
+"""JSON text as values, within the limits.
+
+Numbers stay text, to be read exactly. Objects become tuples of pairs, to keep repeated keys.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fairopt.errors import InputError, quoted
+from fairopt.readers.report import Report
+from fairopt.readers.rows import Line, check_length
+from fairopt.readers.source import BLOCK_BYTES, MAX_LINE_LENGTH, Source
+from fairopt.readers.table import too_many_jobs
+from fairopt.scheduling.jobs import MAX_JOBS
+
+MAX_NESTING = 32
+MAX_DOCUMENT_LENGTH = MAX_LINE_LENGTH
+
+FENCE = "```"
+
+_DECODER = json.JSONDecoder(
+    parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple
+)
+_START = re.compile(r'\s*(?:\{\s*(?:["\'}]|$)|\[\s*(?:[-\d."{\[\]]|null|true|false|NaN|Inf|$))')
+_BRACKETED_CELL = re.compile(r"\s*\[[^\[\]{}\",]*\]\s*[^\s\[\]]")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
+
+
+def starts_json(text: str) -> bool:
+    """Whether a line opens a list or an object, and not a row such as `[1] build,30`."""
+    return bool(_START.match(text[:1000])) and not _BRACKETED_CELL.match(text[:1000])
+
+
+def is_whole_value(line: Line) -> bool:
+    try:
+        _decode(line, "")
+    except InputError:
+        return False
+    return True
+
+
+def check_line_count(source: Source, first_line: int) -> None:
+    """Refuse JSON Lines with too many jobs, without parsing any."""
+    if source.last_line - first_line >= MAX_JOBS:
+        lines = (text.split("\n")[max(first_line - line, 0) :] for line, text in source.blocks())
+        if sum(len(list(filter(str.strip, block))) for block in lines) > MAX_JOBS:
+            raise too_many_jobs(source.label)
+
+
+def document(source: Source, first_line: int) -> Any:
+    """The file's one value."""
+    parts, length = [], 0
+    for block in source.blocks(show_progress=True):
+        parts.append(block.text)
+        length += len(block.text)
+        if length > MAX_DOCUMENT_LENGTH + 1:
+            raise InputError(
+                f"{source.label} is longer than the limit of {MAX_DOCUMENT_LENGTH:,} characters "
+                "for one JSON document. Save it as JSON Lines or CSV."
+            )
+    text = "".join(parts).split("\n", first_line - 1)[-1].rstrip().removesuffix(FENCE)
+    return _decode(Line(first_line, text), source.label)
+
+
+def lines(source: Source, first_line: int, report: Report) -> Iterator[tuple[int, Any]]:
+    """The value on each line, after the number of the line."""
+    for first, block in source.blocks(show_progress=report.shows_progress):
+        for number, text in enumerate(block.split("\n"), first):
+            if number < first_line or text.strip() in ("", FENCE):
+                continue
+            check_length(Line(number, text), report)
+            try:
+                _check_structure(text, f"{source.label}, line {number}")
+                value = _DECODER.decode(text)
+            except json.JSONDecodeError as error:
+                report.problem(number, _invalid(error))
+            else:
+                yield number, value
+
+
+def _decode(line: Line, label: str) -> Any:
+    _check_structure(line.text, label)
+    try:
+        return _DECODER.decode(line.text)
+    except json.JSONDecodeError as error:
+        number = line.number + min(error.lineno - 1, line.text.rstrip().count("\n"))
+        raise Report(label).error(number, _invalid(error)) from None
+
+
+def _invalid(error: json.JSONDecodeError) -> str:
+    if not error.doc[error.pos :].strip():
+        return "the JSON ends too early. Copy the whole file again."
+    found = error.doc[error.pos : error.pos + 20].partition("\n")[0]
+    return f"the JSON is not valid at column {error.colno}, {quoted(found)}. Correct it there."
+
+
+def _check_structure(text: str, label: str) -> None:
+    """Refuse deep nesting and endless lists before the parser spends stack or memory on them."""
+    if len(text) < MAX_JOBS and text.count("[") + text.count("{") <= MAX_NESTING:
+        return
+    depth = quotes = opened = 0
+    commas = np.zeros(MAX_NESTING + 1, dtype=np.int64)
+    text = text.replace("\\\\", "").replace('\\"', "")
+    for start in range(0, len(text), BLOCK_BYTES):
+        data = text[start : start + BLOCK_BYTES].encode().translate(None, _NOT_STRUCTURE)
+        signs = np.frombuffer(data, dtype=np.uint8)
+        signs = signs[(quotes + np.cumsum(signs == ord('"'))) % 2 == 0]
+        steps = np.isin(signs, list(b"[{")).astype(np.int64) - np.isin(signs, list(b"]}"))
+        depths = depth + np.cumsum(steps)
+        depth, quotes = depth + int(steps.sum()), quotes + data.count(b'"')
+        if depths.max(initial=0) > MAX_NESTING:
+            raise InputError(
+                f"{label}: the JSON is nested deeper than the limit of {MAX_NESTING} levels. "
+                "Give a flat list of sizes or of records."
+            )
+        commas += np.bincount(depths[signs == ord(",")].clip(0), minlength=len(commas))
+        opened += int(np.count_nonzero(steps > 0))
+        if commas[1] >= MAX_JOBS:
+            raise too_many_jobs(label)
+        if commas.max() >= MAX_JOBS or opened > MAX_JOBS + 1:
+            raise InputError(
+                f"{label} has more than the limit of {MAX_JOBS:,} values at one level, or lists "
+                "and objects in all. Save it as JSON Lines or CSV."
+            )

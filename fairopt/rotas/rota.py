@@ -1,0 +1,152 @@
+"""`rota`: fixed schedules for a batch that recurs, which are fair on average with no luck."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from typing import Literal, TypeAlias
+
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError
+from fairopt.exact import Number, json_fields, parse_eps, rounded_text, whole_number
+from fairopt.lp.problem import Progress
+from fairopt.rotas.counts.finding import Grounds
+from fairopt.rotas.cycle import Cycle, Incumbent
+from fairopt.rotas.start import first_plan
+from fairopt.rotas.walk import Walk
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.jobs import JobsLike
+from fairopt.scheduling.lotteries import canonical
+from fairopt.scheduling.optimum import Proof, can_enumerate, choose_method, find_optimum
+from fairopt.scheduling.problem import all_schedules
+
+MAX_ROUNDS = 1000
+MAX_ENTRIES = 250_000
+SEARCH_SECONDS = 3
+PROOF_SECONDS = 30
+_BRIEF_PATIENCE = 500
+_PATIENCE = 50_000
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, repr=False)
+class Rota:
+    """Attributes are named as the keys of `rota --json`."""
+
+    status: Status
+    grounds: Grounds | None
+    """What `optimal` or `infeasible` rests on: exact arithmetic, or the MIP solver's word."""
+    eps: Fraction
+    rounds: int
+    machines: int
+    cost: Fraction | None
+    """The mean per round, or None with no rota."""
+    lower_bound: Fraction
+    """No fair lottery costs less, and so no rota."""
+    schedules: list[list[list[int]]]
+    """For each round and each machine, its jobs in order."""
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "status": self.status,
+            "grounds": self.grounds,
+            **json_fields(eps=self.eps),
+            "rounds": self.rounds,
+            "machines": self.machines,
+            **json_fields(cost=self.cost, lower_bound=self.lower_bound),
+            "schedules": self.schedules,
+        }
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f"cost {rounded_text(self.cost)}, "
+        bound = f"lower bound {rounded_text(self.lower_bound)}"
+        return f"Rota({self.status}: rounds={self.rounds}, {cost}{bound})"
+
+
+def rota(
+    jobs: JobsLike,
+    eps: Number = 0.1,
+    *,
+    rounds: int,
+    machines: int = 1,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Rota:
+    """The cheapest `rounds` schedules under which every job's mean completion time is ε-fair.
+
+    The search ends at `time_limit` seconds with the best rota so far. By default that is 30
+    where all schedules can be listed, and 3 where they cannot. `progress` is called as it goes.
+    """
+    allowance, rounds = parse_eps(eps), whole_number("rounds", rounds, 1, MAX_ROUNDS)
+    instance = Instance.of(jobs, machines)
+    _require_short(instance, rounds)
+    if time_limit is None:
+        time_limit = PROOF_SECONDS if can_enumerate(instance) else SEARCH_SECONDS
+    deadline = Deadline.after(time_limit)
+
+    method = "closed-form" if instance.machines == 1 else choose_method(instance, "auto")
+    proof = find_optimum(instance, allowance, method, time_limit=deadline.remaining / 2)
+    cycle = Cycle.of(instance, allowance, rounds)
+    best, lower_bound = Incumbent(cycle, proof.lower.value), instance.real(proof.lower.value)
+    reports = count(1)
+
+    def mean_cost() -> Fraction | None:
+        return None if best.cost is None else instance.real(cycle.mean(best.cost))
+
+    def report() -> None:
+        if progress:
+            progress(Progress(next(reports), mean_cost(), lower_bound))
+
+    grounds = _search(instance, cycle, proof, best, deadline, report)
+    status: Status
+    if best.plan:
+        status = "optimal" if grounds else "feasible"
+    else:
+        status = "infeasible" if grounds else "unknown"
+    played = Counter(map(canonical, best.plan)).most_common()
+    schedules = [instance.in_jobs(ranks) for ranks, times in played for _ in range(times)]
+    return Rota(
+        status, grounds, allowance, rounds, instance.machines, mean_cost(), lower_bound, schedules
+    )
+
+
+def _search(
+    instance: Instance,
+    cycle: Cycle,
+    proof: Proof,
+    best: Incumbent,
+    deadline: Deadline,
+    report: Callable[[], None],
+) -> Grounds | None:
+    """Leave the best plan found in `best`, and say what rules out a better one."""
+    if cycle.overloaded:
+        return "exact"
+    start = first_plan(cycle, proof.upper.lottery, best, Deadline.after(0.5 * deadline.remaining))
+    if best.settled:
+        return "exact"
+    numerators, denominator = proof.lower.by_rank(instance)
+    multipliers = [Fraction(numerator, denominator) for numerator in numerators]
+    walk, grounds = Walk(cycle, start, multipliers), None
+    if can_enumerate(instance):
+        walk.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)
+        if not best.settled and not deadline.passed:
+            from fairopt.rotas.proof import search_all
+
+            # If no proof comes, the walk puts the time that is left to better use.
+            sooner = Deadline.after(0.9 * deadline.remaining)
+            schedules = list(all_schedules(instance))
+            grounds = search_all(cycle, schedules, multipliers, best, sooner, report)
+    if grounds is None:
+        walk.improve(best, deadline, _PATIENCE, report)
+    return "exact" if best.settled else grounds
+
+
+def _require_short(instance: Instance, rounds: int) -> None:
+    width, noun = max((len(instance), "jobs"), (instance.machines, "machines"))
+    if width * rounds > MAX_ENTRIES:
+        raise InputError(
+            f"A rota is too long for {width:,} {noun} and {rounds:,} rounds: their product may be "
+            f"at most {MAX_ENTRIES:,}. Use fewer rounds, or draw each round with schedule."
+        )

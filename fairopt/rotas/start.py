@@ -1,0 +1,105 @@
+"""First rotas, shaped like the optimal lottery: a head of small jobs in order, then a tail."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from fairopt.deadline import Deadline
+from fairopt.rotas.cycle import Cycle, Incumbent, Plan
+from fairopt.scheduling.instance import Ranks
+from fairopt.scheduling.lotteries import Lottery, Weighted, list_schedule
+
+_SORTS_PER_JOB, _MOST_SORTS, _MOST_SORTED = 30, 1500, 1_000_000
+_LEAST_SWEEPS = 4
+_NOISE, _NOISY_SHARE = 0.6, 0.7
+_URGENCY_GAIN, _URGENCY_KEPT = 0.5, 0.998
+
+
+def first_plan(cycle: Cycle, lottery: Lottery, best: Incumbent, deadline: Deadline) -> Plan:
+    """Offer `best` some plans, and return one to search from. `lottery` is the best one known."""
+    jobs = len(cycle.sizes)
+    if best.offer(mirrored(cycle, jobs)):
+        return best.plan
+    # With an even number of rounds this one is always fair.
+    if best.offer(plan := mirrored(cycle, 0)):
+        _lengthen_head(partial(mirrored, cycle), jobs, best, deadline)
+    else:
+        best.offer(plan := levelled(cycle, 0))
+    _lengthen_head(partial(levelled, cycle), jobs, best, deadline)
+    if cycle.rounds >= 2 * jobs and not deadline.passed and (entries := lottery.expand()):
+        # With rounds enough, rounding leaves the lottery all but fair, and cheaper than the rest.
+        plan = rounded(entries, cycle.rounds)
+        best.offer(plan)
+        return plan
+    return best.plan or plan
+
+
+def rounded(lottery: Weighted, rounds: int) -> Plan:
+    """Each schedule for its share of the rounds, to within one."""
+    ends = [0, *map(round, accumulate(probability * rounds for probability, _ in lottery))]
+    return [
+        schedule
+        for (_, schedule), (start, end) in zip(lottery, pairwise(ends), strict=True)
+        for _ in range(start, end)
+    ]
+
+
+def mirrored(cycle: Cycle, head: int) -> Plan:
+    """The tail runs forwards and backwards in turn, which on average is a random order."""
+    ranks = range(len(cycle.sizes))
+    pair = _play(cycle, ranks), _play(cycle, [*ranks[:head], *reversed(ranks[head:])])
+    return [pair[turn % 2] for turn in range(cycle.rounds)]
+
+
+def levelled(cycle: Cycle, head: int) -> Plan:
+    """Each round in turn runs the tail in order of the time that the other rounds leave to a job.
+
+    On one machine that order minimises Σ d_j·(sum_j − limit_j)², so repeating it evens out the
+    slack. Noise that dies away keeps it from settling early, and jobs that stay late gain
+    urgency. A job that would start at S on one machine starts by S/m on m machines.
+    """
+    rounds, total, ahead = cycle.rounds, sum(cycle.sizes), sum(cycle.sizes[:head])
+    tail = list(zip(cycle.sizes, cycle.limits, strict=True))[head:]
+    sizes = np.array([size / total for size, _ in tail])
+    waits = (cycle.machines * (limit - rounds * size) - rounds * ahead for size, limit in tail)
+    slack = np.array([wait / total for wait in waits])
+    shares, urgency = sizes / sizes.sum(), np.zeros(len(tail))
+
+    random = np.random.default_rng(0)
+    orders = np.empty((rounds, len(tail)), dtype=np.intp)
+    starts = np.zeros((rounds, len(tail)))
+    sorts = min(_SORTS_PER_JOB * len(tail), _MOST_SORTS, _MOST_SORTED // len(tail))
+    sweeps = max(_LEAST_SWEEPS, sorts // rounds)
+    kept, least_slack = orders, -np.inf
+    for sweep in range(sweeps):
+        noise = _NOISE * (shares @ sizes) * max(0, 1 - sweep / (_NOISY_SHARE * sweeps)) ** 2
+        for order, start in zip(orders, starts, strict=True):
+            slack += start
+            due = slack + sizes / 2 - urgency + random.normal(0, noise, len(tail))
+            order[:] = np.argsort(due) if sweep else random.permutation(len(tail))
+            start[order] = sizes[order].cumsum() - sizes[order]
+            slack -= start
+        if slack.min() > least_slack:
+            kept, least_slack = orders.copy(), slack.min()
+        if least_slack > 0:
+            break
+        if sweep >= _LEAST_SWEEPS:
+            lateness = np.maximum(min(0, shares @ slack) - slack, 0)
+            urgency = _URGENCY_KEPT * urgency + _URGENCY_GAIN * lateness
+    return [_play(cycle, [*range(head), *order]) for order in (kept + head).tolist()]
+
+
+def _lengthen_head(
+    build: Callable[[int], Plan], jobs: int, best: Incumbent, deadline: Deadline
+) -> None:
+    """Bisect for a long head that is fair. Fairness is only roughly monotone, which will do."""
+    fair, unfair = 0, jobs
+    while unfair - fair > 1 and not deadline.passed:
+        head = (fair + unfair) // 2
+        fair, unfair = (head, unfair) if best.offer(build(head)) else (fair, head)
+
+
+def _play(cycle: Cycle, order: Iterable[int]) -> Ranks:
+    return list_schedule(cycle.sizes, order, cycle.machines)

@@ -1,0 +1,172 @@
+"""What a sweep is to do: one task for each batch of each file, each ε and each machine count."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
+
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError
+from fairopt.exact import Number, json_fields, parse_eps, whole_number
+from fairopt.scheduling.instance import MAX_MACHINES, Instance
+from fairopt.scheduling.jobs import MAX_JOBS, Jobs, as_jobs
+from fairopt.scheduling.optimum import choose_method
+from fairopt.verify.certify import certify
+
+Row: TypeAlias = dict[str, Any]
+"""The result of one task, or its failure, as JSON."""
+
+_SIZES_AT_ONCE = 10_000
+
+
+class Place(NamedTuple):
+    """Which task of a sweep."""
+
+    file: str
+    batch: int
+    eps: Fraction
+    machines: int
+
+    @classmethod
+    def of(cls, row: Row) -> "Place":
+        return cls(row["file"], row["batch"], Fraction(row["eps_exact"]), row["machines"])
+
+
+@dataclass(frozen=True)
+class Settings:
+    eps: tuple[Fraction, ...]
+    machines: tuple[int, ...]
+    batch: int | None
+    baseline: str
+    method: str
+    time_limit: float | None
+
+    @classmethod
+    def of(
+        cls,
+        eps: Iterable[Number],
+        machines: Iterable[object] = (1,),
+        batch: int | None = None,
+        baseline: str = "independent",
+        method: str = "auto",
+        time_limit: float | None = None,
+    ) -> "Settings":
+        """Settings from a caller's arguments, which are checked, sorted and rid of repeats."""
+        counts = {whole_number("machines", count, 1, MAX_MACHINES) for count in machines}
+        # Every method suits one job on one machine, so only an unknown name is refused.
+        choose_method(Instance.of([1], 1, baseline), method)
+        Deadline.after(time_limit)
+        if batch is not None:
+            whole_number("batch", batch, 1, MAX_JOBS)
+        targets = {parse_eps(value) for value in eps}
+        return cls(
+            tuple(sorted(targets)), tuple(sorted(counts)), batch, baseline, method, time_limit
+        )
+
+
+@dataclass(frozen=True)
+class Task:
+    """One instance, with its sizes, so that a worker need not see the file."""
+
+    place: Place
+    jobs: Jobs
+    settings: Settings
+
+    def run(self) -> Row:
+        place, settings = self.place, self.settings
+        try:
+            result = certify(
+                self.jobs,
+                place.eps,
+                machines=place.machines,
+                baseline=settings.baseline,
+                method=settings.method,
+                time_limit=settings.time_limit,
+            )
+            return {"file": place.file, "batch": place.batch, **result.to_json()}
+        except InputError as error:
+            return self.failure(str(error))
+        except Exception as error:  # Whatever befalls one instance, the others go on.
+            return self.failure(repr(error))
+
+    def failure(self, error: str) -> Row:
+        file, batch, eps, machines = self.place
+        where = {"file": file, "batch": batch, **json_fields(eps=eps), "machines": machines}
+        return {**where, "error": error}
+
+
+class Sweep:
+    """The tasks, numbered from 0. They are made when asked for, since there may be millions."""
+
+    def __init__(self, inputs: Mapping[str, Jobs], settings: Settings) -> None:
+        self.settings = settings
+        self._inputs = inputs
+        pairs = product(settings.eps, settings.machines)
+        self._variants = {pair: number for number, pair in enumerate(pairs)}
+        self._batches: dict[str, range] = {}
+        start = 0
+        for file, jobs in inputs.items():
+            count = len(range(0, len(jobs), settings.batch or len(jobs)))
+            self._batches[file] = range(start, start + count)
+            start += count
+        self._length = start * len(self._variants)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def number(self, place: Place) -> int:
+        """The number of the task at this place. A `LookupError` says that there is none."""
+        if place.batch < 0:
+            raise IndexError(place.batch)
+        variant = self._variants[place.eps, place.machines]
+        return self._batches[place.file][place.batch] * len(self._variants) + variant
+
+    def tasks(self, done: bytearray) -> Iterator[Task]:
+        """The tasks whose byte in `done` is 0."""
+        for file, batches in self._batches.items():
+            for batch, overall in enumerate(batches):
+                jobs = None
+                for (eps, machines), variant in self._variants.items():
+                    if not done[overall * len(self._variants) + variant]:
+                        jobs = jobs or self._cut(self._inputs[file], batch)
+                        yield Task(Place(file, batch, eps, machines), jobs, self.settings)
+
+    def _cut(self, jobs: Jobs, batch: int) -> Jobs:
+        length = self.settings.batch
+        if length is None:
+            return Jobs(jobs.units, jobs.scale)
+        # Bounds are rounded in the jobs' units, so a batch must not keep those of its file.
+        return as_jobs(_sizes(jobs, batch * length, length))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that the results depend on. Stored files rely on this very recipe."""
+        settings = self.settings
+        recipe = {
+            "baseline": settings.baseline,
+            "batch": settings.batch,
+            "eps": [str(eps) for eps in settings.eps],
+            "files": {file: _digest(jobs) for file, jobs in self._inputs.items()},
+            "machines": settings.machines,
+            "method": settings.method,
+            "time_limit": settings.time_limit,
+        }
+        text = json.dumps(recipe, sort_keys=True, separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _sizes(jobs: Jobs, start: int, count: int) -> list[int] | list[Fraction]:
+    units: list[int] = jobs.units[start : start + count].tolist()
+    return units if jobs.scale == 1 else [Fraction(size, jobs.scale) for size in units]
+
+
+def _digest(jobs: Jobs) -> str:
+    """SHA-256 of the sizes in lowest terms, one to a line."""
+    digest = hashlib.sha256()
+    for start in range(0, len(jobs), _SIZES_AT_ONCE):
+        digest.update("".join(f"{size}\n" for size in _sizes(jobs, start, _SIZES_AT_ONCE)).encode())
+    return digest.hexdigest()

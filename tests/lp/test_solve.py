@@ -1,0 +1,201 @@
+import pickle
+import random
+from fractions import Fraction
+from itertools import combinations
+from operator import mul
+
+import numpy as np
+import pytest
+
+import fairopt
+from fairopt.lp import master
+from fairopt.lp.columns import caps_of, column_of
+from fairopt.lp.enumeration import solve_over
+from fairopt.lp.simplex import Basis, Simplex
+
+
+class Table:
+    """Outcomes are the rows of a table of costs."""
+
+    def __init__(self, rows, baseline=None):
+        self.rows = rows
+        self.means = baseline or [Fraction(sum(c), len(rows)) for c in zip(*rows, strict=True)]
+        self.calls = 0
+
+    def baseline(self):
+        return self.means
+
+    def costs(self, outcome):
+        return self.rows[outcome]
+
+    def best(self, weights):
+        assert all(isinstance(weight, Fraction) and weight >= 0 for weight in weights)
+        self.calls += 1
+        return min(range(len(self.rows)), key=lambda row: sum(map(mul, weights, self.rows[row])))
+
+
+def random_table(seed):
+    rng = random.Random(seed)
+    draw = rng.choice(
+        [
+            lambda: rng.randint(0, 2),
+            lambda: rng.randint(0, 100),
+            lambda: 10**13 + rng.randint(0, 2),
+            lambda: 10 ** rng.randint(0, 30),
+            lambda: Fraction(rng.randint(0, 9), rng.randint(1, 9)),
+        ]
+    )
+    agents = rng.randint(1, 7)
+    return [[draw() for _ in range(agents)] for _ in range(rng.randint(1, 25))]
+
+
+def assert_proved(problem, caps, solution):
+    """A fair lottery and a bound that meet prove each other, whatever code found them."""
+    assert sum(probability for probability, _ in solution.lottery) == 1
+    assert all(probability > 0 for probability, _ in solution.lottery)
+    assert len(solution.lottery) <= len(caps) + 1
+    means = [sum(p * problem.rows[row][j] for p, row in solution.lottery) for j in range(len(caps))]
+    assert all(mean <= cap for mean, cap in zip(means, caps, strict=True))
+    assert min(solution.multipliers) >= 0
+    least = min(sum(row) + sum(map(mul, solution.multipliers, row)) for row in problem.rows)
+    bound = least - sum(map(mul, solution.multipliers, caps))
+    assert sum(means) == solution.cost == solution.lower_bound == bound
+    assert solution.status == "optimal"
+
+
+def assert_refuted(problem, caps, weights):
+    assert min(weights) >= 0
+    assert all(sum(map(mul, weights, row)) > sum(map(mul, weights, caps)) for row in problem.rows)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_generation_and_enumeration_both_prove_the_optimum(seed):
+    problem, eps = Table(random_table(seed)), [0, 0, Fraction(1, 10**14), Fraction(1, 20)][seed % 4]
+    caps = [(1 + eps) * mean for mean in problem.means]
+    assert_proved(problem, caps, fairopt.solve(problem, eps))
+    assert_proved(problem, caps, solve_over(problem, range(len(problem.rows)), caps))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_tighter_caps_end_in_a_proof_either_way(seed):
+    rows = random_table(seed)
+    caps = [sorted(column)[len(column) // 3] for column in zip(*rows, strict=True)]
+    problem = Table(rows, caps)
+    for method in (
+        lambda: fairopt.solve(problem, 0),
+        lambda: solve_over(problem, range(len(rows)), caps),
+    ):
+        try:
+            assert_proved(problem, caps, method())
+        except fairopt.Infeasible as error:
+            assert_refuted(problem, caps, error.weights)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_answer_is_exact_when_floats_give_no_help(seed, monkeypatch):
+    monkeypatch.setattr(master.Master, "solve", lambda self: None)
+    problem = Table(random_table(seed))
+    assert_proved(problem, problem.means, fairopt.solve(problem, 0))
+
+
+def test_the_simplex_reaches_the_optimum_from_every_guess_however_wrong():
+    # Rows 0 and 1 are the same column, so some guesses are singular.
+    problem = Table([[0, 4], [0, 4], [3, 0], [5, 5]], [1, 4])
+    caps = caps_of(problem, 0)
+    columns = [column_of(problem, row, 2) for row in range(4)]
+    for played in (c for size in range(5) for c in combinations(range(4), size)):
+        for tight in ([], [0], [1], [0, 1]):
+            simplex = Simplex(caps, columns, Basis(played, tight))
+            while simplex.pivot():
+                pass
+            assert sorted((p, c.costs) for p, c in simplex.lottery()) == [
+                (Fraction(1, 3), (3, 0)),
+                (Fraction(2, 3), (0, 4)),
+            ]
+
+
+def test_a_cap_missed_by_a_hair_is_infeasible():
+    problem = Table([[0, 2], [2, 0]], [1, 1 - Fraction(1, 10**30)])
+    with pytest.raises(fairopt.Infeasible) as caught:
+        fairopt.solve(problem, 0)
+    assert_refuted(problem, problem.means, pickle.loads(pickle.dumps(caught.value)).weights)
+
+
+def test_an_agent_whose_baseline_is_zero_never_pays():
+    problem = Table([[Fraction(1, 10**20), 0], [0, 7]], [0, 7])
+    assert fairopt.solve(problem, 1).lottery == ((1, 1),)
+
+
+def test_each_agent_may_have_its_own_eps():
+    problem = Table([[0, 4], [3, 0]], [1, 4])
+    assert fairopt.solve(problem, ["50%", 0]).cost == Fraction(7, 2)
+    assert fairopt.solve(problem, np.array([0, 0.5])).cost == Fraction(11, 3)
+    with pytest.raises(fairopt.InputError, match="3 values, but there are 2 agents"):
+        fairopt.solve(problem, [0, 0, 0])
+    with pytest.raises(fairopt.InputError, match="in the agents' order"):
+        fairopt.solve(problem, {0: 0, 1: 0})
+
+
+def wide_table():
+    rng = random.Random(5)
+    return [[rng.randint(0, 100) for _ in range(12)] for _ in range(150)]
+
+
+@pytest.mark.parametrize("helpful", [True, False])
+def test_good_guesses_spare_calls_to_best_and_bad_ones_do_no_harm(helpful):
+    plain, guessing = Table(wide_table()), Table(wide_table())
+    guessing.suggest = lambda weights: helpful * int(np.argmin(np.array(plain.rows) @ weights))
+    fairopt.solve(plain, 0)
+    assert_proved(guessing, guessing.means, fairopt.solve(guessing, 0))
+    assert (guessing.calls <= 3 < plain.calls) == helpful
+
+
+def test_progress_reports_each_round_and_closes_the_gap():
+    reports = []
+    solution = fairopt.solve(Table(wide_table()), 0, progress=reports.append)
+    assert [report.rounds for report in reports] == list(range(1, len(reports) + 1))
+    assert (reports[0].gap, reports[-1].gap) == (None, 0)
+    assert all(report.lower_bound <= solution.cost for report in reports)
+
+
+def test_with_no_time_there_is_no_lottery_yet_but_a_true_bound():
+    solution = fairopt.solve(Table(wide_table()), 0, time_limit=0)
+    assert (solution.status, solution.cost, solution.lottery) == ("unknown", None, ())
+    assert solution.lower_bound == min(map(sum, wide_table()))
+    assert "no fair lottery found yet" in repr(solution)
+
+
+def test_a_search_cut_short_gives_a_fair_lottery_and_a_true_bound(monkeypatch):
+    problem, clock = Table(wide_table()), [0]
+    optimum = fairopt.solve(problem, 0).cost
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+
+    def run_out_once_fair(report):
+        clock[0] = 0 if report.cost is None else 2
+
+    solution = fairopt.solve(problem, 0, time_limit=1, progress=run_out_once_fair)
+    assert solution.status == "feasible"
+    assert solution.lower_bound <= optimum < solution.cost
+    for agent, cap in enumerate(problem.means):
+        assert sum(p * problem.rows[row][agent] for p, row in solution.lottery) <= cap
+
+
+@pytest.mark.parametrize(
+    ("method", "fault", "message"),
+    [
+        ("costs", lambda outcome: [1], r"Table.costs\(\) returned 1 numbers .* 2 agents"),
+        ("costs", lambda outcome: [0.5, 1], r"Table.costs\(\) returned \"0.5\" for agent 0"),
+        ("costs", lambda outcome: 3, r"Table.costs\(\) must return a list"),
+        ("baseline", list, r"Table.baseline\(\) returned no agents"),
+        ("best", lambda weights: [0], r"Table.best\(\) returned .* hashable"),
+        ("best", lambda weights: None, r"Table.best\(\) returned \"None\""),
+        ("best", None, r"Table.best\(\) is missing"),
+        ("suggest", lambda weights: {}, r"Table.suggest\(\) returned .* hashable"),
+        ("best", lambda weights: 1 if weights[0] == weights[1] else 2, r"best\(\) is not exact"),
+    ],
+)
+def test_a_faulty_problem_is_told_which_method_is_wrong(method, fault, message):
+    problem = Table([[0, 4], [3, 0], [9, 9]], [1, 4])
+    setattr(problem, method, fault)
+    with pytest.raises(fairopt.InputError, match=message):
+        fairopt.solve(problem, 0)

@@ -1,0 +1,28 @@
+import pytest
+
+from fairopt.errors import InputError
+from fairopt.readers.reader import read_jobs
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """Reads text or bytes as the file `jobs`, whose name says nothing of its format."""
+    monkeypatch.chdir(tmp_path)
+
+    def read(content, **options):
+        (tmp_path / "jobs").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_jobs("jobs", **options)
+
+    return read
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which such a file is refused."""
+
+    def refusal(content, **options):
+        with pytest.raises(InputError) as caught:
+            read(content, **options)
+        return str(caught.value)
+
+    return refusal
