@@ -26,12 +26,16 @@ class Reading:
         str | None,
         typer.Option("--name", metavar="COLUMN", help="The column that holds the names."),
     ] = None
+    weight: Annotated[
+        str | None,
+        typer.Option("--weight", metavar="COLUMN", help="The column of each job's cost of delay."),
+    ] = None
 
     def load(self, path: str | None, sizes: str | None = None) -> Jobs:
         """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
         if sizes is not None:
             if path is not None or self != NO_FLAGS:
-                raise InputError("--sizes stands in for a file. Leave out JOBS, --size and --name.")
+                raise InputError("--sizes stands in for a file. Leave out JOBS and its flags.")
             return parse_sizes(sizes)
         if path is None:
             raise InputError("Give a job file, - for standard input, or sizes as --sizes 1,2,3.")

@@ -6,8 +6,8 @@ from numbers import Integral
 from typing import TypeAlias
 
 from fairopt.errors import InputError, quoted
+from fairopt.quantities import SECONDS, is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells import SECONDS, is_missing, is_numeric
 from fairopt.readers.table import Table
 
 Choice: TypeAlias = str | int

@@ -7,8 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells import is_missing, is_numeric
 from fairopt.readers.rows import Line
 from fairopt.readers.splitting import Gapped, Spaced, Splitter
 

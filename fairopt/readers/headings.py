@@ -7,7 +7,7 @@ import re
 import unicodedata
 
 from fairopt.exact import Rational
-from fairopt.readers.cells import SECONDS
+from fairopt.quantities import SECONDS
 
 _SIZES = frozenset(
     """size duration runtime runningtime processingtime processtime proctime bursttime burst

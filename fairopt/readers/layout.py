@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fairopt.errors import quoted
-from fairopt.readers.cells import is_missing, is_numeric
+from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.columns import counts_rows
 from fairopt.readers.header import (
     HEADER_WITHIN,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from fairopt.errors import InputError, quoted
-from fairopt.readers.cells import SECONDS, is_numeric
+from fairopt.quantities import SECONDS, is_numeric
 from fairopt.readers.report import Report
 from fairopt.readers.source import BLOCK_BYTES
 from fairopt.readers.table import Batch, Table, too_many_jobs

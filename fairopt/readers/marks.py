@@ -1,10 +1,9 @@
 """Whether a column's decimal mark is the point or the comma."""
 
 import re
-from collections.abc import Iterable
 
-from fairopt.errors import InputError, quoted
-from fairopt.readers.cells import OTHER_MARK, is_numeric, parse_value
+from fairopt.errors import quoted
+from fairopt.quantities import OTHER_MARK, evident_mark
 from fairopt.readers.report import Report
 from fairopt.readers.table import Table
 
@@ -27,7 +26,7 @@ def decimal_mark(table: Table, column: int, report: Report) -> str:
             alike = alike and _ONLY_SCALED.fullmatch(cell) is not None
             if cell.isdigit():
                 short, long = short or len(cell) <= 3, long or len(cell) > 3
-            elif not _EITHER_WAY.fullmatch(cell) and (mark := _only_mark([cell])):
+            elif not _EITHER_WAY.fullmatch(cell) and (mark := evident_mark([cell])):
                 return mark
             elif ":" not in cell and (found := _EITHER_WAY.search(cell)):
                 doubtful.setdefault(found[0][-4], (place, cell))
@@ -45,7 +44,7 @@ def decimal_mark(table: Table, column: int, report: Report) -> str:
     if len(doubtful) == 1:
         if long:  # Whoever writes 1200 does not group thousands.
             return sign
-        if mark := _only_mark(cell for row in table.sample for cell in row):
+        if mark := evident_mark(cell for row in table.sample for cell in row):
             return mark
         # Semicolons come with decimal commas, or from programs, which do not pad as in 1.200.
         if alike and table.separator == ";" and (sign == "," or not padded):
@@ -64,21 +63,3 @@ def decimal_mark(table: Table, column: int, report: Report) -> str:
         f"{quoted(_EITHER_WAY.sub(lambda number: number[0] + '0', cell))} for the first, "
         "or remove the separators for the second.",
     )
-
-
-def _only_mark(cells: Iterable[str]) -> str | None:
-    """The mark of the first cell that is a number with one mark and not with the other."""
-    for cell in cells:
-        if ("." in cell or "," in cell) and is_numeric(cell):
-            marks = [mark for mark in ".," if _is_readable(cell, mark)]
-            if len(marks) == 1:
-                return marks[0]
-    return None
-
-
-def _is_readable(cell: str, mark: str) -> bool:
-    try:
-        parse_value(cell, mark)
-    except InputError:
-        return False
-    return True

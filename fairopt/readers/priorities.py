@@ -7,7 +7,7 @@ from typing import Any
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
-from fairopt.readers.cells import is_numeric, parse_value
+from fairopt.quantities import is_numeric, parse_value
 from fairopt.readers.marks import decimal_mark
 from fairopt.readers.report import Report
 from fairopt.readers.table import Table

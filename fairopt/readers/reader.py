@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairopt.errors import InputError
+from fairopt.quantities import evident_mark, parse_size
 from fairopt.readers.columns import (
     Choice,
     chosen_column,
@@ -24,7 +25,7 @@ from fairopt.readers.sizes import SizeColumn, lowest_terms
 from fairopt.readers.source import Progress, Source
 from fairopt.readers.table import Batch, Table, no_jobs, too_many_jobs
 from fairopt.readers.totals import Suspect, suspects, totals
-from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs
+from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 
 
 def read_jobs(
@@ -32,6 +33,7 @@ def read_jobs(
     *,
     size: Choice | None = None,
     name: Choice | None = None,
+    weight: Choice | None = None,
     progress: Progress | None = None,
 ) -> Jobs:
     """Read a table, a list, JSON, an SWF log or sacct's output; `-` is standard input.
@@ -42,21 +44,22 @@ def read_jobs(
     """
     source = Source(path, progress)
     report = Report(source.label, shows_progress=True)
-    table, size_at, name_at = _open(source, size, name, report)
+    table, size_at, name_at = _open(source, size, name, report, weight)
     if source.last_line > MAX_JOBS:
         _count_first(table, size_at, report)
     rows = _read(table, size_at, name_at, name_at, report)
     source.progress = None
     names = None if name_at is None else rows.cells
-    priorities = _Priorities(source, size, name, rows.units, rows.scale)
-    return Jobs(rows.units, rows.scale, names, report.notes(), priorities)
+    columns = _Columns(source, size_at + 1, name, rows.units, rows.scale, table.header, table.width)
+    weighting = None if weight is None else columns.weights(weight)
+    return Jobs(rows.units, rows.scale, names, report.notes(), columns, weighting, rows.unit)
 
 
 def parse_sizes(text: str) -> Jobs:
     """Jobs from text such as `1,2,3` or `1/3 45s`. A comma always separates two sizes."""
     report = Report("--sizes", "item")
     rows = _read(argument_table(text), 0, None, None, report)
-    return Jobs(rows.units, rows.scale, notes=report.notes())
+    return Jobs(rows.units, rows.scale, notes=report.notes(), unit=rows.unit)
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,11 @@ class _Rows:
     cells: list[str]
     places: list[Sequence[int]]
     dropped: list[int]
+    unit: str | None
 
 
 @dataclass(frozen=True, eq=False)
-class _Priorities:
+class _Columns:
     """Reads the file again for a column, so that no column is kept that may never be needed."""
 
     source: Source
@@ -80,7 +84,31 @@ class _Priorities:
     units: Integers
     scale: int
 
-    def __call__(self, column: str) -> Sequence[Any]:
+    header: Sequence[str] | None
+    width: int
+
+    def priorities(self, column: str) -> Sequence[Any]:
+        return parse_priorities(*self._column(column, "--priority"))
+
+    def weights(self, column: Choice) -> Weights:
+        cells, places, _, _, report = self._column(column, "--weight")
+        mark = evident_mark(cells) or "."
+        values = []
+        for cell, place in zip(cells, places, strict=True):
+            try:
+                values.append(parse_size(cell, mark))
+            except InputError as error:
+                report.problem(place, f"weight {error}.")
+        report.raise_problems()
+        return Weights(*scaled(values, "weight"))
+
+    def headings(self) -> Sequence[str]:
+        return self.header or [f"column {column + 1}" for column in range(self.width)]
+
+    def rows(self) -> Sequence[Sequence[str]]:
+        return list(zip(*(self._column(i + 1, "")[0] for i in range(self.width)), strict=True))
+
+    def _column(self, column: Choice, flag: str) -> tuple[list[str], list[int], Table, int, Report]:
         label = self.source.label
         changed = InputError(f"{label} has changed since its sizes were read. Read it again.")
         report = Report(label)
@@ -89,16 +117,20 @@ class _Priorities:
             table, size_at, name_at = _open(self.source, self.size, self.name, report)
         except InputError as error:
             raise changed from error
-        priority_at = chosen_column(table, column, "--priority", label)
+        priority_at = chosen_column(table, column, flag, label)
         rows = _read(table, size_at, name_at, priority_at, report)
         if rows.scale != self.scale or not np.array_equal(rows.units, self.units):
             raise changed
         places = np.delete(np.concatenate(rows.places), rows.dropped).tolist()
-        return parse_priorities(rows.cells, places, table, priority_at, report)
+        return rows.cells, places, table, priority_at, report
 
 
 def _open(
-    source: Source, size: Choice | None, name: Choice | None, report: Report
+    source: Source,
+    size: Choice | None,
+    name: Choice | None,
+    report: Report,
+    weight: Choice | None = None,
 ) -> tuple[Table, int, int | None]:
     """The table, with its columns of sizes and of names."""
     label = source.label
@@ -170,4 +202,4 @@ def _read(
         units = np.delete(units, dropped)
         gone = set(dropped)
         cells = [cell for job, cell in enumerate(cells) if job not in gone]
-    return _Rows(*lowest_terms(units, scale), cells, places, dropped)
+    return _Rows(*lowest_terms(units, scale), cells, places, dropped, sizes.unit)

@@ -7,8 +7,8 @@ from itertools import chain, islice, takewhile
 from typing import Any, TypeAlias
 
 from fairopt.errors import InputError, quoted
+from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings, json_text
-from fairopt.readers.cells import is_missing, is_numeric
 from fairopt.readers.header import named_columns
 from fairopt.readers.report import Report
 from fairopt.readers.rows import Line

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fairopt.readers.cells import is_missing, is_numeric
+from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.report import Report
 from fairopt.readers.source import Block, Source
 from fairopt.readers.splitting import Delimited, Splitter

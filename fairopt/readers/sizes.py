@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import MAX_DIGITS, Rational
-from fairopt.readers.cells import SECONDS, is_short_clock, parse_size
+from fairopt.quantities import SECONDS, is_short_clock, parse_size
 from fairopt.readers.headings import seconds_in_unit
 from fairopt.readers.marks import decimal_mark
 from fairopt.readers.report import Report
@@ -33,6 +33,10 @@ class SizeColumn:
         self._has_bare_numbers = False
         self._duration: str | None = None
         self._short_clock: str | None = None
+
+    @property
+    def unit(self) -> str | None:
+        return "s" if self._duration else {60: "min", 3600: "h"}.get(int(self._unit))
 
     def add(self, batch: Batch) -> None:
         cells = batch.column(self._column)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Protocol
 
-from fairopt.readers.cells import SECONDS, is_numeric
+from fairopt.quantities import SECONDS, is_numeric
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 # A lone capital is more likely a label than a unit.

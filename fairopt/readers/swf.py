@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from fairopt.readers.cells import is_numeric
+from fairopt.quantities import is_numeric
 from fairopt.readers.report import Report
 from fairopt.readers.rows import Layout, Line, batches
 from fairopt.readers.source import Source

@@ -1,8 +1,8 @@
 """A batch of jobs, with its sizes held as integers so that all arithmetic on them is exact."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set, Sized
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -14,14 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import LARGEST, Rational, over_common_denominator, rational
+from fairopt.exact import LARGEST, Rational, rational
+from fairopt.quantities import evident_mark, is_duration, parse_value
 
 MAX_JOBS = 10_000_000
 MAX_SCALE = LARGEST**2
+MAX_SCALE_DIGITS = {"size": 400, "weight": 20_000}
+"""Of a common denominator. Weights such as 1/size have a different denominator for each job."""
+_DIGITS_IN_ALL = 2 * 10**9
+"""Every job holds an integer as long as that denominator, and this many digits take 1 GB."""
 
 _SECONDS = {"W": "604800", "D": "86400", "h": "3600", "m": "60", "s": "1"}
 _SECONDS |= {"ms": "1e-3", "us": "1e-6", "ns": "1e-9"}
+_DURATIONS = (timedelta, np.timedelta64)
 
+_Values: TypeAlias = Sequence[Any] | NDArray[Any]
 Integers: TypeAlias = NDArray[Any]
 """An int64 array, or an array of Python integers where int64 would not hold them."""
 
@@ -51,23 +58,48 @@ class Columns(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Jobs:
-    """Jobs in the order read: job j has size `units[j] / scale`."""
+    """Jobs in the order read: job j has size `units[j] / scale`.
+
+    Iterating gives the sizes. Jobs are equal if their sizes, names and weights are.
+    """
 
     units: Integers
     scale: int = 1
     names: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
     """What the reader chose or skipped, one sentence each."""
-    read_priorities: Callable[[str], Sequence[Any]] | None = None
-    """For jobs from a file: the values, all comparable, of the column with a given name."""
     columns: Columns | None = None
+    """None unless the jobs came from a file."""
     weighting: Weights | None = None
     """None if every job counts alike."""
     unit: str | None = None
-    """The unit of time that the sizes are in, such as "s", if it is known."""
+    """The unit of time that the sizes are in, if it is known: ns, us, ms, s, min, h, d or w."""
 
     def __len__(self) -> int:
         return len(self.units)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        return iter(self.sizes)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Jobs):
+            return NotImplemented
+        if self.scale == other.scale:
+            same_sizes = np.array_equal(self.units, other.units)
+        else:
+            same_sizes = self.sizes == other.sizes
+        same_names = list(self.names or ()) == list(other.names or ())
+        return same_sizes and same_names and self.weights == other.weights
+
+    def __hash__(self) -> int:
+        return hash(
+            (len(self), *(Fraction(units, self.scale) for units in self.units[:6].tolist()))
+        )
+
+    @property
+    def read_priorities(self) -> Callable[[str], Sequence[Any]] | None:
+        """The same as `columns.priorities`, for jobs that have columns."""
+        return None if self.columns is None else self.columns.priorities
 
     @cached_property
     def sizes(self) -> tuple[Fraction, ...]:
@@ -90,6 +122,7 @@ class Jobs:
 
 
 JobsLike: TypeAlias = Jobs | Mapping[Any, Any] | Iterable[Any]
+WeightsLike: TypeAlias = str | Mapping[Any, Any] | Iterable[Any] | None
 
 
 def integers(values: Sequence[int] | NDArray[Any]) -> Integers:
@@ -102,18 +135,26 @@ def integers(values: Sequence[int] | NDArray[Any]) -> Integers:
         return np.array(values, dtype=object)
 
 
-def scaled(sizes: Sequence[Rational]) -> tuple[Integers, int]:
-    """`units` and `scale` for these sizes."""
-    scale = 1
-    for denominator in {size.denominator for size in sizes}:
+def common_denominator(denominators: Iterable[int], noun: str, count: int) -> int:
+    """The least common multiple, if `count` sizes or weights over it are within the limits."""
+    digits = min(MAX_SCALE_DIGITS[noun], max(_DIGITS_IN_ALL // max(count, 1), 400))
+    scale, limit = 1, 10**digits
+    for denominator in denominators:
         scale = math.lcm(scale, denominator)
-        if scale > MAX_SCALE:
+        if scale > limit:
             raise InputError(
-                f"The sizes' common denominator has more than {len(str(MAX_SCALE)) - 1} digits. "
+                f"The {noun}s' common denominator has more than {digits:,} digits. "
                 "Round them to decimals."
             )
-    units, scale = over_common_denominator(sizes)
-    return integers(units), scale
+    return scale
+
+
+def scaled(values: Sequence[Rational], noun: str = "size") -> tuple[Integers, int]:
+    """`units` and `scale` for these sizes or weights."""
+    denominators = {value.denominator for value in values}
+    scale = common_denominator(denominators, noun, len(values))
+    factors = {denominator: scale // denominator for denominator in denominators}
+    return integers([value.numerator * factors[value.denominator] for value in values]), scale
 
 
 def as_jobs(jobs: JobsLike) -> Jobs:
@@ -122,29 +163,71 @@ def as_jobs(jobs: JobsLike) -> Jobs:
         return jobs
     if isinstance(jobs, str | bytes | PathLike):
         raise InputError("Expected sizes, not a path or text. Read a file with read_jobs().")
-    if not isinstance(jobs, Iterable) or getattr(jobs, "ndim", 1) != 1:
-        raise InputError(f"Expected one size for each job, not this {type(jobs).__name__}.")
-
-    sizes = _listed(jobs.values() if isinstance(jobs, Mapping) else jobs)
+    sizes = _listed(jobs.values() if isinstance(jobs, Mapping) else jobs, "size")
     if len(sizes) == 0:
         raise InputError("There are no jobs.")
     names = _names(jobs)
-    units = _plain_integers(sizes)
-    if units is not None:
-        return Jobs(units, 1, names)
-    return Jobs(*scaled([_size(job, size, names) for job, size in enumerate(sizes)]), names)
+    units, scale = _exact(sizes, "size", names)
+    return Jobs(units, scale, names, unit="s" if _has_durations(sizes) else None)
 
 
-def _listed(sizes: Iterable[Any]) -> Sequence[Any] | NDArray[Any]:
-    if not isinstance(sizes, Sized):
-        sizes = list(islice(sizes, MAX_JOBS + 1))
-    if len(sizes) > MAX_JOBS:
+def weighted(jobs: JobsLike, weights: WeightsLike) -> Jobs:
+    """The jobs with a weight for each: listed, by name, or from a column. None changes nothing."""
+    jobs = as_jobs(jobs)
+    if weights is None:
+        return jobs
+    if isinstance(weights, str):
+        if jobs.columns is None:
+            raise InputError(
+                f"These jobs have no column {quoted(weights)}: they did not come from a table. "
+                "Give one weight for each job."
+            )
+        return replace(jobs, weighting=jobs.columns.weights(weights))
+    if isinstance(weights, Set):
+        raise InputError("A set has no order. Give the weights as a list, or by name.")
+    values = _listed(_by_name(jobs, weights) if _is_keyed(jobs, weights) else weights, "weight")
+    if len(values) != len(jobs):
+        raise InputError(
+            f"There are {len(values):,} weights for {len(jobs):,} jobs. Give one for each job."
+        )
+    return replace(jobs, weighting=Weights(*_exact(values, "weight", jobs.names)))
+
+
+def _is_keyed(jobs: Jobs, weights: Any) -> bool:
+    """Whether weights go to jobs by name. A Series does so wherever pandas would align it."""
+    if not hasattr(weights, "iloc") or weights.ndim != 1 or jobs.names is None:
+        return isinstance(weights, Mapping)
+    labels = [str(label) for label in weights.index]
+    if labels == list(jobs.names):
+        return False
+    return _names(weights) is not None or (jobs.columns is None and set(jobs.names) <= set(labels))
+
+
+def _by_name(jobs: Jobs, weights: Any) -> list[Any]:
+    named = {str(name): weight for name, weight in weights.items()}
+    if len(named) < len(weights):
+        raise InputError("A name has several weights. Give them as a list, in the jobs' order.")
+    try:
+        return [named[jobs.name(job)] for job in range(len(jobs))]
+    except KeyError as missing:
+        raise InputError(
+            f"Job {quoted(missing.args[0])} has no weight. "
+            "Add it, or give the weights as a list, in the jobs' order."
+        ) from None
+
+
+def _listed(values: Any, noun: str) -> _Values:
+    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
+        raise InputError(f"Expected one {noun} for each job, not this {type(values).__name__}.")
+    if not isinstance(values, Sized):
+        values = list(islice(values, MAX_JOBS + 1))
+    if len(values) > MAX_JOBS:
         raise InputError(f"There are more than {MAX_JOBS:,} jobs, which is the limit.")
-    if np.ma.isMaskedArray(sizes):
-        return list(sizes)  # As a plain array it would show the values under its mask.
-    if hasattr(sizes, "__array__"):
-        return np.asarray(sizes)
-    return sizes if isinstance(sizes, list) else list(sizes)
+    if np.ma.isMaskedArray(values):
+        return list(values)  # As a plain array it would show the values under its mask.
+    if hasattr(values, "__array__"):
+        return np.asarray(values)
+    return values if isinstance(values, list) else list(values)
 
 
 def _names(jobs: Any) -> list[str] | None:
@@ -156,37 +239,61 @@ def _names(jobs: Any) -> list[str] | None:
     return None
 
 
-def _plain_integers(sizes: Sequence[Any] | NDArray[Any]) -> Integers | None:
-    """The sizes at numpy's speed, if all are valid and whole."""
-    if not isinstance(sizes, np.ndarray):
-        if set(map(type, sizes)) != {int}:
+def _exact(values: _Values, noun: str, names: Sequence[str] | None) -> tuple[Integers, int]:
+    if (units := _plain_integers(values)) is not None:
+        return units, 1
+    mark = evident_mark(value for value in values if isinstance(value, str))
+    exact = []
+    for job, value in enumerate(values):
+        try:
+            exact.append(_nonnegative(value, mark))
+        except InputError as error:
+            name = "" if names is None else f" ({quoted(names[job])})"
+            raise InputError(f"Job {job}{name}: {noun} {error}.") from None
+    return scaled(exact, noun)
+
+
+def _plain_integers(values: _Values) -> Integers | None:
+    """The values at numpy's speed, if all are valid and whole."""
+    if not isinstance(values, np.ndarray):
+        if set(map(type, values)) != {int}:
             return None
-    elif sizes.dtype.kind == "f":
+    elif values.dtype.kind == "f":
         # Above this a float stands for the decimal that it prints as, not for its binary value.
-        exact_below = 2.0 ** min(np.finfo(sizes.dtype).nmant, 52)
-        if not np.all((np.abs(sizes) < exact_below) & (sizes == np.floor(sizes))):
+        exact_below = 2.0 ** min(np.finfo(values.dtype).nmant, 52)
+        if not np.all((np.abs(values) < exact_below) & (values == np.floor(values))):
             return None
-    elif sizes.dtype.kind not in "iu":
+    elif values.dtype.kind not in "iu":
         return None
-    units = integers(sizes)
+    units = integers(values)
     return units if units.min() >= 0 and int(units.max()) <= LARGEST else None
 
 
-def _size(job: int, value: Any, names: Sequence[str] | None) -> Fraction:
-    try:
-        if isinstance(value, np.timedelta64):
-            size = _seconds(value)
-        elif isinstance(value, timedelta):
-            # pandas keeps its nanoseconds in `asm8`.
-            size = _seconds(np.timedelta64(getattr(value, "asm8", value)))
-        else:
-            size = rational(value)
-        if size < 0:
-            raise InputError(f"{quoted(str(value))} is negative")
-    except InputError as error:
-        name = "" if names is None else f" ({quoted(names[job])})"
-        raise InputError(f"Job {job}{name}: size {error}.") from None
-    return size
+def _nonnegative(value: Any, mark: str | None) -> Rational:
+    number: Rational
+    if isinstance(value, str):
+        number = parse_value(value, mark or ".")
+        if mark is None and "," in value and number != parse_value(value, ","):
+            raise InputError(f"{quoted(value)} could have a decimal mark or a thousands separator")
+    elif isinstance(value, np.timedelta64):
+        number = _seconds(value)
+    elif isinstance(value, timedelta):
+        # pandas keeps its nanoseconds in `asm8`.
+        number = _seconds(np.timedelta64(getattr(value, "asm8", value)))
+    else:
+        number = rational(value)
+    if number < 0:
+        raise InputError(f"{quoted(str(value))} is negative")
+    return number
+
+
+def _has_durations(values: _Values) -> bool:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        return False
+    return not set(map(type, values)) <= {int, float, Fraction} and any(
+        is_duration(value) if isinstance(value, str) else isinstance(value, _DURATIONS)
+        for value in values
+    )
 
 
 def _seconds(duration: np.timedelta64) -> Fraction:

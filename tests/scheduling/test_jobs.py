@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fairopt
-from fairopt.scheduling.jobs import as_jobs
+from fairopt.scheduling.jobs import Jobs, as_jobs, weighted
 
 KINDS = "int8 uint8 int16 int32 uint32 int64 uint64 float16 float32 float64 longdouble object"
 
@@ -70,3 +70,64 @@ def test_keys_and_a_series_index_are_names():
 def test_bad_sizes_are_refused_with_their_place(given, message):
     with pytest.raises(fairopt.InputError, match=message):
         as_jobs(given)
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series])
+def test_text_reads_as_a_column_of_a_file_does(kind):
+    jobs = as_jobs(kind(["40 s", "1,5 min", "00:02:00", "1 200"]))
+    assert (list(jobs), jobs.unit) == ([40, 90, 120, 1200], "s")
+    assert as_jobs(kind(["1.234", "5"])).unit is None
+    with pytest.raises(fairopt.InputError, match=r"Job 0: .* or a thousands separator"):
+        as_jobs(kind(["1,234", "5"]))
+
+
+def test_jobs_are_equal_if_their_sizes_names_and_weights_are():
+    jobs = as_jobs([1, 2])
+    assert {jobs} == {Jobs(np.array([2, 4]), 2, notes=("halved",))}
+    others = [as_jobs([2, 1]), as_jobs([1]), as_jobs({"a": 1, "b": 2}), weighted(jobs, [1, 2])]
+    assert jobs not in [*others, [1, 2]]
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        [0.5, 0],
+        iter(["1/2", 0]),
+        np.array([0.5, 0]),
+        pd.Series([0.5, 0]),
+        pd.Series({"b": 0, "a": 0.5}),
+        {"b": 0, "a": 0.5, "absent": 9},
+    ],
+)
+def test_weights_go_by_position_or_by_name(weights):
+    assert weighted({"a": 1, "b": 2}, weights).weights == (Fraction(1, 2), 0)
+
+
+def test_a_series_of_weights_follows_the_index_of_sorted_sizes():
+    frame = pd.DataFrame({"size": [3, 1, 2], "weight": [30, 10, 20]})
+    assert weighted(frame["size"].sort_values(), frame["weight"]).weights == (10, 20, 30)
+
+
+def test_weights_may_have_thousands_of_denominators():
+    weights = tuple(Fraction(1, size) for size in range(1, 3000))
+    assert weighted(range(1, 3000), weights).weights == weights
+    with pytest.raises(fairopt.InputError, match="more than 20,000 digits"):
+        weighted(range(300), [Fraction(1, 10**90 + job) for job in range(300)])
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"),
+    [
+        ([1], "1 weights for 2 jobs"),
+        ([1, -1], r'Job 1 \("b"\): weight "-1" is negative'),
+        ([None, 1], r'Job 0 \("a"\): weight'),
+        ({"a": 1}, 'Job "b" has no weight'),
+        (pd.Series([1, 2, 3], list("aab")), "several weights"),
+        ({1, 2}, "no order"),
+        (3, "one weight for each job"),
+        ("cost", 'no column "cost"'),
+    ],
+)
+def test_bad_weights_are_refused_with_their_job(weights, message):
+    with pytest.raises(fairopt.InputError, match=message):
+        weighted({"a": 1, "b": 2}, weights)

@@ -1,7 +1,8 @@
-"""The value of one cell: a number as people write it, or a duration in seconds."""
+"""A number as people write it, such as `1,234.5`, or a duration, such as `1 h 30 min`."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fractions import Fraction
 
 from fairopt.errors import InputError, quoted
@@ -77,6 +78,29 @@ def is_missing(text: str) -> bool:
 def is_short_clock(text: str) -> bool:
     """Whether a duration has two parts, as `12:30` has."""
     return text.count(":") == 1
+
+
+def is_duration(text: str) -> bool:
+    """Whether a valid value has a unit or is a clock time, and so is in seconds."""
+    return ":" in text or text.rstrip(". ")[-1:].isalpha()
+
+
+def evident_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark of the first text that is a number with one mark and not with the other."""
+    for text in texts:
+        if ("." in text or "," in text) and is_numeric(text):
+            marks = [mark for mark in ".," if _is_readable(text, mark)]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def _is_readable(text: str, mark: str) -> bool:
+    try:
+        parse_value(text, mark)
+    except InputError:
+        return False
+    return True
 
 
 def _plain_characters(text: str) -> str:
