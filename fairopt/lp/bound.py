@@ -1,6 +1,7 @@
-"""The proof of optimality: every fair lottery costs at least W(1 + λ) − Σ λ_j·cap_j.
+"""The Lagrangian bound: every fair lottery costs at least W(objective + λ) − Σ λ_j·cap_j.
 
-W(w) is the least weighted cost of one outcome, and λ is any nonnegative vector.
+W(w) is the least weighted cost of one outcome, and λ is any nonnegative vector. The objective
+weighs each agent's cost in the total, and is all ones unless a caller says otherwise.
 """
 
 from collections.abc import Sequence
@@ -21,14 +22,21 @@ class Bound:
 
     @classmethod
     def from_best(
-        cls, best: Column[Any], multipliers: Sequence[Fraction], caps: Sequence[Fraction]
+        cls,
+        best: Column[Any],
+        multipliers: Sequence[Fraction],
+        caps: Sequence[Fraction],
+        objective: Sequence[int],
     ) -> "Bound":
-        """The bound, given that `best` attains W(1 + λ)."""
-        return cls(best.total + overshoot(best, multipliers, caps), tuple(multipliers))
+        """The bound, given that `best` attains W(objective + λ)."""
+        value = best.weighted(objective) + overshoot(best, multipliers, caps)
+        return cls(value, tuple(multipliers))
 
-    def solution(self, lottery: Sequence[tuple[Fraction, Column[Outcome]]]) -> Solution[Outcome]:
+    def solution(
+        self, lottery: Sequence[tuple[Fraction, Column[Outcome]]], objective: Sequence[int]
+    ) -> Solution[Outcome]:
         """This bound with a fair lottery, which is empty if none is known."""
-        cost = sum((probability * column.total for probability, column in lottery), Fraction(0))
+        cost = sum((share * column.weighted(objective) for share, column in lottery), Fraction(0))
         likeliest_first = sorted(lottery, key=lambda entry: -entry[0])
         return Solution(
             cost if lottery else None,
@@ -51,4 +59,10 @@ def overshoot(
 def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) -> Column[Outcome]:
     """The first column of least weighted cost."""
     whole, _ = over_common_denominator(weights)
+    if all(column.denominator == 1 for column in columns):
+        return min(columns, key=lambda column: sum(map(mul, whole, column.costs)))
     return min(columns, key=lambda column: column.weighted(whole))
+
+
+def pricing_weights(objective: Sequence[int], multipliers: Sequence[Fraction]) -> list[Fraction]:
+    return [own + multiplier for own, multiplier in zip(objective, multipliers, strict=True)]

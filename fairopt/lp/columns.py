@@ -20,10 +20,6 @@ class Column(Generic[Outcome]):
     costs: tuple[int, ...]
     denominator: int
 
-    @property
-    def total(self) -> Fraction:
-        return Fraction(sum(self.costs), self.denominator)
-
     def weighted(self, weights: Sequence[int]) -> Fraction:
         return Fraction(sum(map(mul, weights, self.costs)), self.denominator)
 
@@ -52,7 +48,7 @@ def column_of(
 
 
 def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
-    """(1 + ε_j)·b_j for each agent j, from one ε or one for each agent."""
+    """b_j + ε_j·|b_j| for each agent j, from one ε or one for each agent."""
     for method in ("baseline", "costs", "best"):
         if not callable(getattr(problem, method, None)):
             raise InputError(
@@ -73,7 +69,8 @@ def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
             f"eps has {len(allowances)} values, but there are {len(baseline)} agents. "
             "Give one number, or one for each agent."
         )
-    return [(1 + allowance) * cost for allowance, cost in zip(allowances, baseline, strict=True)]
+    costs = map(Fraction, baseline)
+    return [cost + share * abs(cost) for share, cost in zip(allowances, costs, strict=True)]
 
 
 def method_name(problem: object, method: str) -> str:
@@ -88,9 +85,10 @@ def _exact_numbers(problem: object, method: str, values: object) -> list[Rationa
         )
     exact: list[Rational] = []
     for agent, value in enumerate(values):
-        if type(value) is int or type(value) is Fraction:
+        if type(value) is int:
             exact.append(value)
         elif isinstance(value, numbers.Rational):
+            # Even a Fraction may hold numpy integers, which overflow.
             exact.append(Fraction(int(value.numerator), int(value.denominator)))
         else:
             raise InputError(

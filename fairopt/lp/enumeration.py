@@ -1,35 +1,101 @@
-"""The program over a full list of outcomes."""
+"""The program over a full list of outcomes. `problem.best` is not used."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import mul
 from pathlib import Path
 
-from fairopt.lp.bound import Bound, cheapest
-from fairopt.lp.columns import column_of
-from fairopt.lp.master import Master
+from fairopt.exact import Rational
+from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
+from fairopt.lp.columns import Column, column_of
 from fairopt.lp.problem import Infeasible, Outcome, Problem, Solution
-from fairopt.lp.program import Program
-from fairopt.lp.simplex import Simplex
+from fairopt.lp.simplex import Basis, Simplex
 
 
 def solve_over(
-    problem: Problem[Outcome], outcomes: Iterable[Outcome], caps: Sequence[Fraction]
+    problem: Problem[Outcome],
+    outcomes: Iterable[Outcome],
+    caps: Sequence[Fraction],
+    *,
+    objective: Sequence[int] | None = None,
 ) -> Solution[Outcome]:
-    """The cheapest lottery over `outcomes` that meets the caps. `problem.best` is not used."""
-    columns = list(dict.fromkeys(column_of(problem, outcome, len(caps)) for outcome in outcomes))
-    simplex = Simplex(caps, columns, Master(caps, columns).basis())
-    while simplex.pivot():
-        pass
-    multipliers = simplex.multipliers()
-    if not simplex.feasible:
-        raise Infeasible(multipliers)
-    best = cheapest(columns, [1 + multiplier for multiplier in multipliers])
-    return Bound.from_best(best, multipliers, caps).solution(simplex.lottery())
+    """The cheapest lottery over `outcomes` that meets the caps.
+
+    `objective` gives each agent's weight in the cost, if they are not all 1.
+    """
+    from fairopt.lp.master import Master
+
+    objective = objective or [1] * len(caps)
+    columns = _columns(problem, outcomes, len(caps))
+    guess = Master(caps, columns, objective).basis()
+    return _sift(columns, list(columns), guess, caps, objective)[0]
+
+
+def solve_each(
+    problem: Problem[Outcome],
+    outcomes: Iterable[Outcome],
+    list_of_caps: Sequence[Sequence[Fraction]],
+    *,
+    objective: Sequence[int] | None = None,
+) -> list[Solution[Outcome]]:
+    """`solve_over` under each of several caps, each warm-started from the last.
+
+    The agents are few, so exact pivots take less time than loading a solver would.
+    """
+    if not list_of_caps:
+        return []
+    objective = objective or [1] * len(list_of_caps[0])
+    columns = _columns(problem, outcomes, len(objective))
+    working, basis = [cheapest(columns, objective)], Basis([0], [])
+    solutions = []
+    for caps in list_of_caps:
+        solution, basis = _sift(columns, working, basis, caps, objective)
+        solutions.append(solution)
+    return solutions
+
+
+def _columns(
+    problem: Problem[Outcome], outcomes: Iterable[Outcome], agents: int
+) -> list[Column[Outcome]]:
+    return list(dict.fromkeys(column_of(problem, outcome, agents) for outcome in outcomes))
+
+
+def _sift(
+    columns: Sequence[Column[Outcome]],
+    working: list[Column[Outcome]],
+    guess: Basis,
+    caps: Sequence[Fraction],
+    objective: Sequence[int],
+) -> tuple[Solution[Outcome], Basis]:
+    """Pivot among the working columns, and add to them while pricing finds a better one."""
+    simplex = Simplex(caps, working, guess, objective)
+    while True:
+        while simplex.pivot():
+            pass
+        multipliers = simplex.multipliers()
+        if simplex.feasible:
+            best = cheapest(columns, pricing_weights(objective, multipliers))
+            bound = Bound.from_best(best, multipliers, caps, objective)
+            solution = bound.solution(simplex.lottery(), objective)
+            if solution.status == "optimal":
+                return solution, simplex.basis()
+        else:
+            best = cheapest(columns, multipliers)
+            if overshoot(best, multipliers, caps) > 0:
+                raise Infeasible(multipliers)
+        working.append(best)
 
 
 def write_program(
-    path: Path, outcomes: Sequence[Sequence[Fraction]], caps: Sequence[Fraction]
+    path: Path,
+    outcomes: Sequence[Sequence[Fraction]],
+    caps: Sequence[Fraction],
+    *,
+    objective: Sequence[Rational] | None = None,
 ) -> None:
     """Save the program over these outcomes' costs as its mathematics reads, unscaled."""
+    from fairopt.lp.program import Program
+
     by_agent = [list(map(float, costs)) for costs in zip(*outcomes, strict=True)]
-    Program([float(sum(costs)) for costs in outcomes], by_agent, list(map(float, caps))).write(path)
+    totals = [float(sum(map(mul, objective or [1] * len(caps), costs))) for costs in outcomes]
+    Program(totals, by_agent, list(map(float, caps))).write(path)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
-from fairopt.lp.bound import Bound, cheapest, overshoot
+from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column, column_of, method_name
 from fairopt.lp.master import Master
 from fairopt.lp.problem import Infeasible, Outcome, Problem, Progress, Solution
@@ -25,6 +25,7 @@ class Search(Generic[Outcome]):
 
     Where exact pricing is out of reach, `bound` gives a lower bound proved by other means.
     The search then uses `problem.suggest` alone, and ends when that stops helping.
+    `objective` gives each agent's weight in the cost, if they are not all 1.
     """
 
     def __init__(
@@ -34,7 +35,10 @@ class Search(Generic[Outcome]):
         deadline: Deadline,
         progress: Callable[[Progress], None] | None = None,
         bound: Bound | None = None,
+        *,
+        objective: Sequence[int] | None = None,
     ) -> None:
+        self._objective = objective or [1] * len(caps)
         self._problem = problem
         self._caps = caps
         self._deadline = deadline
@@ -47,8 +51,8 @@ class Search(Generic[Outcome]):
 
         if bound is None:
             free = [Fraction(0)] * len(caps)
-            first = self._best([Fraction(1)] * len(caps))
-            bound = Bound.from_best(first, free, caps)
+            first = self._best(self._weights(free))
+            bound = Bound.from_best(first, free, caps, self._objective)
         else:
             first = self._guess(np.zeros(len(caps)))
         self._bound = bound
@@ -62,23 +66,23 @@ class Search(Generic[Outcome]):
             cost <= cap * first.denominator
             for cost, cap in zip(first.costs, self._caps, strict=True)
         )
-        if fair and first.total == self._bound.value:
-            return self._bound.solution([(Fraction(1), first)])
+        if fair and first.weighted(self._objective) == self._bound.value:
+            return self._bound.solution([(Fraction(1), first)], self._objective)
         for outcome in start:
             self._remember(column_of(self._problem, outcome, len(self._caps)))
 
         lottery = []
         if basis := self._search_in_floats():
-            simplex = Simplex(self._caps, self.columns, basis)
+            simplex = Simplex(self._caps, self.columns, basis, self._objective)
             self._finish_exactly(simplex)
             lottery = simplex.lottery() if simplex.feasible else []
         if self._prices_exactly:
-            self._hold_to_account(self._bounding, [1 + price for price in self._bound.multipliers])
-        return self._bound.solution(lottery)
+            self._hold_to_account(self._bounding, self._weights(self._bound.multipliers))
+        return self._bound.solution(lottery, self._objective)
 
     def _search_in_floats(self) -> Basis | None:
         """A guess at the optimal basis, or None if time ran out with no fair lottery in sight."""
-        master = Master(self._caps, self.columns)
+        master = Master(self._caps, self.columns, self._objective)
         while hint := master.solve():
             self._report(hint.cost)
             if self._deadline.passed:
@@ -118,11 +122,11 @@ class Search(Generic[Outcome]):
                 return
             if simplex.feasible:
                 column = self._price(simplex.multipliers())
-                cost = sum(share * played.total for share, played in simplex.lottery())
+                cost = sum(p * played.weighted(self._objective) for p, played in simplex.lottery())
                 self._report(Fraction(cost))
                 if cost <= self._bound.value:
                     return
-                weights = [1 + price for price in simplex.multipliers()]
+                weights = self._weights(simplex.multipliers())
             else:
                 weights = simplex.multipliers()
                 column = self._best(weights)
@@ -132,16 +136,19 @@ class Search(Generic[Outcome]):
 
     def _guess(self, multipliers: NDArray[np.float64]) -> Column[Outcome]:
         assert self._suggest is not None
-        outcome = self._suggest((1 + multipliers).tolist())
+        outcome = self._suggest((np.array(self._objective, float) + multipliers).tolist())
         return column_of(self._problem, outcome, len(self._caps), "suggest")
 
     def _price(self, multipliers: Sequence[Fraction]) -> Column[Outcome]:
         """The best column at these multipliers, keeping the bound that it proves."""
-        column = self._best([1 + multiplier for multiplier in multipliers])
-        bound = Bound.from_best(column, multipliers, self._caps)
+        column = self._best(self._weights(multipliers))
+        bound = Bound.from_best(column, multipliers, self._caps, self._objective)
         if bound.value > self._bound.value:
             self._bound, self._bounding = bound, column
         return column
+
+    def _weights(self, multipliers: Sequence[Fraction]) -> list[Fraction]:
+        return pricing_weights(self._objective, multipliers)
 
     def _best(self, weights: Sequence[Fraction]) -> Column[Outcome]:
         column = column_of(self._problem, self._problem.best(list(weights)), len(self._caps))

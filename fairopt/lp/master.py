@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import highspy
@@ -35,14 +36,17 @@ class Master:
     exact arithmetic, and keeps costs such as 1e13 + {0, 1, 2} apart.
     """
 
-    def __init__(self, caps: Sequence[Fraction], columns: Sequence[Column[Any]]) -> None:
+    def __init__(
+        self, caps: Sequence[Fraction], columns: Sequence[Column[Any]], objective: Sequence[int]
+    ) -> None:
+        self._objective = objective
         self._caps, self._denominator = over_common_denominator(caps)
         spread = max(
             max(map(abs, self._overshoots(column))) // column.denominator for column in columns
         )
         scales = [min(abs(cap), spread) or spread or 1 for cap in self._caps]
         # The objective comes last, and is scaled like one more row.
-        widest = max(scales)
+        widest = max(map(mul, objective, scales)) or max(scales)
         self._scales = [*scales, widest]
         self._dual_scales = np.array([_ratio(widest, scale, 10**100) for scale in scales])
         self._penalties = list(_PENALTIES)
@@ -74,7 +78,8 @@ class Master:
         if solution.col_value[0] > _TOLERANCE:
             return Hint(multipliers, None)
         overshoot = Fraction(self._highs.getObjectiveValue()) * self._scales[-1]
-        return Hint(multipliers, (sum(self._caps) + overshoot) / self._denominator)
+        at_caps = sum(map(mul, self._objective, self._caps))
+        return Hint(multipliers, (at_caps + overshoot) / self._denominator)
 
     def improves(self, column: Column[Any]) -> bool:
         """Whether the column's reduced cost looks negative at the last solution."""
@@ -109,9 +114,10 @@ class Master:
 
     def _coefficients(self, column: Column[Any]) -> list[float]:
         overshoots = self._overshoots(column)
+        total = sum(map(mul, self._objective, overshoots))
         return [
             _ratio(overshoot, scale * column.denominator, _LARGEST_COEFFICIENT)
-            for overshoot, scale in zip([*overshoots, sum(overshoots)], self._scales, strict=True)
+            for overshoot, scale in zip([*overshoots, total], self._scales, strict=True)
         ]
 
 

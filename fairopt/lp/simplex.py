@@ -34,8 +34,13 @@ class Simplex(Generic[Outcome]):
     """A vertex of the program over `columns`, a list to which the caller may append."""
 
     def __init__(
-        self, caps: Sequence[Fraction], columns: Sequence[Column[Outcome]], guess: Basis
+        self,
+        caps: Sequence[Fraction],
+        columns: Sequence[Column[Outcome]],
+        guess: Basis,
+        objective: Sequence[int],
     ) -> None:
+        self._objective = objective
         self._agents = agents = len(caps)
         self._columns = columns
         self._stalls = 0
@@ -61,6 +66,10 @@ class Simplex(Generic[Outcome]):
             if variable >= self._agents and value > 0
         ]
         return [(share * column.denominator, column) for share, column in played]
+
+    def basis(self) -> Basis:
+        variables, _, rows = self._system()
+        return Basis([v - self._agents for v in variables if v != _ARTIFICIAL], rows[:-1])
 
     def multipliers(self) -> list[Fraction]:
         """The price of each cap. None is negative once `pivot` has returned False."""
@@ -90,7 +99,8 @@ class Simplex(Generic[Outcome]):
     def _entering(self) -> int | None:
         duals, denominator = self._dual_solution()
         *cap_duals, threshold = duals
-        weights = [denominator * self.feasible - dual for dual in cap_duals]
+        unit = denominator * self.feasible
+        weights = [unit * own - dual for own, dual in zip(self._objective, cap_duals, strict=True)]
         improving = [(-dual, agent) for agent, dual in enumerate(cap_duals) if dual > 0]
         if not improving:
             for variable, column in enumerate(self._columns, self._agents):
@@ -132,7 +142,7 @@ class Simplex(Generic[Outcome]):
         if self._duals is None:
             variables, vectors, rows = self._system()
             if self.feasible:
-                objective = [[sum(vector[:-1])] for vector in vectors]
+                objective = [[sum(map(mul, self._objective, vector))] for vector in vectors]
             else:
                 objective = [[int(variable == _ARTIFICIAL)] for variable in variables]
             solution = _matrix(vectors, rows).solve(fmpz_mat(objective))

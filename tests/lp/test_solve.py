@@ -2,15 +2,17 @@ import pickle
 import random
 from fractions import Fraction
 from itertools import combinations
-from operator import mul
+from operator import add, mul
 
 import numpy as np
 import pytest
 
 import fairopt
+from fairopt.deadline import Deadline
 from fairopt.lp import master
 from fairopt.lp.columns import caps_of, column_of
-from fairopt.lp.enumeration import solve_over
+from fairopt.lp.enumeration import solve_each, solve_over
+from fairopt.lp.generation import Search
 from fairopt.lp.simplex import Basis, Simplex
 
 
@@ -49,7 +51,7 @@ def random_table(seed):
     return [[draw() for _ in range(agents)] for _ in range(rng.randint(1, 25))]
 
 
-def assert_proved(problem, caps, solution):
+def assert_proved(problem, caps, solution, objective=None):
     """A fair lottery and a bound that meet prove each other, whatever code found them."""
     assert sum(probability for probability, _ in solution.lottery) == 1
     assert all(probability > 0 for probability, _ in solution.lottery)
@@ -57,9 +59,11 @@ def assert_proved(problem, caps, solution):
     means = [sum(p * problem.rows[row][j] for p, row in solution.lottery) for j in range(len(caps))]
     assert all(mean <= cap for mean, cap in zip(means, caps, strict=True))
     assert min(solution.multipliers) >= 0
-    least = min(sum(row) + sum(map(mul, solution.multipliers, row)) for row in problem.rows)
+    objective = objective or [1] * len(caps)
+    weights = list(map(add, objective, solution.multipliers))
+    least = min(sum(map(mul, weights, row)) for row in problem.rows)
     bound = least - sum(map(mul, solution.multipliers, caps))
-    assert sum(means) == solution.cost == solution.lower_bound == bound
+    assert sum(map(mul, objective, means)) == solution.cost == solution.lower_bound == bound
     assert solution.status == "optimal"
 
 
@@ -105,13 +109,29 @@ def test_the_simplex_reaches_the_optimum_from_every_guess_however_wrong():
     columns = [column_of(problem, row, 2) for row in range(4)]
     for played in (c for size in range(5) for c in combinations(range(4), size)):
         for tight in ([], [0], [1], [0, 1]):
-            simplex = Simplex(caps, columns, Basis(played, tight))
+            simplex = Simplex(caps, columns, Basis(played, tight), [1, 1])
             while simplex.pivot():
                 pass
             assert sorted((p, c.costs) for p, c in simplex.lottery()) == [
                 (Fraction(1, 3), (3, 0)),
                 (Fraction(2, 3), (0, 4)),
             ]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_every_method_proves_the_optimum_of_a_weighted_objective(seed):
+    problem = Table(random_table(seed))
+    outcomes, rng = range(len(problem.rows)), random.Random(seed)
+    objective = [rng.choice([0, 1, 7, 10**9]) for _ in problem.means]
+    all_caps = [caps_of(problem, eps) for eps in ("1/20", 0, 1)]
+    warm = solve_each(problem, outcomes, all_caps, objective=objective)
+    for caps, solution in zip(all_caps, warm, strict=True):
+        assert_proved(problem, caps, solution, objective)
+    assert_proved(
+        problem, caps, solve_over(problem, outcomes, caps, objective=objective), objective
+    )
+    search = Search(problem, all_caps[1], Deadline(), objective=objective)
+    assert_proved(problem, all_caps[1], search.run(), objective)
 
 
 def test_a_cap_missed_by_a_hair_is_infeasible():
