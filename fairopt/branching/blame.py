@@ -1,0 +1,45 @@
+"""Errors that show the user's own line."""
+
+import linecache
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from types import FrameType
+
+from fairopt.errors import printable
+
+_WIDTH = 200
+
+
+@cache
+def is_library(filename: str) -> bool:
+    """Whether code in this file is Python's, an installed package's or fairopt's."""
+    folders = [Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1]]
+    path = Path(filename)
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    compiled = filename.startswith("<frozen") or path.suffix == ".pyx"
+    return installed or compiled or any(map(path.is_relative_to, folders))
+
+
+def users_line(frames: Iterable[tuple[FrameType, int]]) -> str:
+    """The innermost of these lines that is not a library's, to end a message with."""
+    lines = [(frame.f_code.co_filename, number) for frame, number in frames]
+    own = [line for line in lines if not is_library(line[0])]
+    return shown_line(*own[-1]) if own else ""
+
+
+def shown_line(filename: str, number: int) -> str:
+    source = printable(linecache.getline(filename, number).strip()[:_WIDTH])
+    return f"\n  {printable(filename)}, line {number}" + (f"\n    {source}" if source else "")
+
+
+def raised_at(error: BaseException) -> str:
+    return users_line(traceback.walk_tb(error.__traceback__))
+
+
+def described(error: BaseException) -> str:
+    """An exception of the user's: its kind, its message and its line."""
+    message = printable(str(error)[:_WIDTH]).rstrip(".")
+    return f"{type(error).__name__}{': ' if message else ''}{message}.{raised_at(error)}"

@@ -1,0 +1,184 @@
+"""Running a user's function: down every branch for its lottery, or down one for a draw."""
+
+import copy
+import math
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, nullcontext
+from fractions import Fraction
+from typing import Any, Generic, TypeVar
+
+from fairopt.branching.blame import described, raised_at
+from fairopt.branching.choices import Choose, Misuse
+from fairopt.branching.paths import (
+    MAX_CHOICES,
+    MAX_DRAWN_CHOICES,
+    UNREPEATABLE,
+    Crowded,
+    Drawn,
+    Endless,
+    Path,
+    Probe,
+)
+from fairopt.branching.rng import Rng
+from fairopt.branching.watch import OWN_RANDOMNESS, Generators, Watch, contents
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError, printable
+from fairopt.randomness import Randomness
+
+Outcome = TypeVar("Outcome", bound=Hashable)
+
+MAX_BRANCHES = 500_000
+
+_WATCHED_EVENTS = 20_000
+_PROBES = 24
+_PROBE_SECONDS = 0.1
+_SURE = 2**48
+"""Probes wrongly refuse a function with a chance of about one in this."""
+_NEVER = Deadline()
+
+
+class TooManyBranches(InputError):
+    """The function cannot be judged, but one branch of it can still be drawn."""
+
+
+class OutOfTime(Exception):
+    """The deadline passed with branches still to follow."""
+
+
+class Rule(Generic[Outcome]):
+    """`function(argument, rng)`. Whatever is wrong with it is an `InputError`.
+
+    `read` checks what the function returns, and gives equal outcomes equal values.
+    `advice` ends the message about too many branches.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Any, Any], object],
+        argument: object,
+        read: Callable[[Any], Outcome],
+        advice: str = "",
+    ) -> None:
+        self._function, self._argument, self._read, self._advice = function, argument, read, advice
+        self._generators = Generators(function)
+        self._watch = Watch(_WATCHED_EVENTS)
+
+    def follow(
+        self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
+    ) -> dict[Outcome, Fraction]:
+        """Each outcome's exact probability."""
+        lottery: dict[Outcome, Fraction] = {}
+        with self._guarded(lambda: self._paths(limit, deadline)):
+            probed = self._probe(limit)
+            for path in self._paths(limit, deadline):
+                branch = outcome, probability = self._walk(path)
+                if probed.get(path.key(), branch) != branch:
+                    raise self._error(UNREPEATABLE)
+                known = lottery.get(outcome)
+                lottery[outcome] = probability if known is None else known + probability
+        return lottery
+
+    def draw(self, randomness: Randomness) -> Outcome:
+        """One outcome, however many branches there are. The function runs twice, as a check."""
+        start = copy.copy(randomness)
+        try:
+            with self._guarded(lambda: iter([Drawn(copy.copy(start))])):
+                outcome = self._run(Drawn(randomness).choose)
+                if self._run(Drawn(copy.copy(start)).choose) != outcome:
+                    raise self._error(UNREPEATABLE)
+        except Endless as error:
+            cause = f"has not ended after {MAX_DRAWN_CHOICES:,} random choices"
+            raise self._error(cause, raised_at(error)) from None
+        return outcome
+
+    def _paths(self, limit: int, deadline: Deadline) -> Iterator[Path]:
+        path = Path()
+        for _ in range(limit):
+            yield path
+            if not path.advance():
+                return
+            if deadline.passed:
+                raise OutOfTime
+        raise self._too_many(limit)
+
+    def _probe(self, limit: int) -> dict[tuple[int, ...], tuple[Outcome, Fraction]]:
+        """Some branches at random: to refuse a huge tree at once, and to compare with later."""
+        probed: dict[tuple[int, ...], tuple[Outcome, Fraction]] = {}
+        randomness, started, crowded = Randomness(""), time.process_time(), True
+        for _ in range(_PROBES):
+            probe = Probe(randomness, limit * _SURE)
+            try:
+                branch = self._walk(probe)
+            except Crowded as error:
+                raise self._too_many(limit, raised_at(error)) from None
+            if probed.setdefault(probe.key(), branch) != branch:
+                raise self._error(UNREPEATABLE)
+            crowded &= probe.estimate > limit * _SURE ** (1 / _PROBES)
+            if not crowded and time.process_time() - started > _PROBE_SECONDS:
+                break
+        if crowded:
+            raise self._too_many(limit)
+        return probed
+
+    def _walk(self, path: Path) -> tuple[Outcome, Fraction]:
+        try:
+            outcome = self._run(path.choose)
+        except Endless as error:
+            raise TooManyBranches(
+                f"{self._name} makes over {MAX_CHOICES:,} random choices on one branch, so its "
+                "branches may have no end. In place of trying until a choice fits, choose among "
+                f"those that fit. {self._advice}".rstrip()
+                + raised_at(error)
+            ) from None
+        if path.depth != len(path.steps):
+            raise self._error(UNREPEATABLE)
+        return outcome, path.probability()
+
+    def _run(self, choose: Choose) -> Outcome:
+        try:
+            with self._watch.watching() if self._watch.events > 0 else nullcontext():
+                returned = self._function(self._argument, Rng(choose))
+                if isinstance(returned, Iterator):  # Its code is the user's, and has yet to run.
+                    returned = list(returned)
+        except Misuse as error:
+            raise self._error(str(error), raised_at(error)) from None
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self._name} raised {described(error)}") from error
+        return self._read(returned)
+
+    @contextmanager
+    def _guarded(self, paths: Callable[[], Iterator[Path | Drawn]]) -> Iterator[None]:
+        """Refuse a function that changes its argument, or moves a generator, within the block."""
+        generators, before = self._generators, contents(self._argument)
+        python, numpy = generators.python_states(), generators.numpy_states()
+        self._watch = Watch(_WATCHED_EVENTS)
+        yield
+        after = contents(self._argument)
+        for name in before:
+            if before[name] != after.get(name):
+                raise self._error(f"changes its input's {printable(name)}. Work on a copy")
+        if (python, numpy) != (generators.python_states(), generators.numpy_states()):
+            # Another thread may have moved it, so catch the function in the act.
+            self._watch = Watch(math.inf)
+            for path in paths():
+                again = copy.deepcopy(path)
+                if self._moves_numpy(path) and self._moves_numpy(again):
+                    raise self._error(OWN_RANDOMNESS)
+
+    def _moves_numpy(self, path: Path | Drawn) -> bool:
+        before = self._generators.numpy_states()
+        self._run(path.choose)
+        return before != self._generators.numpy_states()
+
+    @property
+    def _name(self) -> str:
+        name = getattr(self._function, "__name__", "")
+        return f"The mechanism {name}" if name.isidentifier() else "The mechanism"
+
+    def _error(self, cause: str, line: str = "") -> InputError:
+        return InputError(f"{self._name} {cause}.{line}")
+
+    def _too_many(self, limit: int, line: str = "") -> TooManyBranches:
+        message = f"{self._name} has more than {limit:,} branches, too many to follow."
+        return TooManyBranches(f"{message} {self._advice}".rstrip() + line)

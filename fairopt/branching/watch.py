@@ -1,0 +1,117 @@
+"""Signs that a function's result rests on more than its argument and `rng`."""
+
+import numbers
+import os
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from types import FrameType
+from typing import Any
+
+from fairopt.branching.blame import is_library
+from fairopt.branching.choices import Misuse
+
+OWN_RANDOMNESS = (
+    "uses randomness of its own, whose odds cannot be known. Make every random choice with rng"
+)
+_GENERATOR_MODULES = ("random", "secrets", "uuid")
+_GENERATOR = random.Random.__mro__[1]
+
+
+class Watch:
+    """Catches the user's code calling on `random`, `secrets` or the system's entropy.
+
+    Watching slows a function several times over, so it ends after `events` calls and returns.
+    """
+
+    def __init__(self, events: float) -> None:
+        self.events = events
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        if sys.getprofile() is not None:  # A profiler could not be put back.
+            yield
+            return
+        sys.setprofile(self._see)
+        try:
+            yield
+        finally:
+            sys.setprofile(None)
+
+    def _see(self, frame: FrameType, event: str, called: Any) -> None:
+        self.events -= 1
+        if self.events < 0:
+            sys.setprofile(None)
+        elif event == "c_call" and (
+            called is os.urandom or isinstance(called.__self__, _GENERATOR)
+        ):
+            while frame.f_back and frame.f_globals.get("__name__") in _GENERATOR_MODULES:
+                frame = frame.f_back
+            # A library may want a random name for a scratch file. That decides nothing.
+            if not is_library(frame.f_code.co_filename):
+                raise Misuse(OWN_RANDOMNESS)
+
+
+class Generators:
+    """The shared generators of `random` and numpy, and those that a function holds or can name."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._held = list(_within_reach(function))
+
+    def python_states(self) -> list[object]:
+        held = (value for value in self._held if type(value) is random.Random)
+        return [random.getstate(), *(generator.getstate() for generator in held)]
+
+    def numpy_states(self) -> list[object]:
+        """numpy's generators are compiled, so a `Watch` does not see them called."""
+        if (module := sys.modules.get("numpy.random")) is None:
+            return []
+        states = [module.get_state(legacy=False)]
+        for value in self._held:
+            if type(value) is module.Generator:
+                states.append(value.bit_generator.state)
+            elif type(value) is module.RandomState:
+                states.append(value.get_state(legacy=False))
+        return [_copied(state) for state in states]
+
+
+def _within_reach(function: Any) -> Iterator[Any]:
+    if isinstance(function, partial):
+        yield from (*function.args, *function.keywords.values(), *_within_reach(function.func))
+        return
+    yield from getattr(function, "__globals__", {}).values()
+    yield from getattr(function, "__defaults__", None) or ()
+    yield from getattr(getattr(function, "__self__", function), "__dict__", {}).values()
+    for cell in getattr(function, "__closure__", None) or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:  # The variable has no value yet.
+            continue
+
+
+def contents(argument: object) -> dict[str, object]:
+    """A copy of the lists, dicts, sets and arrays among an object's public attributes."""
+    return {
+        name: _copied(value)
+        for name, value in getattr(argument, "__dict__", {}).items()
+        if not name.startswith("_") and (isinstance(value, list | dict | set) or _is_array(value))
+    }
+
+
+def _copied(value: Any) -> object:
+    if _is_array(value):
+        return value.tobytes()
+    if type(value) in (list, tuple):
+        return [_copied(item) for item in value]
+    if type(value) is dict:
+        return {key: _copied(item) for key, item in value.items()}
+    if type(value) is set:
+        return set(value)
+    # Other objects may have no plain ==, as a PuLP expression has not.
+    return str(value) if isinstance(value, numbers.Number | str) else id(value)
+
+
+def _is_array(value: object) -> bool:
+    return hasattr(type(value), "tobytes")

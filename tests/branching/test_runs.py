@@ -1,0 +1,130 @@
+import os
+import random
+import secrets
+import sys
+import tempfile
+import threading
+from fractions import Fraction
+from itertools import count
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from fairopt.branching import OutOfTime, Rule, TooManyBranches
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError
+from fairopt.randomness import Randomness
+
+GENERATOR = np.random.default_rng(0)
+
+
+def rule(function, argument=None):
+    return Rule(function, argument, lambda outcome: outcome, "Use a set.")
+
+
+def long_work():
+    """Outlasts the watch on calls."""
+    return sum(abs(number) for number in range(20_000))
+
+
+@pytest.mark.parametrize("use", [Rule.follow, lambda rule: rule.draw(Randomness(""))])
+@pytest.mark.parametrize(
+    "own",
+    [
+        lambda: random.random(),
+        lambda: random.Random(1).randrange(5),
+        lambda: secrets.randbelow(5),
+        lambda: os.urandom(1),
+        lambda: np.random.rand(),
+        lambda: np.random.default_rng().random(),
+        lambda: GENERATOR.random(),
+        lambda: long_work() + random.random(),
+    ],
+)
+def test_randomness_of_its_own_is_refused_even_if_the_result_seldom_shows_it(own, use):
+    with pytest.raises(InputError, match="uses randomness of its own, whose"):
+        use(rule(lambda _, rng: own() == -1))
+
+
+def test_randomness_of_its_own_on_one_late_branch_is_refused():
+    with pytest.raises(InputError, match=r"of its own(.|\n)*random\.random"):
+        rule(lambda _, rng: rng.randrange(3000) == 2998 and random.random() < 0).follow()
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda calls, rng: next(calls) % 2,
+        lambda calls, rng: next(calls) > 5,
+        lambda calls, rng: rng.randrange(2 + next(calls) % 2) * 0,
+        lambda calls, rng: rng.choices([0, 1], [1, 1 + next(calls)])[0],
+    ],
+)
+def test_state_kept_between_calls_is_refused(function):
+    with pytest.raises(InputError, match="keeps state between calls"):
+        rule(function, count()).follow()
+
+
+def test_randomness_in_a_library_or_another_thread_is_not_the_functions():
+    def function(_, rng):
+        tempfile.TemporaryDirectory().cleanup()
+        thread = threading.Thread(target=random.random)
+        thread.start()
+        thread.join()
+        return rng.randrange(2)
+
+    assert rule(function).follow() == {0: Fraction(1, 2), 1: Fraction(1, 2)}
+    assert sys.getprofile() is None
+
+
+@pytest.mark.parametrize("costs", [[[2, 1]], np.array([[2, 1]])])
+def test_a_change_to_the_input_is_refused(costs):
+    with pytest.raises(InputError, match="changes its input's costs"):
+        rule(lambda problem, rng: problem.costs[0].sort(), SimpleNamespace(costs=costs)).follow()
+
+
+def test_the_limit_on_branches_is_exact():
+    assert len(rule(lambda _, rng: rng.randrange(50)).follow(50)) == 50
+    with pytest.raises(TooManyBranches, match=r"more than 49 branches.*Use a set"):
+        rule(lambda _, rng: rng.randrange(50)).follow(49)
+
+
+@pytest.mark.parametrize("items", [10, 100_000])
+def test_a_huge_tree_is_refused_after_a_few_runs(items):
+    runs = []
+    with pytest.raises(TooManyBranches, match="more than 500,000 branches"):
+        rule(lambda _, rng: runs.append(rng.shuffle(list(range(items))))).follow()
+    assert len(runs) < 30
+
+
+def test_a_deep_tree_with_few_branches_is_followed():
+    first_head = rule(lambda _, rng: next((n for n in range(80) if rng.randrange(2)), 80))
+    assert first_head.follow(81) == {n: Fraction(1, 2 ** min(n + 1, 80)) for n in range(81)}
+
+
+@pytest.mark.parametrize("wanted", [0, 1])
+def test_trying_until_a_choice_fits_has_no_end_but_can_be_drawn(wanted):
+    def retry(_, rng):
+        while rng.randrange(2) != wanted:
+            pass
+        return "done"
+
+    with pytest.raises(TooManyBranches, match=r"retry .* no end.*Use a set(.|\n)*while rng"):
+        rule(retry).follow()
+    assert rule(retry).draw(Randomness("")) == "done"
+
+
+def test_an_exception_shows_the_users_line_and_not_the_librarys():
+    def broken(_, rng):
+        return Fraction(1, rng.randrange(3))
+
+    with pytest.raises(InputError, match=r"broken raised ZeroDivisionError.*\n.*\n +return Frac"):
+        rule(broken).follow()
+    with pytest.raises(InputError, match="raised SystemExit"):
+        rule(lambda _, rng: sys.exit()).follow()
+
+
+def test_a_deadline_stops_the_walk():
+    with pytest.raises(OutOfTime):
+        rule(lambda _, rng: rng.randrange(3)).follow(deadline=Deadline.after(0))
