@@ -1,23 +1,11 @@
-"""A search for the batch with the highest score: families, random trials, then local search.
+"""The worst batch that `refute`'s hill climbing finds, for each limit on the number of jobs."""
 
-A batch is held as runs of equal sizes, so that one move can shift thousands of jobs. Floats only
-propose batches; their scores are exact.
-"""
-
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
 from random import Random
-from typing import TypeAlias
 
-Runs: TypeAlias = tuple[tuple[int, int], ...]
-"""Pairs (size, count) in increasing size."""
-
-_UNIT = 100
-"""The families' smallest size, which leaves room for smaller ones."""
-_LARGEST = 10**12
+from fairopt.verify.climbing import Climb
 
 
 @dataclass(frozen=True)
@@ -35,92 +23,9 @@ def search(
     stages: Sequence[tuple[int, int]],
     random: Random,
 ) -> Worst:
-    """Each stage allows more jobs, and starts from the families and the last stage's best."""
-    scores: dict[Runs, Fraction] = {}
-    best: Runs = ((_UNIT, 1),)
-    scores[best] = score(_sizes(best))
-
-    def consider(proposal: Iterable[tuple[float, float]], most_jobs: int) -> None:
-        nonlocal best
-        runs = _tidy(proposal, most_jobs)
-        if runs and runs[-1][0] and runs not in scores:
-            scores[runs] = score(_sizes(runs))
-            if scores[runs] >= scores[best]:
-                best = runs
-
-    by_stage = []
+    """`stages` are pairs (most jobs, trials)."""
+    climb, by_stage = Climb(score, eps, random), []
     for most_jobs, trials in stages:
-        starts = [*_grown(best, most_jobs), *_families(most_jobs, float(eps))]
-        for start in starts + [_random_runs(most_jobs, random) for _ in range(trials // 4)]:
-            consider(start, most_jobs)
-        for _ in range(trials - trials // 4):
-            consider(_moved(best, random), most_jobs)
-        by_stage.append(scores[best])
-    return Worst(scores[best], _sizes(best), len(scores), by_stage)
-
-
-def _sizes(runs: Runs) -> list[int]:
-    sizes: list[int] = []
-    for size, count in runs:
-        sizes += [size] * count
-    return sizes
-
-
-def _tidy(proposal: Iterable[tuple[float, float]], most_jobs: int) -> Runs:
-    """Whole numbers, with any excess of jobs taken from the longest run."""
-    counts: Counter[int] = Counter()
-    for size, count in proposal:
-        counts[min(round(size), _LARGEST)] += max(round(count), 0)
-    while (excess := counts.total() - most_jobs) > 0:
-        size, count = counts.most_common(1)[0]
-        counts[size] -= min(count, excess)
-    return tuple(sorted((+counts).items()))
-
-
-def _families(jobs: int, eps: float) -> Iterator[list[tuple[float, float]]]:
-    """Two sizes, the smaller with about `share`·ε of the work; geometric sizes; zeros."""
-    for larges, share in product({1, 2, round(jobs**0.5), jobs // 4}, (1.05, 1.5, 2, 2.002, 3)):
-        # Just past a share of 2, Smith's rule stops being fair while a lottery can stay near it.
-        smalls, odds = jobs - larges, share * eps / (1 - eps)
-        yield [(_UNIT, smalls), (_UNIT * smalls / odds / larges, larges)]
-    for growth, thinning in product((2, 10), (1, 2, 4, 10)):
-        levels = range(8)
-        first = jobs / sum(thinning**-level for level in levels)
-        yield [(_UNIT * growth**level, max(1, first / thinning**level)) for level in levels]
-    yield [(0, jobs - 1), (_UNIT, 1)]
-
-
-def _grown(runs: Runs, jobs: int) -> Iterator[list[tuple[float, float]]]:
-    """More jobs with each run's share of the work kept: all runs longer, or the last larger."""
-    factor = jobs / sum(count for _, count in runs)
-    *rest, (size, count) = runs
-    for power in (0, 0.5, 1):
-        last = size * factor**power, count * factor ** (1 - power)
-        yield [*((small, many * factor) for small, many in rest), last]
-
-
-def _random_runs(jobs: int, random: Random) -> list[tuple[float, float]]:
-    runs = random.randint(2, 6)
-    return [(10 ** random.uniform(-1, 8), jobs ** random.random()) for _ in range(runs)]
-
-
-def _moved(runs: Runs, random: Random) -> list[tuple[float, float]]:
-    moved: list[tuple[float, float]] = list(runs)
-    for _ in range(random.randint(1, 2)):
-        at = random.randrange(len(moved))
-        size, count = moved[at]
-        factor = 2 ** random.gauss(0, 10 ** random.uniform(-3, 0.3))
-        split = random.choice([1, count * random.random()])
-        other = random.choice(moved)[0]
-        moved[at : at + 1] = random.choice(
-            [
-                [(size * factor, count)],
-                [(size, count * factor)],
-                [(size, count + random.choice([-1, 1]))],
-                [(size / factor, count * factor)],
-                [(size, count - split), (size * factor, split)],
-                [(size, count - split), (other, split)],
-                [(other, count)],
-            ]
-        )
-    return moved
+        climb.stage(most_jobs, trials)
+        by_stage.append(climb.best_score)
+    return Worst(climb.best_score, climb.best, climb.tried, by_stage)
