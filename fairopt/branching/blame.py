@@ -1,9 +1,10 @@
 """Errors that show the user's own line."""
 
+import inspect
 import linecache
 import sysconfig
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from types import FrameType
@@ -43,3 +44,9 @@ def described(error: BaseException) -> str:
     """An exception of the user's: its kind, its message and its line."""
     message = printable(str(error)[:_WIDTH]).rstrip(".")
     return f"{type(error).__name__}{': ' if message else ''}{message}.{raised_at(error)}"
+
+
+def title(function: Callable[..., object]) -> str:
+    """How a message about a user's function starts."""
+    name = getattr(inspect.unwrap(function), "__name__", "")
+    return f"The mechanism {name}" if name.isidentifier() else "The mechanism"

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
-from fairopt.branching.blame import described, raised_at
+from fairopt.branching.blame import described, raised_at, title
 from fairopt.branching.choices import Choose, Misuse
 from fairopt.branching.paths import (
     MAX_CHOICES,
@@ -173,8 +173,7 @@ class Rule(Generic[Outcome]):
 
     @property
     def _name(self) -> str:
-        name = getattr(self._function, "__name__", "")
-        return f"The mechanism {name}" if name.isidentifier() else "The mechanism"
+        return title(self._function)
 
     def _error(self, cause: str, line: str = "") -> InputError:
         return InputError(f"{self._name} {cause}.{line}")

@@ -1,5 +1,6 @@
 """Signs that a function's result rests on more than its argument and `rng`."""
 
+import inspect
 import numbers
 import os
 import random
@@ -81,6 +82,7 @@ def _within_reach(function: Any) -> Iterator[Any]:
     if isinstance(function, partial):
         yield from (*function.args, *function.keywords.values(), *_within_reach(function.func))
         return
+    function = inspect.unwrap(function)
     yield from getattr(function, "__globals__", {}).values()
     yield from getattr(function, "__defaults__", None) or ()
     yield from getattr(getattr(function, "__self__", function), "__dict__", {}).values()
