@@ -3,7 +3,11 @@
 This file stands alone and shares no code with the rest of fairopt, on purpose. It uses integers
 and fractions only. docs/certificates.md describes the format, and links each rule to its proof.
 
-Sizes are first brought to integers, so times are in units of 1/scale until they meet a claim.
+Every proof rests on Part 1. Parts 2 to 4 have a section for each form of lottery, bound and
+mechanism, and a referee needs only the three that the tables of Part 5 give for a certificate.
+Part 6 reads JSON and limits the work.
+
+Sizes are first brought to integers, so times are in units of 1/scale until they become a cost.
 """
 
 import json
@@ -11,12 +15,14 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cache
-from itertools import accumulate, chain, groupby, product
+from functools import cache, cached_property
+from itertools import accumulate, chain, count, groupby, pairwise, product
 from operator import itemgetter, mul
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +30,7 @@ from typing import Any, NamedTuple
 MAX_BYTES = 4 * 10**9
 MAX_JOBS = 10**7
 MAX_MACHINES = 10**5
-MAX_DIGITS = 20_000
+MAX_DIGITS = 100_000
 MAX_PROBLEM_DIGITS = 1000
 MAX_SUBSET_JOBS = 16
 MAX_CASES = 10**6
@@ -54,237 +60,528 @@ class Claim(NamedTuple):
     cost: Fraction
     lower_bound: Fraction
     mechanism: MechanismClaim
+    weighted: bool = False
+    custom_schedules: int | None = None
+    """How many schedules the lottery of a `custom` mechanism lists."""
 
 
 def check(path: str | os.PathLike[str]) -> Claim:
     """The claim in a certificate file, if its proof is right; otherwise `CertificateError`."""
-    text = bytearray()
-    with Path(path).open("rb") as file:
-        while piece := file.read(2**20):
-            text += piece
-            require(b"\0" not in piece, "this is not UTF-8 text")
-            require(len(text) <= MAX_BYTES, f"the file has over {MAX_BYTES:,} bytes")
-    try:
-        document = json.loads(text, object_pairs_hook=without_repeats)
-    except RecursionError:
-        raise CertificateError("the JSON is nested too deeply") from None
-    except ValueError as error:
-        raise CertificateError(
-            f"this is not a certificate's JSON: {str(error).split(';')[0]}"
-        ) from None
+    return check_document(*read_json(path))
 
+
+# ==================================================================================================
+# Part 1. The argument: a fair lottery from above, a Lagrangian bound from below, and the verdict
+# ==================================================================================================
+
+
+def check_document(document: Any, length: int) -> Claim:
+    """Check parsed JSON, which is used up. Its `length` in bytes sets the limit on work."""
     known = isinstance(document, dict) and document.get("format") == "fairopt-certificate"
     require(known, 'its "format" is not "fairopt-certificate"')
-    version = document.get("version")
-    require(type(version) is int and version == 1, 'its "version" is unknown; this checker reads 1')
+    version = integer(document.get("version"), 'its "version"', 1, 2)
     fields(document, "the certificate", "format version problem claim proof")
-    problem = read_problem(document["problem"], Budget(8 * 10**9 + 2000 * len(text)))
+    problem = read_problem(document["problem"], version, Budget(8 * 10**9 + 2000 * length))
     claim = fields(document["claim"], "claim", "cost lower_bound verdict mechanism")
-    more = " conditioned_blocks" if problem.machines > 1 else ""
-    proof = fields(document["proof"], "proof", "lottery bound multipliers" + more)
+    proof = Proof(problem, document["proof"], claim["mechanism"])
 
-    mechanism = check_mechanism(problem, claim["mechanism"], proof.get("conditioned_blocks"))
-    cost = fair_lottery_cost(problem, proof["lottery"], mechanism)
-    bound = lower_bound(problem, proof["bound"], proof["multipliers"])
-    confirm(claim, "claim", cost=cost, lower_bound=bound)
-
-    if mechanism.eps_lower_bound > problem.eps:
-        verdict = "unfair"
-    elif mechanism.eps <= problem.eps and mechanism.cost <= bound:
-        verdict = "optimal"
-    else:
-        verdict = "suboptimal" if cost < mechanism.lower_bound else "undecided"
+    lottery, bound, mechanism = proof.lottery, proof.bound, proof.mechanism
+    proof.require_all_read()
+    confirm(claim, "claim", cost=lottery.cost, lower_bound=bound)
+    confirm(proof.stated, "claim.mechanism", **mechanism._asdict())
+    verdict = verdict_of(problem.eps, mechanism, lottery.cost, bound)
     require(claim["verdict"] == verdict, f'claim.verdict is not "{verdict}", as the proof gives')
-    jobs, baseline = len(problem.sizes), document["problem"]["baseline"]
-    return Claim(verdict, jobs, problem.machines, problem.eps, baseline, cost, bound, mechanism)
+
+    name = proof.stated["name"]
+    return Claim(
+        verdict,
+        len(problem.jobs.sizes),
+        problem.machines,
+        problem.eps,
+        problem.baseline,
+        lottery.cost,
+        bound,
+        MechanismClaim(name, proof.stated.get("k"), *mechanism),
+        problem.jobs.weights is not None,
+        len(proof.stated["lottery"]["schedules"]) if name == "custom" else None,
+    )
 
 
-# The problem
+class Assessment(NamedTuple):
+    """What is proved of a lottery: its cost and its own fairness, each between two bounds."""
+
+    cost: Fraction
+    lower_bound: Fraction
+    eps: Fraction
+    eps_lower_bound: Fraction
 
 
-@dataclass
-class Budget:
-    """What is left for arithmetic, roughly in nanoseconds, so that no small file takes long."""
+def verdict_of(eps: Fraction, mechanism: Assessment, fair_cost: Fraction, bound: Fraction) -> str:
+    if mechanism.eps_lower_bound > eps:
+        return "unfair"
+    if mechanism.eps <= eps and mechanism.cost <= bound:
+        return "optimal"
+    return "suboptimal" if fair_cost < mechanism.lower_bound else "undecided"
 
-    left: int
 
-    def spend(self, steps: int, a: int, b: int = 1, *, keeping: int = 0) -> None:
-        """Pay ahead for `steps` products of numbers like a and b, and for keeping some."""
-        x, y = a.bit_length() // 30 + 1, b.bit_length() // 30 + 1
-        self.left -= steps * (x * y + 200) + keeping * 100 * (x + y)
-        require(self.left >= 0, "checking it would take too much work for its length")
+class Proof:
+    """The three things to prove. Each is worked out once, by the section that its form names."""
+
+    def __init__(self, problem: "Problem", parts: Any, stated: Any) -> None:
+        require(isinstance(parts, dict), "proof must be an object")
+        require(isinstance(stated, dict), "claim.mechanism must be an object")
+        self.problem, self.parts, self.unread = problem, parts, set(parts)
+        self.stated: dict[str, Any] = stated
+
+    def read(self, key: str) -> Any:
+        require(key in self.parts, f"proof must have the key {key}")
+        self.unread.discard(key)
+        return self.parts[key]
+
+    def require_all_read(self) -> None:
+        require(not self.unread, "proof has a key that its forms do not use")
+
+    @cached_property
+    def lottery(self) -> Assessment:
+        """A lottery that meets every cap, so the optimum is at most its cost."""
+        value = self.read("lottery")
+        name = tuple(value) if isinstance(value, dict) else value
+        lottery: Assessment = self.section(LOTTERIES, name, "proof.lottery")(self)
+        fair = lottery.eps <= self.problem.eps
+        require(fair, "proof.lottery is not proved fair: it breaks a cap, or may")
+        return lottery
+
+    @cached_property
+    def bound(self) -> Fraction:
+        """For any λ ≥ 0, every fair lottery costs at least W(w + λ) − Σ λ_j·cap_j, where W is
+        the least weighted cost of any schedule."""
+        problem = self.problem
+        priced = with_multipliers(problem, self.read("multipliers"))
+        least: Fraction = self.section(BOUNDS, self.read("bound"), "proof.bound")(self, priced)
+        # Σ λ_j·b_j is Σ (w_j + λ_j)·b_j − Σ w_j·b_j.
+        at_baselines = problem.baseline_cost(priced) - problem.baseline_cost(problem.jobs)
+        return least / problem.scale - (1 + problem.eps) * at_baselines
+
+    @cached_property
+    def mechanism(self) -> Assessment:
+        section = self.section(MECHANISMS, self.stated.get("name"), "claim.mechanism.name")
+        keys = MECHANISMS[self.stated["name"]].keys
+        fields(self.stated, "claim.mechanism", f"name {keys} cost lower_bound eps eps_lower_bound")
+        mechanism: Assessment = section(self)
+        return mechanism
+
+    def section(self, table: Mapping[Any, "Form"], name: Any, where: str) -> Callable[..., Any]:
+        names = [
+            known
+            for known, form in table.items()
+            if form.version <= self.problem.version and self.problem.machines in form.machines
+        ]
+        spelled = (known if isinstance(known, str) else f"{{{known[0]}: ...}}" for known in names)
+        require(name in names, f"{where} must be {' or '.join(spelled)}")
+        return table[name].section
+
+
+# ---- Jobs, baselines and own fairness
+
+
+class Jobs(NamedTuple):
+    """Some jobs in some order. With no `weights`, each weighs 1."""
+
+    sizes: list[int]
+    weights: "Rationals | None"
+
+    def pick(self, jobs: Sequence[int]) -> "Jobs":
+        weights = None if self.weights is None else self.weights.pick(jobs)
+        return Jobs(pick(self.sizes, jobs), weights)
+
+    def weigh(self, values: Iterable[int]) -> Fraction:
+        """Σ w_j·value_j."""
+        return Fraction(sum(values)) if self.weights is None else self.weights.dot(values)
+
+    def whole_weights(self, budget: "Budget") -> tuple[list[int], int]:
+        """The weights over their common denominator."""
+        if self.weights is None:
+            return [1] * len(self.sizes), 1
+        return self.weights.over_common_denominator(budget)
+
+
+def ratio_order(sizes: list[int], weights: "Rationals", budget: "Budget") -> list[int]:
+    """Smith's rule: size 0 first, then rising d/w, weight 0 last. Ties go by size, then by
+    falling weight, then by position."""
+    numerators, kinds, denominators, _ = weights
+    heaviest, longest = max(numerators), max(sizes)
+    # Fractions over a and b that differ do so by 1/(a·b), which these binary places resolve.
+    places = 2 * heaviest.bit_length()
+    inverses = [denominator << places for denominator in denominators]
+    infinite, fine = longest * max(inverses) + 1, max(denominators) ** 2
+    budget.spend(len(sizes), infinite + fine, heaviest + longest, keeping=len(sizes))
+    keys = [
+        (size * inverses[kind] // weight if weight else infinite) * longest + size
+        if size
+        else -weight * fine // denominators[kind]
+        for size, weight, kind in zip(sizes, numerators, kinds, strict=True)
+    ]
+    return sorted(range(len(sizes)), key=keys.__getitem__)
+
+
+class Times(NamedTuple):
+    """The i-th of `jobs` expects to finish at `numerators[i] / denominator`."""
+
+    jobs: Jobs
+    numerators: list[int]
+    denominator: int
 
 
 @dataclass(frozen=True)
 class Problem:
-    sizes: list[int]
-    total: int
+    jobs: Jobs
     scale: int
     machines: int
     eps: Fraction
-    baselines: list[int]
-    """b_j, over `baseline_denominator`."""
-    baseline_denominator: int
-    budget: Budget
+    baseline: str
+    version: int
+    budget: "Budget"
+
+    @cached_property
+    def total(self) -> int:
+        return sum(self.jobs.sizes)
+
+    @cached_property
+    def ranked(self) -> Jobs:
+        """The jobs in ratio order."""
+        sizes, weights = self.jobs
+        if weights is None:
+            return Jobs(sorted(sizes), None)
+        return self.jobs.pick(ratio_order(sizes, weights, self.budget))
+
+    @cached_property
+    def delay_chance(self) -> Fraction:
+        """γ, the baseline's chance that one given job runs before another on its machine.
+        Job j's baseline is b_j = γ·D + (1 − γ)·d_j."""
+        n, m = len(self.jobs.sizes), self.machines
+        if self.baseline == "independent" or n == 1:
+            return Fraction(1, 2 * m)
+        dealt = [len(range(machine, n, m)) for machine in range(m)]
+        return Fraction(sum(jobs * (jobs - 1) for jobs in dealt), 2 * n * (n - 1))
+
+    def baseline_times(self, jobs: Jobs) -> Times:
+        ahead, out_of = self.delay_chance.as_integer_ratio()
+        base, slope = ahead * self.total, out_of - ahead
+        return Times(jobs, [base + slope * size for size in jobs.sizes], out_of)
+
+    def baseline_cost(self, jobs: Jobs) -> Fraction:
+        return self.cost(self.baseline_times(jobs))
+
+    def cost(self, times: Times) -> Fraction:
+        return times.jobs.weigh(times.numerators) / (times.denominator * self.scale)
+
+    def own_fairness(self, times: Times) -> Fraction:
+        """The least ε ≥ 0 at which these jobs meet their caps (1 + ε)·b_j."""
+        baselines = self.baseline_times(times.jobs)
+        worst_time, worst_baseline = times.denominator, baselines.denominator
+        for time, baseline in zip(times.numerators, baselines.numerators, strict=True):
+            if time * worst_baseline > worst_time * baseline:
+                worst_time, worst_baseline = time, baseline
+        require(worst_baseline > 0, "a job waits, though its baseline is 0")
+        return Fraction(worst_time * baselines.denominator, worst_baseline * times.denominator) - 1
+
+    def assess(self, times: Times) -> Assessment:
+        """From the exact times of all the jobs."""
+        cost, eps = self.cost(times), self.own_fairness(times)
+        return Assessment(cost, cost, eps, eps)
 
 
-class Times(NamedTuple):
-    """Job `jobs[i]` expects to finish at `numerators[i] / denominator`."""
-
-    jobs: Sequence[int]
-    numerators: list[int]
-    denominator: int
-
-    def total(self, problem: Problem) -> Fraction:
-        return Fraction(sum(self.numerators), self.denominator * problem.scale)
-
-
-def read_problem(value: Any, budget: Budget) -> Problem:
-    fields(value, "problem", "sizes machines eps baseline")
-    sizes, scale = rationals(value["sizes"], "problem.sizes", budget, MAX_PROBLEM_DIGITS)
-    n, total = len(sizes), sum(sizes)
-    require(1 <= n <= MAX_JOBS, f"problem.sizes must hold 1 to {MAX_JOBS:,} jobs")
-    m = integer(value["machines"], "problem.machines", 1, MAX_MACHINES)
-    eps = Fraction(*ratio(value["eps"], "problem.eps", MAX_PROBLEM_DIGITS))
+def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
+    weighted = version >= 2 and isinstance(value, dict) and "weights" in value
+    fields(value, "problem", "sizes machines eps baseline" + " weights" * weighted)
+    machines = integer(value["machines"], "problem.machines", 1, MAX_MACHINES)
+    eps = rational(value["eps"], "problem.eps", MAX_PROBLEM_DIGITS)
     require(value["baseline"] in ("independent", "balanced"), "problem.baseline is unknown")
-    budget.spend(2 * n, total, eps.numerator + eps.denominator, keeping=n)
-
-    # The baseline puts one given job before another, on its machine, with chance ahead/out_of.
-    ahead, out_of = 1, 2 * m
-    if value["baseline"] == "balanced" and n > 1:
-        counts = [len(range(machine, n, m)) for machine in range(m)]
-        ahead, out_of = sum(count * (count - 1) for count in counts), 2 * n * (n - 1)
-    baselines = [out_of * size + ahead * (total - size) for size in sizes]
-    return Problem(sizes, total, scale, m, eps, baselines, out_of, budget)
-
-
-def own_fairness(problem: Problem, times: Times) -> Fraction:
-    """The least ε ≥ 0 at which these jobs meet their caps."""
-    problem.budget.spend(2 * len(times.jobs), max(times.numerators, default=0), problem.total)
-    worst_time, worst_baseline = 0, 1
-    for job, time in zip(times.jobs, times.numerators, strict=True):
-        baseline = problem.baselines[job]
-        if time * worst_baseline > worst_time * baseline:
-            require(baseline > 0, f"job {job} waits, though its baseline is 0")
-            worst_time, worst_baseline = time, baseline
-    worst = Fraction(worst_time * problem.baseline_denominator, worst_baseline * times.denominator)
-    return max(worst - 1, Fraction(0))
+    # The texts are popped because they take more memory than anything else.
+    sizes, scale = rationals(
+        value.pop("sizes"), "problem.sizes", budget, MAX_PROBLEM_DIGITS
+    ).over_common_denominator(budget)
+    require(1 <= len(sizes) <= MAX_JOBS, f"problem.sizes must hold 1 to {MAX_JOBS:,} jobs")
+    weights = rationals(value.pop("weights"), "problem.weights", budget) if weighted else None
+    if weights is not None:
+        require(len(weights.numerators) == len(sizes), "problem.weights needs one for each job")
+        require(machines == 1, "problem.weights needs one machine")
+    problem = Problem(
+        Jobs(sizes, weights), scale, machines, eps, value["baseline"], version, budget
+    )
+    budget.allow_for(problem)
+    return problem
 
 
-# The upper bound: a lottery that meets every cap
+# ---- The multipliers
 
 
-def fair_lottery_cost(problem: Problem, lottery: Any, mechanism: MechanismClaim) -> Fraction:
-    if lottery == "baseline":
-        return Fraction(sum(problem.baselines), problem.baseline_denominator * problem.scale)
-    if lottery == "mechanism":
-        require(mechanism.eps <= problem.eps, "proof.lottery is a mechanism not proved fair")
-        return mechanism.cost
-    if isinstance(lottery, dict) and "schedules" in lottery:
-        times = mixture_times(problem, fields(lottery, "proof.lottery", "schedules")["schedules"])
-        require(own_fairness(problem, times) <= problem.eps, "proof.lottery breaks a cap")
-        return times.total(problem)
-
-    queues = listed(fields(lottery, "proof.lottery", "queues")["queues"], "proof.lottery.queues")
-    queues = [fields(queue, "a queue", "machines jobs rotations cost") for queue in queues]
-    each_job_once(problem, [queue["jobs"] for queue in queues], "the queues")
-    machines = sum(integer(q["machines"], "a queue's machines", 1, MAX_MACHINES) for q in queues)
-    require(machines <= problem.machines, "the queues use too many machines")
-    costs, denominator = rationals([q["cost"] for q in queues], "a queue's cost", problem.budget)
-    for queue, cost in zip(queues, costs, strict=True):
-        times = queue_times(problem, queue)
-        require(own_fairness(problem, times) <= problem.eps, "a queue breaks a cap")
-        require(times.total(problem) <= Fraction(cost, denominator), "a queue's cost is too low")
-    return Fraction(sum(costs), denominator)
+def with_multipliers(problem: Problem, value: Any) -> Jobs:
+    """The jobs with the weights w + λ, in ratio order for those weights."""
+    if problem.version >= 2 and isinstance(value, dict):
+        rate = fields(value, "proof.multipliers", "rate")["rate"]
+        return with_rate(problem, rational(rate, "proof.multipliers.rate") / problem.scale)
+    sizes, budget = problem.jobs.sizes, problem.budget
+    multipliers, unit = rationals(value, "proof.multipliers", budget).over_common_denominator(
+        budget
+    )
+    require(len(multipliers) == len(sizes), "proof.multipliers needs one number for each job")
+    own, scale = problem.jobs.whole_weights(budget)
+    budget.spend(2 * len(sizes), max(own) + scale, max(multipliers) + unit, keeping=len(sizes))
+    sums = [weight * unit + extra * scale for weight, extra in zip(own, multipliers, strict=True)]
+    priced = Rationals.over(sums, unit * scale)
+    return Jobs(sizes, priced).pick(ratio_order(sizes, priced, budget))
 
 
-def mixture_times(problem: Problem, entries: Any) -> Times:
-    """Under a lottery that is written out schedule by schedule."""
-    entries = [
-        fields(e, "a schedule", "probability schedule") for e in listed(entries, "schedules")
-    ]
+def with_rate(problem: Problem, rate: Fraction) -> Jobs:
+    """λ_j = max(0, rate·d_j − w_j). That turns each ratio d/w into min(d/w, 1/rate), so the jobs
+    stay in ratio order, and those whose weights rise come last."""
+    sizes, weights = problem.ranked
+    own = weights or Rationals.over([1] * len(sizes), 1)
+    cut = bisect_left(range(len(sizes)), True, key=lambda job: rate * sizes[job] > own.at(job))
+    problem.budget.spend(4 * len(sizes), rate.numerator, problem.total, keeping=len(sizes))
+    numerator, denominator = rate.as_integer_ratio()
+    numerators = own.numerators[:cut] + [numerator * size for size in sizes[cut:]]
+    kinds = own.kinds[:cut] + [len(own.denominators)] * (len(sizes) - cut)
+    common = math.lcm(own.common, denominator)
+    return Jobs(sizes, Rationals(numerators, kinds, [*own.denominators, denominator], common))
+
+
+# ==================================================================================================
+# Part 2. Lotteries
+# ==================================================================================================
+
+
+# ---- The baseline: the lottery "baseline" and the mechanism "random"
+
+
+def baseline_lottery(proof: Proof) -> Assessment:
+    cost = proof.problem.baseline_cost(proof.problem.jobs)
+    return Assessment(cost, cost, Fraction(0), Fraction(0))
+
+
+# ---- The lottery "mechanism"
+
+
+def mechanism_lottery(proof: Proof) -> Assessment:
+    circular = proof.stated.get("name") == "optimal"
+    require(not circular, 'the mechanism "optimal" and the lottery "mechanism" define each other')
+    return proof.mechanism
+
+
+# ---- Listed schedules: the lottery {"schedules"} and the mechanisms "custom" and "priority"
+
+
+def listed_lottery(proof: Proof) -> Assessment:
+    return assess_schedules(proof.problem, proof.read("lottery")["schedules"])
+
+
+def custom_mechanism(proof: Proof) -> Assessment:
+    lottery = fields(proof.stated["lottery"], "claim.mechanism.lottery", "schedules")
+    return assess_schedules(proof.problem, lottery["schedules"])
+
+
+def priority_mechanism(proof: Proof) -> Assessment:
+    problem, groups = proof.problem, proof.stated["groups"]
+    each_job_once(problem, joined(groups, "claim.mechanism.groups"), "claim.mechanism.groups")
+    return problem.assess(Times(problem.jobs, twice_the_times(problem.jobs.sizes, [groups]), 2))
+
+
+def assess_schedules(problem: Problem, entries: Any) -> Assessment:
+    entries = listed(entries, "schedules")
+    for entry in entries:
+        require_schedule(problem, fields(entry, "a schedule", "probability schedule")["schedule"])
     chances, denominator = distribution(problem, [entry["probability"] for entry in entries])
-    n = len(problem.sizes)
-    problem.budget.spend(len(entries) * n, denominator, problem.total, keeping=n)
-    times = [0] * len(problem.sizes)
+    sizes = problem.jobs.sizes
+    problem.budget.spend(
+        (len(entries) + 3) * len(sizes), denominator, problem.total, keeping=len(sizes)
+    )
+    times = [0] * len(sizes)
     for entry, chance in zip(entries, chances, strict=True):
-        each_job_once(problem, entry["schedule"], "a schedule")
-        require(len(entry["schedule"]) <= problem.machines, "a schedule uses too many machines")
-        for machine in entry["schedule"]:
-            ends = accumulate(problem.sizes[job] for job in machine)
-            for job, end in zip(machine, ends, strict=True):
-                times[job] += chance * end
-    return Times(range(len(times)), times, denominator)
+        twice = twice_the_times(sizes, entry["schedule"])
+        times = [so_far + chance * time for so_far, time in zip(times, twice, strict=True)]
+    return problem.assess(Times(problem.jobs, times, 2 * denominator))
 
 
-def queue_times(problem: Problem, queue: dict[str, Any]) -> Times:
-    """When the order jobs[:head] + jobs[start:] + jobs[head:start] is drawn and list-scheduled.
+def require_schedule(problem: Problem, schedule: Any) -> None:
+    jobs = joined(schedule, "a schedule")
+    if problem.version >= 2:
+        jobs = [job for item in jobs for job in (item if isinstance(item, list) else (item,))]
+    each_job_once(problem, jobs, "a schedule")
+    require(len(schedule) <= problem.machines, "a schedule uses too many machines")
 
-    A job that would start at S on one machine starts by S/m on m, and at just S if m = 1.
-    """
-    jobs, m = queue["jobs"], queue["machines"]
-    sizes = [problem.sizes[job] for job in jobs]
-    before = running(sizes)
-    turns: list[tuple[int, int]] = []
-    texts: list[Any] = []
-    for rotation in listed(queue["rotations"], "a queue's rotations"):
-        fields(rotation, "a rotation", "head probabilities")
-        head = integer(rotation["head"], "a rotation's head", 0, len(jobs) - 1)
-        texts += listed(rotation["probabilities"], "a rotation's probabilities")
-        turns += [(head, start) for start in range(head, len(jobs))]
-        require(len(texts) == len(turns), "a rotation needs one probability for each tail job")
-    chances, denominator = distribution(problem, texts) if turns else ([], 1)
-    problem.budget.spend(2 * len(turns) + len(jobs), denominator, before[-1], keeping=len(jobs))
 
-    # jobs[head:start] start later by the work in jobs[start:], and those start earlier by theirs.
-    changes = [0] * len(jobs)
-    for (head, start), chance in zip(turns, chances, strict=True):
+def twice_the_times(sizes: list[int], schedule: list[list[int | list[int]]]) -> list[int]:
+    """A job waits for all that is earlier, and for each other job of its group half the time."""
+    times = [0] * len(sizes)
+    for order in schedule:
+        clock = 0
+        for item in order:
+            if isinstance(item, list):
+                start, clock = clock, clock + sum(pick(sizes, item))
+                for job in item:
+                    times[job] = start + clock + sizes[job]
+            else:
+                clock += sizes[item]
+                times[item] = 2 * clock
+    return times
+
+
+# ---- The lottery {"queues"}: each is a random order, list-scheduled on machines of its own
+
+
+def queues_lottery(proof: Proof) -> Assessment:
+    problem = proof.problem
+    queues = listed(proof.read("lottery")["queues"], "proof.lottery.queues")
+    queues = [fields(queue, "a queue", "machines jobs rotations cost") for queue in queues]
+    machines = [integer(q["machines"], "a queue's machines", 1, MAX_MACHINES) for q in queues]
+    require(sum(machines) <= problem.machines, "the queues use too many machines")
+    stated = rationals([queue["cost"] for queue in queues], "a queue's cost", problem.budget)
+    costs, denominator = stated.over_common_denominator(problem.budget)
+
+    eps = Fraction(0)
+    for queue, jobs, cost in zip(queues, queued_jobs(problem, queues), costs, strict=True):
+        times = queue_times(problem, jobs, queue["machines"], queue["rotations"])
+        require(problem.cost(times) <= Fraction(cost, denominator), "a queue's cost is too low")
+        eps = max(eps, problem.own_fairness(times))
+    # The stated costs are only upper bounds, and so are the times on several machines.
+    eps_lower_bound = eps if max(machines) == 1 else Fraction(0)
+    return Assessment(Fraction(sum(costs), denominator), Fraction(0), eps, eps_lower_bound)
+
+
+def queued_jobs(problem: Problem, queues: list[dict[str, Any]]) -> Iterable[Jobs]:
+    lists = [queue["jobs"] for queue in queues]
+    if problem.version >= 2 and lists == ["all"]:
+        return [problem.ranked]
+    each_job_once(problem, joined(lists, "a queue's jobs"), "the queues")
+    return map(problem.jobs.pick, lists)
+
+
+def queue_times(problem: Problem, jobs: Jobs, machines: int, rotations: Any) -> Times:
+    """Each job takes the first free machine. If it would start at S on one machine, it starts by
+    S/m on m, because the least load is never above the mean load."""
+    ends, denominator = one_machine_times(problem, jobs.sizes, rotations)
+    if machines == 1:
+        return Times(jobs, ends, denominator)
+    own = (machines - 1) * denominator
+    times = [end + own * size for end, size in zip(ends, jobs.sizes, strict=True)]
+    return Times(jobs, times, machines * denominator)
+
+
+def one_machine_times(problem: Problem, sizes: list[int], rotations: Any) -> tuple[list[int], int]:
+    """Mean completion times, and their denominator, when a head runs in order and a tail turns."""
+    if not listed(rotations, "a queue's rotations"):
+        return list(accumulate(sizes)), 1
+    starts: list[tuple[int, int]] = []
+    slopes: list[tuple[int, Fraction]] = []
+    start_texts, slope_texts = [], []
+    for rotation in rotations:
+        sloped = problem.version >= 2 and isinstance(rotation, dict) and "slope" in rotation
+        fields(rotation, "a rotation", "head probability slope" if sloped else "head probabilities")
+        head = integer(rotation["head"], "a rotation's head", 0, len(sizes) - 1)
+        if sloped:
+            slopes.append((head, rational(rotation["slope"], "a rotation's slope")))
+            slope_texts.append(rotation["probability"])
+        else:
+            starts += [(head, start) for start in range(head, len(sizes))]
+            start_texts += listed(rotation["probabilities"], "a rotation's probabilities")
+            require(
+                len(start_texts) == len(starts), "a rotation needs a probability for each start"
+            )
+    chances, denominator = distribution(problem, start_texts + slope_texts)
+    problem.budget.spend(
+        2 * len(starts) + 4 * len(sizes), denominator, problem.total, keeping=len(sizes)
+    )
+
+    times = listed_rotation_times(sizes, starts, chances[: len(starts)])
+    unit = 1
+    for (head, slope), chance in zip(slopes, chances[len(starts) :], strict=True):
+        problem.budget.spend(
+            8 * len(sizes), unit * denominator, slope.numerator + slope.denominator * problem.total
+        )
+        more, more_unit = sloped_rotation_times(sizes, head, slope)
+        chance *= unit
+        times = [time * more_unit + chance * new for time, new in zip(times, more, strict=True)]
+        unit *= more_unit
+        problem.budget.spend(0, unit * denominator, keeping=len(sizes))
+    return times, unit * denominator
+
+
+def listed_rotation_times(
+    sizes: list[int], starts: list[tuple[int, int]], chances: list[int]
+) -> list[int]:
+    """Σ chance·(completion times) over the orders jobs[:head] + jobs[start:] + jobs[head:start]."""
+    if not starts:
+        return [0] * len(sizes)
+    before, chance_of_any = running(sizes), sum(chances)
+    changes = [chance_of_any * size for size in sizes]
+    for (head, start), chance in zip(starts, chances, strict=True):
+        # jobs[head:start] are put back by the work in jobs[start:], which gain theirs.
         later, earlier = before[-1] - before[start], before[start] - before[head]
         changes[head] += chance * later
         changes[start] -= chance * (later + earlier)
-    times = [
-        (before[place] + m * sizes[place]) * denominator + shift
-        for place, shift in enumerate(accumulate(changes))
-    ]
-    return Times(jobs, times, m * denominator)
+    return list(accumulate(changes))
 
 
-# The lower bound: every fair lottery costs at least W(1 + λ) − Σ λ_j·cap_j, for any λ ≥ 0
+def sloped_rotation_times(
+    sizes: list[int], head: int, slope: Fraction
+) -> tuple[Iterator[int], int]:
+    """Mean completion times, and their denominator, when the tail is sorted by size and starts
+    at t_i with probability q_i/T, where q_i = t_i − g_i and T = Σ t. Two facts fix them.
+
+    Job i ends t_i after job i − 1, unless it starts the tail and so ends T − t_i before it. So on
+    average it ends t_i − q_i = g_i later. And in every order Σ t_j·C_j = (T² + Σ t_j²)/2.
+    """
+    tail = sizes[head:]
+    work, squares = sum(tail), sum(map(mul, tail, tail))
+    require(work > 0, "a rotation with a slope needs a tail with some work")
+    rises = rises_by_size(tail, slope)
+    unit = 2 * work * slope.denominator
+    shared = (work * work + squares) * slope.denominator - 2 * sum(map(mul, tail, rises))
+    shared += unit * sum(sizes[:head])
+    twice_work = 2 * work
+    head_times = (unit * end for end in accumulate(sizes[:head]))
+    return chain(head_times, (shared + twice_work * rise for rise in rises)), unit
 
 
-def lower_bound(problem: Problem, rule: Any, texts: Any) -> Fraction:
-    sizes, m = problem.sizes, problem.machines
-    multipliers, unit = rationals(texts, "proof.multipliers", problem.budget)
-    require(len(multipliers) == len(sizes), "proof.multipliers needs one number for each job")
-    weights = [unit + multiplier for multiplier in multipliers]
-    heaviest = max(weights)
-    problem.budget.spend(3 * len(sizes), heaviest * problem.total, heaviest, keeping=len(sizes))
-
-    # Smith's ratio rule. Ratios d/w that differ do so by 1/(w·w'), which these places resolve.
-    places = 2 * heaviest.bit_length()
-    jobs = sorted(zip(sizes, weights, strict=True), key=lambda job: (job[0] << places) // job[1])
-    if rule == "ratio":
-        # Exact on one machine, and the bound of Eastman, Even and Isaacs on several.
-        ends = accumulate(size for size, _ in jobs)
-        one_machine = sum(weight * end for (_, weight), end in zip(jobs, ends, strict=True))
-        least = Fraction(2 * one_machine + (m - 1) * sum(map(mul, sizes, weights)), 2 * m)
-    elif rule == "subsets":
-        least = Fraction(least_over_subsets(jobs, m, problem.budget))
-    else:
-        # No weight is below 1, and no schedule costs less than matched blocks run in order.
-        require(rule == "blocks", "proof.bound is unknown")
-        least = Fraction(unit * sum(accumulate(map(sum, cut_into_blocks(problem)))))
-    priced = Fraction(sum(map(mul, multipliers, problem.baselines)), problem.baseline_denominator)
-    return (least - (1 + problem.eps) * priced) / (unit * problem.scale)
+def rises_by_size(tail: list[int], slope: Fraction) -> list[int]:
+    """For each job, g_1 + … + g_i up to a constant, times the slope's denominator, where i is its
+    place by size and g_i = min(slope·(t_i − t_(i−1)), t_i)."""
+    numerator, denominator = slope.as_integer_ratio()
+    if slope <= 1:  # The first term is then the lesser, and the sum telescopes.
+        return [numerator * size for size in tail]
+    ordered = sorted(tail)
+    rises = running(min(numerator * (b - a), denominator * b) for a, b in pairwise(ordered))
+    return [rises[bisect_left(ordered, size)] for size in tail]
 
 
-def least_over_subsets(jobs: list[tuple[int, int]], machines: int, budget: Budget) -> int:
-    """W exactly, for (size, weight) pairs in ratio order. A set of jobs is a bit mask."""
-    require(len(jobs) <= MAX_SUBSET_JOBS, f'"subsets" is limited to {MAX_SUBSET_JOBS} jobs')
-    dearest = max(size * weight for size, weight in jobs)
-    budget.spend(3 ** (len(jobs) - 1), dearest, keeping=2 ** (len(jobs) + 1))
+# ==================================================================================================
+# Part 3. Bounds: each is at most the least Σ (w_j + λ_j)·C_j of any schedule
+# ==================================================================================================
+
+
+# ---- The bound "ratio"
+
+
+def ratio_bound(proof: Proof, priced: Jobs) -> Fraction:
+    """Smith's rule, exact on one machine, and the bound of Eastman, Even and Isaacs on several."""
+    m, one_machine = proof.problem.machines, priced.weigh(accumulate(priced.sizes))
+    if m == 1:
+        return one_machine
+    return (2 * one_machine + (m - 1) * priced.weigh(priced.sizes)) / (2 * m)
+
+
+# ---- The bound "subsets"
+
+
+def subsets_bound(proof: Proof, priced: Jobs) -> Fraction:
+    """W exactly, by a dynamic programme over the sets of jobs, as bit masks."""
+    sizes, budget = priced.sizes, proof.problem.budget
+    require(len(sizes) <= MAX_SUBSET_JOBS, f'"subsets" is limited to {MAX_SUBSET_JOBS} jobs')
+    weights, unit = priced.whole_weights(budget)
+    budget.spend(3 ** (len(sizes) - 1), max(map(mul, sizes, weights)), keeping=2 << len(sizes))
     loads, alone = [0], [0]
-    for size, weight in jobs:
+    for size, weight in zip(sizes, weights, strict=True):
         alone += [cost + weight * (load + size) for cost, load in zip(alone, loads, strict=True)]
         loads += [load + size for load in loads]
 
@@ -298,59 +595,76 @@ def least_over_subsets(jobs: list[tuple[int, int]], machines: int, budget: Budge
             others = (others - 1) & rest
         return best
 
-    return least(len(alone) - 1, machines)
+    return Fraction(least(len(alone) - 1, proof.problem.machines), unit)
 
 
-# The mechanism
+# ---- The bound "blocks"
 
 
-def check_mechanism(problem: Problem, claim: Any, conditioned: Any) -> MechanismClaim:
-    name = claim.get("name") if isinstance(claim, dict) else None
-    names = ("pareto", "priority") if problem.machines == 1 else ("block",)
-    require(name in names, f"claim.mechanism.name must be {' or '.join(names)}")
-    detail = {"pareto": "k", "priority": "groups", "block": ""}[str(name)]
-    fields(claim, "claim.mechanism", f"name {detail} cost lower_bound eps eps_lower_bound")
-
-    ranked = sorted(range(len(problem.sizes)), key=problem.sizes.__getitem__)
-    if name == "pareto":
-        k = integer(claim["k"], "claim.mechanism.k", 0, len(ranked) - 1)
-        early = late = priority_times(problem, [*([job] for job in ranked[:k]), ranked[k:]])
-        least = most = late.total(problem)
-    elif name == "priority":
-        each_job_once(problem, claim["groups"], "claim.mechanism.groups")
-        early = late = priority_times(problem, claim["groups"])
-        least = most = late.total(problem)
-    else:
-        blocks = cut_into_blocks(problem)
-        if integer(conditioned, "proof.conditioned_blocks", 0, len(blocks)) == len(blocks):
-            early = late = block_times(problem, blocks, ranked)
-            least = most = late.total(problem)
-        else:
-            bracket = Bracket(problem, blocks)
-            early, late = bracket.times(ranked)
-            least, most = bracket.cost(conditioned)
-
-    eps, eps_least = own_fairness(problem, late), own_fairness(problem, early)
-    confirm(claim, "claim.mechanism", cost=most, lower_bound=least)
-    confirm(claim, "claim.mechanism", eps=eps, eps_lower_bound=eps_least)
-    return MechanismClaim(claim["name"], claim.get("k"), most, least, eps, eps_least)
-
-
-def priority_times(problem: Problem, groups: list[list[int]]) -> Times:
-    """A job waits for all earlier groups, and for each other job of its own half the time."""
-    times, start = [0] * len(problem.sizes), 0
-    for group in groups:
-        length = sum(problem.sizes[job] for job in group)
-        for job in group:
-            times[job] = 2 * start + length + problem.sizes[job]
-        start += length
-    return Times(range(len(times)), times, 2)
+def blocks_bound(proof: Proof, priced: Jobs) -> Fraction:
+    """No weight 1 + λ_j is below 1, and no schedule costs less than matched blocks in order."""
+    require(proof.problem.jobs.weights is None, 'the bound "blocks" does not hold with weights')
+    return Fraction(sum(accumulate(map(sum, cut_into_blocks(proof.problem)))))
 
 
 def cut_into_blocks(problem: Problem) -> list[list[int]]:
-    m = problem.machines
-    padded = [0] * (-len(problem.sizes) % m) + sorted(problem.sizes)
+    """The sizes in ratio order, m to a block, after enough zeros to fill the first block."""
+    m, sizes = problem.machines, problem.ranked.sizes
+    padded = [0] * (-len(sizes) % m) + sizes
     return [padded[start : start + m] for start in range(0, len(padded), m)]
+
+
+# ==================================================================================================
+# Part 4. Mechanisms ("random", "custom" and "priority" are with their lotteries in Part 2)
+# ==================================================================================================
+
+
+# ---- The mechanism "optimal"
+
+
+def optimal_mechanism(proof: Proof) -> Assessment:
+    """The proof's own lottery. It is fair, so it costs no less than the bound."""
+    return proof.lottery._replace(lower_bound=proof.bound)
+
+
+# ---- The mechanism "pareto"
+
+
+def pareto_mechanism(proof: Proof) -> Assessment:
+    """A^k: the first k jobs in ratio order, then the rest in random order."""
+    problem = proof.problem
+    sizes = problem.ranked.sizes
+    k = integer(proof.stated["k"], "claim.mechanism.k", 0, len(sizes) - 1)
+    shared = sum(sizes[:k]) + problem.total
+    twice = [2 * end for end in accumulate(sizes[:k])] + [shared + size for size in sizes[k:]]
+    return problem.assess(Times(problem.ranked, twice, 2))
+
+
+# ---- The mechanism "smith"
+
+
+def smith_mechanism(proof: Proof) -> Assessment:
+    """Blocks in order, each matched at random: a job waits for 1/m of every earlier block."""
+    problem = proof.problem
+    m, sizes = problem.machines, problem.ranked.sizes
+    before, padding = running(sizes), -len(sizes) % m
+    times = [
+        before[max(rank - (rank + padding) % m, 0)] + m * size for rank, size in enumerate(sizes)
+    ]
+    return problem.assess(Times(problem.ranked, times, m))
+
+
+# ---- The block mechanism: the mechanism "block" and the lottery "block"
+
+
+def block_mechanism(proof: Proof) -> Assessment:
+    problem, blocks = proof.problem, cut_into_blocks(proof.problem)
+    conditioned = integer(proof.read("conditioned_blocks"), "conditioned_blocks", 0, len(blocks))
+    if conditioned == len(blocks):
+        return problem.assess(block_times(problem, blocks))
+    bracket = Bracket(problem, blocks)
+    (least, most), (early, late) = bracket.cost(conditioned), bracket.times()
+    return Assessment(most, least, problem.own_fairness(late), problem.own_fairness(early))
 
 
 def tally(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -363,7 +677,7 @@ def odds_of_picks(block: list[int]) -> list[tuple[int, int]]:
     return tally((size, 1) for size in (block if block[0] != block[-1] else block[:1]))
 
 
-def block_times(problem: Problem, blocks: list[list[int]], ranked: list[int]) -> Times:
+def block_times(problem: Problem, blocks: list[list[int]]) -> Times:
     """Exactly, by going through every way in which one machine can pick from the blocks."""
     odds, steps = list(map(odds_of_picks, blocks)), len(blocks)
     for picks in odds:
@@ -385,7 +699,7 @@ def block_times(problem: Problem, blocks: list[list[int]], ranked: list[int]) ->
     for picks, sums, total in zip(odds, twice, totals, strict=True):
         for (_, repeats), time in zip(picks, sums, strict=True):
             times += [time * total // repeats] * (repeats * problem.machines // total)
-    return Times(ranked, times[-len(ranked) :], 2 * math.prod(totals))
+    return Times(problem.ranked, times[-len(problem.jobs.sizes) :], 2 * math.prod(totals))
 
 
 class Bracket:
@@ -405,14 +719,14 @@ class Bracket:
         self.shortest = max(k for k in heads if rest * high[k] <= over * (low[-1] - low[k]))
         self.longest = max(k for k in heads if rest * low[k] <= over * (high[-1] - high[k]))
 
-    def times(self, ranked: list[int]) -> tuple[Times, Times]:
+    def times(self) -> tuple[Times, Times]:
         """Lower and upper bounds. Twice a job's wait is twice the picks before it if it is in
         the head, and the other picks plus the head if not."""
         m, mean, under, shortest = self.problem.machines, self.mean, self.under, self.shortest
         next_pick, unit = under * m * self.blocks[self.longest][-1], 2 * m * under
         places = [(r, size) for r, block in enumerate(self.blocks) for size in block]
-        early, late = [], []
-        for r, size in places[-len(ranked) :]:
+        early, late, ranked = [], [], self.problem.ranked
+        for r, size in places[-len(ranked.sizes) :]:
             others = mean[-1] - mean[r + 1] + mean[r]
             share = self.over * (others + m * size)
             latest = under * others + min(share, under * mean[min(r, self.longest)])
@@ -431,9 +745,9 @@ class Bracket:
         require(self.longest <= free, "proof.conditioned_blocks reaches into the head")
         cases, steps = [(0, 1)], 0
         for picks in map(odds_of_picks, self.blocks[free:][::-1]):
-            steps += (count := len(cases) * len(picks))
+            steps += (more := len(cases) * len(picks))
             require(steps <= MAX_CASES, "proof.conditioned_blocks asks for too many cases")
-            self.problem.budget.spend(count, self.high[-1], keeping=2 * count)
+            self.problem.budget.spend(more, self.high[-1], keeping=2 * more)
             cases = tally((a + b, x * y) for (a, x), (b, y) in product(cases, picks))
         steps = (len(cases) - 1) * (self.longest - self.shortest)
         require(steps <= MAX_CASES, "proof.conditioned_blocks asks for too many cases")
@@ -469,7 +783,66 @@ class Bracket:
         return least / self.problem.scale, most / self.problem.scale
 
 
-# Reading JSON strictly
+# ==================================================================================================
+# Part 5. The tables: which section checks which form
+# ==================================================================================================
+
+ONE, SEVERAL, ANY = range(1, 2), range(2, MAX_MACHINES + 1), range(1, MAX_MACHINES + 1)
+
+
+class Form(NamedTuple):
+    section: Callable[..., Any]
+    version: int
+    """The first version of the format that has it."""
+    machines: range = ANY
+    keys: str = ""
+    """What a mechanism states besides its name and its four numbers."""
+
+
+# A lottery that is an object goes by its keys.
+LOTTERIES = {
+    ("schedules",): Form(listed_lottery, version=1),
+    ("queues",): Form(queues_lottery, version=1),
+    "baseline": Form(baseline_lottery, version=1),
+    "mechanism": Form(mechanism_lottery, version=1),
+    "block": Form(block_mechanism, version=2, machines=SEVERAL),
+}
+BOUNDS = {
+    "ratio": Form(ratio_bound, version=1),
+    "subsets": Form(subsets_bound, version=1),
+    "blocks": Form(blocks_bound, version=1),
+}
+MECHANISMS = {
+    "pareto": Form(pareto_mechanism, version=1, machines=ONE, keys="k"),
+    "priority": Form(priority_mechanism, version=1, machines=ONE, keys="groups"),
+    "block": Form(block_mechanism, version=1, machines=SEVERAL),
+    "smith": Form(smith_mechanism, version=2),
+    "random": Form(baseline_lottery, version=2),
+    "custom": Form(custom_mechanism, version=2, keys="lottery"),
+    "optimal": Form(optimal_mechanism, version=2),
+}
+
+
+# ==================================================================================================
+# Part 6. Reading JSON strictly, and limits on work
+# ==================================================================================================
+
+
+def read_json(path: str | os.PathLike[str]) -> tuple[Any, int]:
+    """A file's JSON, and its length in bytes."""
+    text = bytearray()
+    with Path(path).open("rb") as file:
+        while piece := file.read(2**20):
+            text += piece
+            require(b"\0" not in piece, "this is not UTF-8 text")
+            require(len(text) <= MAX_BYTES, f"the file has over {MAX_BYTES:,} bytes")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats), len(text)
+    except RecursionError:
+        raise CertificateError("the JSON is nested too deeply") from None
+    except ValueError as error:
+        cause = str(error).split(";")[0]
+        raise CertificateError(f"this is not a certificate's JSON: {cause}") from None
 
 
 def require(condition: bool, otherwise: str) -> None:
@@ -479,7 +852,7 @@ def require(condition: bool, otherwise: str) -> None:
 
 def confirm(claim: dict[str, Any], where: str, **proved: Fraction) -> None:
     for key, value in proved.items():
-        if Fraction(*ratio(claim[key], f"{where}.{key}")) != value:
+        if rational(claim[key], f"{where}.{key}") != value:
             raise CertificateError(f"{where}.{key} is not what the proof gives, {about(value)}")
 
 
@@ -493,14 +866,19 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def fields(value: Any, where: str, keys: str) -> dict[str, Any]:
-    exact = isinstance(value, dict) and value.keys() == set(keys.split())
-    require(exact, f"{where} must have exactly the keys {', '.join(keys.split())}")
-    return dict(value)
+    if isinstance(value, dict) and value.keys() == set(keys.split()):
+        return value
+    raise CertificateError(f"{where} must have exactly the keys {', '.join(keys.split())}")
 
 
 def listed(value: Any, where: str) -> list[Any]:
-    require(isinstance(value, list), f"{where} must be a list")
-    return list(value)
+    if isinstance(value, list):
+        return value
+    raise CertificateError(f"{where} must be a list")
+
+
+def joined(lists: Any, where: str) -> list[Any]:
+    return list(chain.from_iterable(listed(part, where) for part in listed(lists, where)))
 
 
 def integer(value: Any, where: str, least: int, most: int) -> int:
@@ -509,48 +887,130 @@ def integer(value: Any, where: str, least: int, most: int) -> int:
     return int(value)
 
 
-def each_job_once(problem: Problem, lists: Any, where: str) -> None:
-    jobs = list(chain.from_iterable(listed(part, where) for part in listed(lists, where)))
-    once = set(map(type, jobs)) == {int} and sorted(jobs) == list(range(len(problem.sizes)))
-    require(once, f"{where} must hold each job once")
+def each_job_once(problem: Problem, jobs: list[Any], where: str) -> None:
+    n = len(problem.jobs.sizes)
+    in_range = set(map(type, jobs)) == {int} and min(jobs) >= 0 and max(jobs) < n
+    require(in_range and len(jobs) == len(set(jobs)) == n, f"{where} must hold each job once")
 
 
-RATIO = re.compile(r"([0-9]+)(?:/([1-9][0-9]*))?")
+class Rationals(NamedTuple):
+    """Number j is `numerators[j] / denominators[kinds[j]]`. Kept apart like this, they stay
+    short even when `common`, a multiple of every denominator, is long."""
+
+    numerators: list[int]
+    kinds: list[int]
+    denominators: list[int]
+    common: int
+
+    @classmethod
+    def over(cls, numerators: list[int], denominator: int) -> "Rationals":
+        return cls(numerators, [0] * len(numerators), [denominator], denominator)
+
+    def at(self, index: int) -> Fraction:
+        return Fraction(self.numerators[index], self.denominators[self.kinds[index]])
+
+    def pick(self, indices: Sequence[int]) -> "Rationals":
+        numerators, kinds = pick(self.numerators, indices), pick(self.kinds, indices)
+        return self._replace(numerators=numerators, kinds=kinds)
+
+    def dot(self, values: Iterable[int]) -> Fraction:
+        sums = [0] * len(self.denominators)
+        for numerator, kind, value in zip(self.numerators, self.kinds, values, strict=True):
+            sums[kind] += numerator * value
+        return Fraction(sum(map(mul, sums, self.factors())), self.common)
+
+    def factors(self) -> Iterator[int]:
+        return (self.common // denominator for denominator in self.denominators)
+
+    def over_common_denominator(self, budget: "Budget") -> tuple[list[int], int]:
+        if self.denominators == [self.common]:
+            return self.numerators, self.common
+        steps = len(self.numerators)
+        budget.spend(steps, self.common, max(self.numerators, default=0), keeping=steps)
+        return list(map(mul, self.numerators, pick(list(self.factors()), self.kinds))), self.common
 
 
-def ratio(text: Any, where: str, digits: int = MAX_DIGITS) -> tuple[int, int]:
-    """The numerator and denominator of a nonnegative rational. No text spells a negative one."""
-    match = RATIO.fullmatch(text) if isinstance(text, str) else None
-    if match is None:
-        raise CertificateError(f'{where}: a number must be text like "3" or "1/8", not negative')
-    over, under = match.groups("1")
-    if len(text) < 640:  # Python may refuse int() of longer text.
-        return int(over), int(under)
-    require(max(len(over), len(under)) <= digits, f"{where}: a number has over {digits:,} digits")
-    return int(Decimal(over)), int(Decimal(under))
-
-
-def rationals(
-    texts: Any, where: str, budget: Budget, digits: int = MAX_DIGITS
-) -> tuple[list[int], int]:
-    """Numerators over one common denominator."""
-    pairs, common = [ratio(text, where, digits) for text in listed(texts, where)], 1
-    for under, _ in groupby(sorted(under for _, under in pairs)):
-        budget.spend(5, common, under)
-        common = math.lcm(common, under)
+def rationals(texts: Any, where: str, budget: "Budget", digits: int = MAX_DIGITS) -> Rationals:
+    numerators, kinds, denominators = parse(listed(texts, where), where, digits)
+    common = 1
+    for denominator in denominators:
+        budget.spend(8, common, denominator)
+        common = math.lcm(common, denominator)
         require(common.bit_length() <= 4 * digits, f"{where}: the common denominator is too long")
-    budget.spend(len(pairs), common, max(chain.from_iterable(pairs), default=0), keeping=len(pairs))
-    return [over * (common // under) for over, under in pairs], common
+    return Rationals(numerators, kinds, denominators, common)
+
+
+def rational(text: Any, where: str, digits: int = MAX_DIGITS) -> Fraction:
+    (numerator,), _, (denominator,) = parse([text], where, digits)
+    return Fraction(numerator, denominator)
+
+
+def parse(texts: list[Any], where: str, digits: int) -> tuple[list[int], list[int], list[int]]:
+    """The first three fields of `Rationals`. No text spells a negative number."""
+    malformed = f'{where}: a number must be text like "3" or "1/8", not negative'
+    require(set(map(type, texts)) <= {str}, malformed)
+    # With a comma on each side, no number starts with a slash or ends with one.
+    whole = ",".join(["", *texts, ""])
+    plain = re.fullmatch("[0-9/,]*", whole) and whole.count(",") == len(texts) + 1
+    require(bool(plain) and not any(pair in whole for pair in (",,", ",/", "/,", "/0")), malformed)
+
+    def long_integer(text: str) -> int:
+        require(len(text) <= digits, f"{where}: a number has over {digits:,} digits")
+        return int(Decimal(text))
+
+    # Python may refuse int() of 640 digits or more.
+    to_integer = int if max(map(len, texts), default=0) < 640 else long_integer
+    if "/" not in whole:
+        return list(map(to_integer, texts)), [0] * len(texts), [1]
+    numerators, kinds = [], []
+    kind_of: dict[str, int] = defaultdict(count().__next__)
+    for text in texts:
+        numerator, _, denominator = text.partition("/")
+        numerators.append(to_integer(numerator))
+        kinds.append(kind_of[denominator])
+    require(not any("/" in denominator for denominator in kind_of), malformed)
+    return numerators, kinds, [to_integer(denominator or "1") for denominator in kind_of]
 
 
 def distribution(problem: Problem, texts: list[Any]) -> tuple[list[int], int]:
-    chances, denominator = rationals(texts, "the probabilities", problem.budget)
-    require(sum(chances) == denominator, "the probabilities do not sum to 1")
-    return chances, denominator
+    """Probabilities over their common denominator."""
+    budget = problem.budget
+    chances, unit = rationals(texts, "a probability", budget).over_common_denominator(budget)
+    require(sum(chances) == unit, "the probabilities do not sum to 1")
+    return chances, unit
+
+
+def pick(values: list[int], indices: Iterable[int]) -> list[int]:
+    return [values[index] for index in indices]
 
 
 def running(values: Iterable[int]) -> list[int]:
     return [0, *accumulate(values)]
+
+
+@dataclass
+class Budget:
+    """What is left for arithmetic, roughly in nanoseconds, so that no small file takes long."""
+
+    left: int
+
+    def spend(self, steps: int, a: int, b: int = 1, *, keeping: int = 0) -> None:
+        """Pay ahead for `steps` products of numbers like a and b, and for keeping some."""
+        x, y = words(a), words(b)
+        self.left -= steps * (x * y + 200) + keeping * 100 * (x + y)
+        require(self.left >= 0, "checking it would take too much work for its length")
+
+    def allow_for(self, problem: Problem) -> None:
+        """A true proof multiplies a few of the problem's numbers together, a few times a job,
+        and one long size makes all the times long."""
+        width = words(problem.total) + words(problem.eps.numerator + problem.eps.denominator)
+        if problem.jobs.weights is not None:
+            width += words(max(problem.jobs.weights.numerators + problem.jobs.weights.denominators))
+        self.left += len(problem.jobs.sizes) * (20_000 + 4000 * width + 600 * width**2)
+
+
+def words(number: int) -> int:
+    return number.bit_length() // 30 + 1
 
 
 def main(arguments: list[str]) -> int:
@@ -568,7 +1028,7 @@ def main(arguments: list[str]) -> int:
     print(f"Verified: {claim.verdict}.")
     for prefix, part in (("", claim), ("mechanism.", claim.mechanism)):
         for key, value in part._asdict().items():
-            if key not in ("verdict", "mechanism"):
+            if key not in ("verdict", "mechanism") and value is not None:
                 print(f"  {prefix}{key}: {about(value) if isinstance(value, Fraction) else value}")
     return 0
 

@@ -169,7 +169,7 @@ def test_an_unfair_mechanism_is_no_upper_bound(check):
     ("damage", "message"),
     [
         (lambda text: text.replace('"k": 1', '"k": 2, "k": 1'), "repeated"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "version"),
         (lambda text: text[:-20], "JSON"),
         (lambda text: "", "JSON"),
         (lambda text: "[" * 200_000, "nested"),
