@@ -5,9 +5,12 @@ from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
 from .lp.solve import solve as solve
 from .readers.reader import read_jobs as read_jobs
+from .rotas.rota import Rota as Rota
 from .rotas.rota import rota as rota
 from .scheduling.jobs import Jobs as Jobs
 from .scheduling.schedule import schedule as schedule
+from .sweeps.sweep import Sweep as Sweep
+from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
 from .verify.frontier import frontier as frontier
 

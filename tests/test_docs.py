@@ -36,7 +36,7 @@ def test_each_command_prints_what_the_page_shows(page):
         assert result.stdout.split() == shown.split()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/rotas.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/rotas.md", "docs/sweeps.md"])
 def test_the_python_examples_run(page):
     text = read(page).replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)

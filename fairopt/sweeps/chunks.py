@@ -12,7 +12,7 @@ Chunk: TypeAlias = list[Task]
 MAX_TASKS = 64
 MAX_CHUNK_JOBS = 100_000
 TURN_SECONDS = 0.25
-WORKER_DIED = "The worker died on this instance more than once. It may have run out of memory."
+WORKER_DIED = "The worker died on this instance, also when it ran alone. It may lack memory."
 
 
 class Pool(Protocol):
@@ -55,20 +55,32 @@ def _keep_highs_to_one_thread() -> None:
 
 
 def dispatch(tasks: Iterator[Task], count: int, pool: Pool) -> Iterator[list[Row]]:
-    """One row for each of the `count` tasks, in the order that they finish."""
+    """One row for each of the `count` tasks, in the order that they finish.
+
+    A worker's death does not show which task caused it: Dask blames all that were assigned to the
+    worker, and a system that is out of memory may kill any process. So a task fails only if its
+    worker dies again at the end, when nothing else is running.
+    """
+    suspects: list[Task] = []
+    yield from _side_by_side(tasks, count, pool, suspects)
+    for task in suspects:
+        pool.submit([task])
+        _, rows = pool.collect()
+        yield rows or [task.failure(WORKER_DIED)]
+
+
+def _side_by_side(
+    tasks: Iterator[Task], count: int, pool: Pool, suspects: list[Task]
+) -> Iterator[list[Row]]:
+    """Keep all workers busy. A task that was its dead worker's whole chunk joins `suspects`."""
     handed_back: deque[Task] = deque()
-    # The tasks of a dead worker run again one by one, so that only the culprit fails.
-    suspects: deque[Task] = deque()
-    on_trial: set[Task] = set()
+    one_by_one: deque[Task] = deque()
     in_flight = 0
     while count:
         while in_flight < pool.slots:
-            if suspects:
-                chunk = [suspects.popleft()]
-                on_trial.update(chunk)
-            else:
-                # Chunks shrink towards the end, so that the workers finish together.
-                chunk = _take(handed_back, tasks, min(MAX_TASKS, count // (2 * pool.slots)))
+            # Chunks shrink towards the end, so that the workers finish together.
+            most = min(MAX_TASKS, count // (2 * pool.slots))
+            chunk = [one_by_one.popleft()] if one_by_one else _take(handed_back, tasks, most)
             if not chunk:
                 break
             pool.submit(chunk)
@@ -76,14 +88,15 @@ def dispatch(tasks: Iterator[Task], count: int, pool: Pool) -> Iterator[list[Row
 
         chunk, rows = pool.collect()
         in_flight -= 1
-        if rows is None and chunk[0] not in on_trial:
+        if rows is not None:
+            handed_back.extendleft(reversed(chunk[len(rows) :]))
+            count -= len(rows)
+            yield rows
+        elif len(chunk) > 1:
+            one_by_one.extend(chunk)
+        else:
             suspects.extend(chunk)
-            continue
-        on_trial.discard(chunk[0])
-        rows = rows or [chunk[0].failure(WORKER_DIED)]
-        handed_back.extendleft(reversed(chunk[len(rows) :]))
-        count -= len(rows)
-        yield rows
+            count -= 1
 
 
 def _take(handed_back: deque[Task], fresh: Iterator[Task], most: int) -> Chunk:

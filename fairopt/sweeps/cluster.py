@@ -1,70 +1,43 @@
-"""Workers on a Dask cluster that is already running. No other module touches Dask."""
+"""Workers on a Dask cluster that is already running."""
 
-import asyncio
-import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from fairopt import __version__
 from fairopt.errors import InputError, printable
-from fairopt.sweeps.chunks import Chunk, Pool, work
+from fairopt.sweeps.chunks import Chunk, Pool
+from fairopt.sweeps.connection import connected
+from fairopt.sweeps.parcels import build, parcel
 from fairopt.sweeps.tasks import Row
 
-CONNECT_SECONDS = 5
 NO_WORKER_SECONDS = 120
+SILENT_SECONDS = 30
 _CENSUS_SECONDS = 1
 _RESUME = "Run the same command again to resume."
 
 
 @contextmanager
-def cluster_pool(address: str, notify: Callable[[str], None]) -> Iterator[Pool]:
-    """The workers of the scheduler at `address`. `notify` is told when there are none."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Run pip install ".[cluster]" in fairopt\'s folder.'
-        ) from None
-
-    # Dask logs tracebacks for what is reported here in a sentence.
-    for logger in ("distributed", "distributed.client"):
-        logging.getLogger(logger).setLevel(logging.CRITICAL)
-    label = printable(address)
-    try:
-        asyncio.run(_knock(address))
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:  # Dask has many kinds of error for a bad address.
-        reason = printable(str(error)) or f"no answer in {CONNECT_SECONDS} s"
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {label}: {reason}. "
-            "Check that it is running, and write its address as tcp://HOST:PORT."
-        ) from None
-    try:
-        yield _ClusterPool(client, label, notify)
-    finally:
-        with suppress(OSError):
-            client.close(timeout=CONNECT_SECONDS)
-
-
-async def _knock(address: str) -> None:
-    """Connect and hang up. A client would wait for ever on a port that is open but silent."""
-    from distributed import Security
-    from distributed.comm import connect
-
-    async with asyncio.timeout(CONNECT_SECONDS):
-        connection = await connect(address, **Security().get_connection_args("client"))
-        await connection.close()
+def cluster_pool(scheduler: Any, notify: Callable[[str], None]) -> Iterator[Pool]:
+    """The workers at an address, or of a Dask client. `notify` is told when there are none."""
+    with connected(scheduler) if isinstance(scheduler, str) else nullcontext(scheduler) as client:
+        pool = _ClusterPool(client, notify)
+        try:
+            yield pool
+        finally:
+            if client is scheduler:  # It stays open, and so would go on with what was submitted.
+                pool.cancel()
 
 
 class _ClusterPool:
-    def __init__(self, client: Any, label: str, notify: Callable[[str], None]) -> None:
+    def __init__(self, client: Any, notify: Callable[[str], None]) -> None:
+        if client.scheduler is None:
+            raise InputError("This Dask client is closed. Connect another.")
         self.slots = 1
-        self._client, self._label, self._notify = client, label, notify
+        self._client, self._notify = client, notify
+        self._label = printable(client.scheduler.address)
         # Its futures finish once the rows are here. Fetching those of Dask's own futures would
         # block for ever if the last worker had died in between.
         self._executor = client.get_executor(pure=False)
@@ -74,26 +47,28 @@ class _ClusterPool:
         self._count_workers()
 
     def submit(self, chunk: Chunk) -> None:
-        parcel = pickle.dumps(_Parcel(pickle.dumps(chunk)))
+        sealed = parcel(chunk)
         with self._talking():
-            self._chunks[self._executor.submit(pickle.loads, parcel)] = chunk
+            self._chunks[self._executor.submit(pickle.loads, sealed)] = chunk
 
     def collect(self) -> tuple[Chunk, list[Row] | None]:
         from distributed import KilledWorker
 
         future = self._next_finished()
         chunk = self._chunks.pop(future)
-        with self._talking():
-            try:
-                return chunk, future.result()
-            except KilledWorker:
-                return chunk, None
-            except (ImportError, AttributeError) as error:
-                reason = printable(str(error))
-        raise InputError(
-            f"A worker of {self._label} cannot run fairopt {__version__}: {reason}. "
-            "Install that version on every worker, and restart them."
-        )
+        try:
+            return chunk, future.result()
+        except KilledWorker:
+            return chunk, None
+        except CancelledError:
+            raise self._lost() from None
+        except Exception as error:  # A task catches its own errors, so this one never started.
+            self._count_workers()  # A lost scheduler would explain it too.
+            raise self._mismatch(error) from None
+
+    def cancel(self) -> None:
+        if self._chunks:
+            self._client.loop.add_callback(lambda: [future.cancel() for future in self._chunks])
 
     def _next_finished(self) -> Future[list[Row]]:
         while True:
@@ -105,7 +80,7 @@ class _ClusterPool:
 
     def _count_workers(self) -> None:
         with self._talking():
-            threads = sum(self._client.nthreads().values())
+            threads = sum(self._ask(self._client.nthreads).values())
         # A second chunk for each thread hides the time on the network.
         self.slots = max(1, 2 * threads)
         self._counted_at = now = time.monotonic()
@@ -117,29 +92,52 @@ class _ClusterPool:
         elif now - self._empty_since >= NO_WORKER_SECONDS:
             raise InputError(f"{self._label} has no workers. Start some. {_RESUME}")
 
+    def _ask(self, question: Callable[[], Any]) -> Any:
+        """Call a method of the client, which by itself would wait for ever on a frozen scheduler.
+
+        The system keeps a frozen process's connections alive, so Dask sees nothing wrong.
+        """
+        return self._client.sync(question, callback_timeout=SILENT_SECONDS)
+
     @contextmanager
     def _talking(self) -> Iterator[None]:
         try:
             yield
+        except TimeoutError:
+            raise InputError(
+                f"The scheduler at {self._label} has not answered for {SILENT_SECONDS:g} s. "
+                f"Restart it. {_RESUME}"
+            ) from None
         except Exception as error:  # Which kind depends on how far Dask has got in closing.
-            raise InputError(f"Lost the scheduler at {self._label}. {_RESUME}") from error
+            raise self._lost() from error
 
+    def _lost(self) -> InputError:
+        return InputError(f"Lost the scheduler at {self._label}. {_RESUME}")
 
-@dataclass(frozen=True)
-class _Parcel:
-    """A pickled chunk, which is worked on when the parcel is unpickled.
+    def _mismatch(self, error: Exception) -> InputError:
+        """Why a worker could not start on a chunk."""
+        reason = printable(str(error)).rstrip(".") or type(error).__name__
+        if isinstance(error, ImportError) and (error.name or "").startswith("fairopt."):
+            reason = "it has another release of fairopt"
+        if isinstance(error, ImportError):
+            advice = "Install that version on every worker"
+        else:
+            advice = "Give the cluster the Python, Dask and fairopt that run here"
+        return InputError(
+            f"A worker of {self._label} cannot run fairopt {build()}: {reason}. "
+            f"{advice}, and restart them.{self._differences()}"
+        )
 
-    Dask then sees only bytes and `pickle.loads`. So the scheduler needs no fairopt, and on a
-    worker that lacks it the import fails inside the task, from where the error comes back.
-    """
-
-    chunk: bytes
-
-    def __reduce__(self) -> tuple[Callable[[str, bytes], list[Row]], tuple[str, bytes]]:
-        return _work_as_version, (__version__, self.chunk)
-
-
-def _work_as_version(version: str, chunk: bytes) -> list[Row]:
-    if version != __version__:
-        raise ImportError(f"it has fairopt {__version__}")
-    return work(pickle.loads(chunk))
+    def _differences(self) -> str:
+        """A line for Python and for Dask, if the cluster's are not those that run here."""
+        try:
+            versions = self._ask(self._client.get_versions)
+        except Exception:  # The message can do without these lines.
+            return ""
+        nodes = [versions["scheduler"], *versions["workers"].values()]
+        lines = []
+        for package in ("python", "distributed"):
+            here = versions["client"]["packages"][package]
+            if others := {str(node["packages"].get(package)) for node in nodes} - {here}:
+                lines.append(f"\n  {package}: {here} here, {', '.join(sorted(others))} there")
+        return "".join(lines)

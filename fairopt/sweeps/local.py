@@ -1,21 +1,32 @@
-"""Workers on this machine. Each is a process that runs this module.
+"""Workers on this machine. Each is a process that runs this module, and talks pickle over pipes.
 
 The standard pools will not do: one hangs when a worker dies and the other fails every task, both
 outlive a killed parent, and their workers hear Ctrl-C while they start.
 """
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, Pipe, wait
+from queue import SimpleQueue
+from typing import Any
 
 from fairopt.sweeps.chunks import Chunk, Pool, work
 from fairopt.sweeps.tasks import Row
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+_ROWS_FOLLOW = b"fairopt rows\n"
+"""Sets a worker's answer apart from anything that its Python printed as it started."""
+
+# In a group of its own, a worker does not hear Ctrl-C. The parent does, and ends it.
+if sys.platform == "win32":
+    _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP: dict[str, Any] = {"process_group": 0}
 
 
 def available_cores() -> int:
@@ -29,74 +40,92 @@ def available_cores() -> int:
 def local_pool(workers: int) -> Iterator[Pool]:
     pool = _LocalPool(workers)
     try:
-        for _ in range(workers):
-            pool.start_worker()
         yield pool
     finally:
         pool.close()
 
 
+class _Worker:
+    def __init__(self) -> None:
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            **_OWN_GROUP,
+        )
+
+    def ask(self, chunk: Chunk) -> list[Row] | None:
+        """The rows that `work` gives, or None if the process has died."""
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump(chunk, self.process.stdin)
+            self.process.stdin.flush()
+            if any(line.endswith(_ROWS_FOLLOW) for line in self.process.stdout):
+                rows: list[Row] = pickle.load(self.process.stdout)
+                return rows
+        return None
+
+    def close(self) -> None:
+        with suppress(OSError), self.process:
+            self.process.kill()
+
+
 class _LocalPool:
     def __init__(self, slots: int) -> None:
         self.slots = slots
-        self._processes: dict[Connection, subprocess.Popen[bytes]] = {}
-        self._idle: list[Connection] = []
-        self._busy: dict[Connection, Chunk] = {}
-
-    def start_worker(self) -> None:
-        ours, theirs = Pipe()
-        with theirs:
-            self._processes[ours] = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                process_group=0,  # Ctrl-C then reaches only the parent, which ends the workers.
-            )
-        self._idle.append(ours)
+        self._threads = ThreadPoolExecutor(slots)
+        self._workers: set[_Worker] = set()
+        self._idle: list[_Worker] = []
+        self._busy: dict[Future[list[Row] | None], tuple[_Worker, Chunk]] = {}
 
     def submit(self, chunk: Chunk) -> None:
-        if not self._idle:
-            self.start_worker()
-        worker = self._idle.pop()
-        self._busy[worker] = chunk
-        with suppress(ConnectionError):  # `collect` will find that the worker is dead.
-            worker.send(chunk)
+        worker = self._idle.pop() if self._idle else _Worker()
+        self._workers.add(worker)
+        self._busy[self._threads.submit(worker.ask, chunk)] = worker, chunk
 
     def collect(self) -> tuple[Chunk, list[Row] | None]:
-        ready = wait(list(self._busy))
-        worker = next(worker for worker in self._busy if worker in ready)
-        chunk = self._busy.pop(worker)
-        try:
-            rows = worker.recv()
-        except (EOFError, OSError):
-            self._stop(worker)
-            return chunk, None
-        self._idle.append(worker)
+        # On Windows, Ctrl-C cannot end a wait that has no timeout.
+        while not (finished := wait(self._busy, 1, FIRST_COMPLETED).done):
+            pass
+        answer = finished.pop()
+        worker, chunk = self._busy.pop(answer)
+        if (rows := answer.result()) is None:
+            self._workers.remove(worker)
+            worker.close()
+        else:
+            self._idle.append(worker)
         return chunk, rows
 
     def close(self) -> None:
-        for worker in list(self._processes):
-            self._stop(worker)
+        for worker in self._workers:
+            worker.process.kill()
+        self._threads.shutdown()
+        for worker in self._workers:
+            worker.close()
 
-    def _stop(self, worker: Connection) -> None:
-        with worker, self._processes.pop(worker) as process:
-            process.kill()
 
+def _serve() -> None:
+    # Only this function may use the pipes. What a user's mechanism prints is dropped.
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    chunks: SimpleQueue[Chunk] = SimpleQueue()
 
-def _serve(parent: Connection) -> None:
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
+    def listen() -> None:
+        # The pipe closes when the parent ends, even by SIGKILL, and so a busy worker ends too.
+        try:
+            with suppress(EOFError, pickle.UnpicklingError):
+                while True:
+                    chunks.put(pickle.load(questions))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    with suppress(OSError):
         while True:
-            parent.send(work(parent.recv()))
-
-
-def _exit_with_parent() -> None:
-    # Nothing is written to standard input. It closes when the parent ends, even by SIGKILL.
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+            answers.write(_ROWS_FOLLOW + pickle.dumps(work(chunks.get())))
+            answers.flush()
 
 
 if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])))
+    _serve()

@@ -1,18 +1,22 @@
 """What a sweep's rows add up to, kept in constant memory and whatever their order."""
 
+import math
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, get_args
+from typing import NamedTuple, TypeAlias, get_args
 
 from fairopt.sweeps.tasks import Place, Row
 from fairopt.verify.cases import Verdict
+
+Share: TypeAlias = Fraction | float
+"""Exact, or infinite: with weights of 0, the optimum may cost nothing."""
 
 
 class Gap(NamedTuple):
     """By what share of the optimum a mechanism costs more than it."""
 
-    share: Fraction
+    share: Share
     place: Place
 
 
@@ -33,15 +37,29 @@ class Summary:
             self.failures += 1
             self.first_failure = min(self.first_failure or failure, failure)
             return
-        verdict = row["verdict"]
-        self.verdicts[verdict] += 1
-        # An unfair mechanism does not compete with the fair lotteries.
-        if verdict in ("suboptimal", "undecided"):
-            mechanism, optimum = row["mechanism"], row["optimum"]
-            least = _exact(mechanism, "lower_bound") / _exact(optimum, "cost") - 1
-            most = _exact(mechanism, "cost") / _exact(optimum, "lower_bound") - 1
-            self.proved = _worse(self.proved, Gap(least, place))
-            self.possible = _worse(self.possible, Gap(most, place))
+        self.verdicts[row["verdict"]] += 1
+        if gap := gap_between(row):
+            self.proved = _worse(self.proved, Gap(gap[0], place))
+            self.possible = _worse(self.possible, Gap(gap[1], place))
+
+
+def gap_between(row: Row) -> tuple[Share, Share] | None:
+    """The least and the most that a row's gap can be. An unfair mechanism has none."""
+    if "error" in row or row["verdict"] == "unfair":
+        return None
+    if row["verdict"] == "optimal":
+        return Fraction(0), Fraction(0)
+    mechanism, optimum = row["mechanism"], row["optimum"]
+    return (
+        _excess(_exact(mechanism, "lower_bound"), _exact(optimum, "cost")),
+        _excess(_exact(mechanism, "cost"), _exact(optimum, "lower_bound")),
+    )
+
+
+def _excess(cost: Fraction, optimum: Fraction) -> Share:
+    if cost <= optimum:
+        return Fraction(0)
+    return cost / optimum - 1 if optimum else math.inf
 
 
 def _worse(known: Gap | None, new: Gap) -> Gap | None:

@@ -11,16 +11,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
-from fairopt.exact import Number, json_fields, parse_eps, whole_number
+from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, whole_number
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
-from fairopt.scheduling.jobs import MAX_JOBS, Jobs, as_jobs
+from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.optimum import choose_method
 from fairopt.verify.certify import certify
 
 Row: TypeAlias = dict[str, Any]
 """The result of one task, or its failure, as JSON."""
 
-_SIZES_AT_ONCE = 10_000
+_VALUES_AT_ONCE = 10_000
 
 
 class Place(NamedTuple):
@@ -63,6 +63,8 @@ class Settings:
         if batch is not None:
             whole_number("batch", batch, 1, MAX_JOBS)
         targets = {parse_eps(value) for value in eps}
+        if not targets or not counts:
+            raise InputError("A sweep needs at least one value of eps and one of machines.")
         return cls(
             tuple(sorted(targets)), tuple(sorted(counts)), batch, baseline, method, time_limit
         )
@@ -99,12 +101,14 @@ class Task:
         return {**where, "error": error}
 
 
-class Sweep:
+class Grid:
     """The tasks, numbered from 0. They are made when asked for, since there may be millions."""
 
     def __init__(self, inputs: Mapping[str, Jobs], settings: Settings) -> None:
         self.settings = settings
         self._inputs = inputs
+        if max(settings.machines) > 1 and any(jobs.weighting for jobs in inputs.values()):
+            raise InputError("Weights are for one machine. Leave out the weights or --machines.")
         pairs = product(settings.eps, settings.machines)
         self._variants = {pair: number for number, pair in enumerate(pairs)}
         self._batches: dict[str, range] = {}
@@ -138,35 +142,42 @@ class Sweep:
     def _cut(self, jobs: Jobs, batch: int) -> Jobs:
         length = self.settings.batch
         if length is None:
-            return Jobs(jobs.units, jobs.scale)
+            return jobs
         # Bounds are rounded in the jobs' units, so a batch must not keep those of its file.
-        return as_jobs(_sizes(jobs, batch * length, length))
+        part = slice(batch * length, (batch + 1) * length)
+        weighting = jobs.weighting
+        if weighting:
+            weighting = Weights(*scaled(_values(weighting.units[part], weighting.scale), "weight"))
+        return Jobs(*scaled(_values(jobs.units[part], jobs.scale)), weighting=weighting)
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that the results depend on. Stored files rely on this very recipe."""
-        settings = self.settings
+        settings, inputs = self.settings, self._inputs.items()
         recipe = {
             "baseline": settings.baseline,
             "batch": settings.batch,
             "eps": [str(eps) for eps in settings.eps],
-            "files": {file: _digest(jobs) for file, jobs in self._inputs.items()},
+            "files": {file: _digest(jobs.units, jobs.scale) for file, jobs in inputs},
             "machines": settings.machines,
             "method": settings.method,
             "time_limit": settings.time_limit,
         }
+        if weights := {file: _digest(*jobs.weighting) for file, jobs in inputs if jobs.weighting}:
+            recipe["weights"] = weights
         text = json.dumps(recipe, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def _sizes(jobs: Jobs, start: int, count: int) -> list[int] | list[Fraction]:
-    units: list[int] = jobs.units[start : start + count].tolist()
-    return units if jobs.scale == 1 else [Fraction(size, jobs.scale) for size in units]
+def _values(units: Integers, scale: int) -> list[Rational]:
+    values: list[Rational] = units.tolist()
+    return values if scale == 1 else [Fraction(value, scale) for value in values]
 
 
-def _digest(jobs: Jobs) -> str:
-    """SHA-256 of the sizes in lowest terms, one to a line."""
+def _digest(units: Integers, scale: int) -> str:
+    """SHA-256 of the sizes or weights in lowest terms, one to a line."""
     digest = hashlib.sha256()
-    for start in range(0, len(jobs), _SIZES_AT_ONCE):
-        digest.update("".join(f"{size}\n" for size in _sizes(jobs, start, _SIZES_AT_ONCE)).encode())
+    for start in range(0, len(units), _VALUES_AT_ONCE):
+        values = _values(units[start : start + _VALUES_AT_ONCE], scale)
+        digest.update(("\n".join(map(exact_text, values)) + "\n").encode())
     return digest.hexdigest()

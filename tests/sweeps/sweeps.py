@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -57,6 +58,8 @@ class Processes(ExitStack):
             stderr=output,
             text=True,
             start_new_session=True,
+            # A shell starts a background job with SIGINT ignored, and children inherit that.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.enter_context(process)
         self.callback(process.kill)
@@ -69,10 +72,10 @@ class Processes(ExitStack):
         (folder / file).write_text(code)
         return folder
 
-    def mishap(self, name):
+    def mishap(self, name, prelude=""):
         """At batch 20 and ε = 0, a worker will `die` every time, or `stall` the first time."""
         code = _MISHAP.format(mishap=name, mark=str(self._mark), patience=PATIENCE)
-        return self.site("sitecustomize.py", code)
+        return self.site("sitecustomize.py", prelude + code)
 
     def stalled_worker(self):
         wait_until(self._mark.exists)

@@ -4,11 +4,11 @@ import pytest
 
 from fairopt.scheduling.jobs import as_jobs
 from fairopt.sweeps import chunks
-from fairopt.sweeps.tasks import Settings, Sweep
+from fairopt.sweeps.tasks import Grid, Settings
 
 
 def tasks(count, batch=1):
-    sweep = Sweep({"a": as_jobs([1] * count * batch)}, Settings.of([0], batch=batch))
+    sweep = Grid({"a": as_jobs([1] * count * batch)}, Settings.of([0], batch=batch))
     return sweep.tasks(bytearray(count))
 
 
@@ -38,6 +38,28 @@ def test_each_task_gets_one_row_and_only_the_deadly_ones_fail(pace):
     rows = [row for rows in chunks.dispatch(tasks(300), 300, pool) for row in rows]
     assert sorted(row["batch"] for row in rows) == list(range(300))
     assert {row["batch"] for row in rows if "error" in row} == {0, 17, 18, 299}
+
+
+class SharedBlame(Pool):
+    """As on Dask, every chunk that waits behind a deadly one is blamed with it."""
+
+    def __init__(self, deadly):
+        super().__init__(deadly=deadly)
+        self.blamed = 0
+
+    def collect(self):
+        chunk, rows = super().collect()
+        if rows is None:
+            self.blamed = len(self.waiting)
+        elif self.blamed:
+            self.blamed, rows = self.blamed - 1, None
+        return chunk, rows
+
+
+def test_a_task_that_is_blamed_along_with_a_deadly_one_gets_its_result():
+    rows = [row for rows in chunks.dispatch(tasks(40), 40, SharedBlame([3, 39])) for row in rows]
+    assert sorted(row["batch"] for row in rows) == list(range(40))
+    assert {row["batch"] for row in rows if "error" in row} == {3, 39}
 
 
 @pytest.mark.parametrize("pace", [7, 1000])

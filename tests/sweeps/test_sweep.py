@@ -10,7 +10,7 @@ import pytest
 import fairopt
 from tests.sweeps.sweeps import lines, rows
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sweeps need file locks")
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and named pipes")
 
 STORED = Path(__file__).parents[1] / "stored" / "sweeps"
 STORED_SWEEP = "sweep a.txt --batch 3 --eps 1/8,0 --out version-1.jsonl"

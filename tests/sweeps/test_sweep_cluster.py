@@ -82,13 +82,22 @@ def test_a_sweep_that_loses_its_scheduler_resumes_locally(processes, cluster, ru
     assert tasks() == TASKS
 
 
+def test_a_frozen_scheduler_ends_the_sweep(cluster, run, monkeypatch):
+    def freeze(no_workers):
+        cluster.scheduler.send_signal(signal.SIGSTOP)
+        monkeypatch.setattr("fairopt.sweeps.cluster.SILENT_SECONDS", 0.5)
+
+    monkeypatch.setattr("fairopt.cli.commands.sweep.note", freeze)
+    assert "has not answered for 0.5 s" in run(cluster.line, 2).stderr
+
+
 def test_a_cluster_needs_workers_with_this_version(processes, cluster, run, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("fairopt.sweeps.cluster.NO_WORKER_SECONDS", 0)
         assert "has no workers. Start some." in run(cluster.line, 2).stderr
     old = processes.site("sitecustomize.py", "import fairopt; fairopt.__version__ = '0.0.1'")
     cluster.add_workers(1, old)
-    assert "it has fairopt 0.0.1. Install that" in run(cluster.line, 2).stderr
+    assert "it has fairopt 0.0.1 (source" in run(cluster.line, 2).stderr
     assert not Path("out.jsonl").exists()
 
 
@@ -99,7 +108,7 @@ def test_a_worker_without_fairopt_is_reported(cluster, run):
 
 @pytest.mark.parametrize("listening", [False, True])
 def test_a_port_that_is_closed_or_silent_is_reported(processes, run, monkeypatch, listening):
-    monkeypatch.setattr("fairopt.sweeps.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("fairopt.sweeps.connection.CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         if listening:

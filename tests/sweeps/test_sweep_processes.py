@@ -37,6 +37,18 @@ def test_a_task_that_kills_its_workers_fails_alone_and_is_tried_on_a_rerun(proce
     assert not any("error" in row for row in rows())
 
 
+def test_a_sweep_runs_and_is_locked_where_there_is_no_fcntl(processes):
+    site = processes.mishap("stall", "import sys; sys.modules['fcntl'] = None; print('Hello')")
+    sweep = processes.start(f"fairopt {LINE} 1", site=site)
+    worker = processes.stalled_worker()
+    status, errors = ending(processes.start(f"fairopt {LINE} 1", site=site))
+    assert (status, errors.partition(".")[0]) == (2, "Another sweep is writing out")
+    os.kill(worker, signal.SIGKILL)
+    assert ending(sweep) == (0, "")
+    assert tasks() == TASKS
+    assert list(Path().glob("*.lock")) == []
+
+
 @pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_sweep_leaves_whole_lines_and_no_workers(processes, run, stop, status):
     sweep = processes.start(f"fairopt {LINE} 1", site=processes.mishap("stall"))

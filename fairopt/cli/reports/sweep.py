@@ -2,46 +2,50 @@
 
 from fairopt import text
 from fairopt.errors import printable
-from fairopt.sweeps.summary import Summary
+from fairopt.sweeps.summary import Gap
+from fairopt.sweeps.sweep import Sweep
 from fairopt.sweeps.tasks import Place, Settings
-from fairopt.text import DOWN, UP, paragraph, percent
+from fairopt.text import DOWN, NEAREST, UP, paragraph, percent
 
 
-def print_summary(summary: Summary, settings: Settings, out: str) -> None:
-    counts = summary.verdicts | ({"failed": summary.failures} if summary.failures else {})
+def print_summary(result: Sweep, settings: Settings, out: str) -> None:
+    counts = result.verdicts | ({"failed": result.failures} if result.failures else {})
     rows = [[verdict, f"{count:,}"] for verdict, count in counts.items()]
     text.print_report(
-        _gaps(summary, settings),
+        _gaps(result, settings),
         text.table([["verdict", "instances"], *rows]),
-        _failure(summary, settings),
-        f"{printable(out)} holds {text.count(sum(counts.values()), 'line')}.",
+        _failure(result, settings),
+        f"{printable(out)} holds {text.count(len(result), 'line')}.",
     )
 
 
-def _gaps(summary: Summary, settings: Settings) -> str | None:
-    proved, possible = summary.proved, summary.possible
+def _gaps(result: Sweep, settings: Settings) -> str | None:
+    proved, possible = result.worst_gap, result.worst_possible_gap
     if possible is None:
-        optimal = summary.verdicts["optimal"]
+        optimal = result.verdicts["optimal"]
         return "Worst gap: 0%. Wherever the mechanism is fair, it is optimal." if optimal else None
 
-    def finding(title: str, amount: str, place: Place) -> str:
-        sentence = f"{title}: the mechanism costs {amount} more than the optimum."
-        return f"{sentence}\n  {_where(place, settings)}"
-
     if proved and proved.share == possible.share:
-        return finding("Worst gap", percent(proved.share), proved.place)
-    ceiling = f"at most {percent(possible.share, UP)}"
-    left_open = finding("Worst gap not ruled out", ceiling, possible.place)
+        return _finding("Worst gap", proved, NEAREST, settings)
+    left_open = _finding("Worst gap not ruled out", possible, UP, settings)
     if proved is None:
         return left_open
-    floor = f"at least {percent(proved.share, DOWN)}"
-    return f"{finding('Worst gap proved', floor, proved.place)}\n{left_open}"
+    return f"{_finding('Worst gap proved', proved, DOWN, settings)}\n{left_open}"
 
 
-def _failure(summary: Summary, settings: Settings) -> str | None:
-    if summary.first_failure is None:
+def _finding(title: str, gap: Gap, rounding: str, settings: Settings) -> str:
+    if isinstance(gap.share, float):
+        cost = "more than the optimum, which may be 0"
+    else:
+        bound = {DOWN: "at least ", UP: "at most "}.get(rounding, "")
+        cost = f"{bound}{percent(gap.share, rounding)} more than the optimum"
+    return f"{paragraph(f'{title}: the mechanism costs {cost}.')}\n  {_where(gap.place, settings)}"
+
+
+def _failure(result: Sweep, settings: Settings) -> str | None:
+    if result.first_failure is None:
         return None
-    place, error = summary.first_failure
+    place, error = result.first_failure
     return f"{paragraph(f'First failure: {printable(error)}')}\n  {_where(place, settings)}"
 
 

@@ -1,17 +1,14 @@
 import json
-import os
 from pathlib import Path
 
 import pytest
 
 from fairopt import InputError
 from fairopt.scheduling.jobs import as_jobs
-from fairopt.sweeps.results import open_results
-from fairopt.sweeps.tasks import Settings, Sweep
+from fairopt.sweeps.journal import open_journal
+from fairopt.sweeps.tasks import Grid, Settings
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs file locks")
-
-SWEEP = Sweep({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, Settings.of([0, "1/8"], batch=3))
+GRID = Grid({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, Settings.of([0, "1/8"], batch=3))
 STORED = Path(__file__).parents[1] / "stored" / "sweeps" / "version-1.jsonl"
 FIRST, SECOND, *_ = STORED.read_bytes().splitlines(keepends=True)
 
@@ -27,10 +24,10 @@ def out(tmp_path):
 
 def tidied(out, content):
     out.write_bytes(content)
-    with open_results(out, SWEEP) as results:
-        results.tidy()
-        assert results.missing == len(list(results.missing_tasks()))
-        return out.read_bytes(), results.missing
+    with open_journal(out, GRID) as journal:
+        journal.tidy()
+        assert journal.missing == len(list(journal.missing_tasks()))
+        return out.read_bytes(), journal.missing
 
 
 @pytest.mark.parametrize(("whole", "missing"), [(b"", 4), (FIRST, 3)], ids=["first", "second"])
@@ -83,9 +80,9 @@ def test_a_later_format_is_named_as_such(out):
 
 def test_the_file_stays_locked_when_it_is_rewritten(out):
     out.write_bytes(FIRST + FIRST)
-    with open_results(out, SWEEP) as results:
-        results.tidy()
-        with pytest.raises(InputError, match="Another sweep"), open_results(out, SWEEP):
+    with open_journal(out, GRID) as journal:
+        journal.tidy()
+        with pytest.raises(InputError, match="Another sweep"), open_journal(out, GRID):
             pass
-        results.append([json.loads(SECOND)])
+        journal.append([json.loads(SECOND)])
     assert out.read_bytes() == FIRST + SECOND

@@ -1,0 +1,68 @@
+"""A sweep's gaps: a box for each ε and machine count."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from fairopt.plots.figures import PALETTE, drawing_on, percentages
+from fairopt.sweeps.summary import gap_between
+from fairopt.sweeps.tasks import Place, Row
+from fairopt.text import count, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GROUP_WIDTH = 0.7
+_MOST_LABELS = 12
+
+
+def plot_sweep(rows: Iterable[Row], ax: "Axes | None" = None) -> "Axes":
+    gaps: dict[int, dict[Fraction, list[float]]] = defaultdict(lambda: defaultdict(list))
+    shown = left_out = 0
+    for row in rows:
+        place, gap = Place.of(row), gap_between(row)
+        if gap and math.isfinite(gap[0]):
+            gaps[place.machines][place.eps].append(float(gap[0]))
+            shown += 1
+        else:
+            left_out += 1
+    ticks = sorted({eps for by_eps in gaps.values() for eps in by_eps})
+
+    with drawing_on(ax, 6.4, 3.8) as axes:
+        for series, machines in enumerate(sorted(gaps)):
+            width = _GROUP_WIDTH / len(gaps)
+            shift = (series + 0.5) * width - _GROUP_WIDTH / 2
+            boxes = {ticks.index(eps) + shift: values for eps, values in gaps[machines].items()}
+            _draw_boxes(axes, boxes, width, PALETTE[series % len(PALETTE)], machines)
+        labelled = range(0, len(ticks), 1 + len(ticks) // _MOST_LABELS)
+        axes.set_xticks(labelled, [number(ticks[tick], digits=3) for tick in labelled])
+        axes.set_xlabel("ε\nBoxes hold the middle half; lines run from the least to the greatest")
+        axes.set_ylabel("Mechanism above the optimum")
+        axes.yaxis.set_major_formatter(percentages(of=1))
+        note = f" ({left_out:,} more are unfair, failed or have no finite gap)" if left_out else ""
+        axes.set_title(f"Proved gaps on {count(shown, 'instance')}{note}", loc="left")
+        axes.grid(axis="y")
+        if gaps:
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return axes
+
+
+def _draw_boxes(
+    axes: "Axes", boxes: dict[float, list[float]], width: float, colour: str, machines: int
+) -> None:
+    line = {"color": colour}
+    drawn = axes.boxplot(
+        list(boxes.values()),
+        positions=list(boxes),
+        widths=0.8 * width,
+        whis=(0, 100),
+        manage_ticks=False,
+        patch_artist=True,
+        boxprops={"facecolor": (colour, 0.25), "edgecolor": colour},
+        medianprops=line | {"linewidth": 2},
+        whiskerprops=line,
+        capprops=line,
+    )
+    drawn["boxes"][0].set_label(count(machines, "machine"))

@@ -1,0 +1,103 @@
+"""Reaching a Dask scheduler, and saying why when that fails."""
+
+import asyncio
+import logging
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from fairopt.errors import InputError, printable
+
+CONNECT_SECONDS = 5
+_TLS_FILES = {
+    "tls_ca_file": "DASK_DISTRIBUTED__COMM__TLS__CA_FILE",
+    "tls_client_cert": "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT",
+    "tls_client_key": "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY",
+}
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A Dask client, set up by Dask's own configuration."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. Run pip install ".[cluster]" in fairopt\'s folder.'
+        ) from None
+
+    if address.startswith("tls://"):
+        _require_credentials(address)
+    with _quietly():
+        try:
+            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
+                thread.submit(asyncio.run, _knock(address)).result()
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # Dask has many kinds of error for a bad address.
+            raise _unreachable(address, error) from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close(timeout=CONNECT_SECONDS)
+
+
+async def _knock(address: str) -> None:
+    """Connect and hang up. A client would wait for ever on a port that is open but silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    async with asyncio.timeout(CONNECT_SECONDS):
+        connection = await connect(address, **Security().get_connection_args("client"))
+        await connection.close()
+
+
+def _require_credentials(address: str) -> None:
+    from distributed import Security
+
+    security, label = Security(), printable(address)
+    if not (security.tls_ca_file and security.tls_client_cert):
+        raise InputError(
+            f"{label} needs the authority's certificate, and a certificate and key of your own. "
+            "Name these PEM files in Dask's configuration, or in the variables\n  "
+            + "\n  ".join(_TLS_FILES.values())
+        )
+    for setting, variable in _TLS_FILES.items():
+        file = getattr(security, setting)
+        # Dask takes a value of several lines as the PEM text itself.
+        if file and "\n" not in file and not Path(file).is_file():
+            raise InputError(
+                f"{label} needs {printable(file)}, which is not a file. "
+                f"Correct {variable}, or that setting in Dask's configuration."
+            )
+
+
+def _unreachable(address: str, error: BaseException) -> InputError:
+    while error.__cause__ and str(error.__cause__):
+        error = error.__cause__
+    reason = printable(str(error)).rstrip(".") or f"no answer in {CONNECT_SECONDS} s"
+    if address.startswith("tls://"):
+        advice = "that it runs with TLS, and that one authority signed its certificate and yours"
+    else:
+        advice = "that it is running, and its address: tcp://HOST:PORT, or with TLS tls://HOST:PORT"
+    return InputError(
+        f"Cannot reach a Dask scheduler at {printable(address)}: {reason}. Check {advice}."
+    )
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Dask logs tracebacks and tables of versions for what a sweep reports in a sentence."""
+    from distributed.versions import VersionMismatchWarning
+
+    with ExitStack() as restore:
+        restore.enter_context(
+            warnings.catch_warnings(action="ignore", category=VersionMismatchWarning)
+        )
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
+            restore.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        yield

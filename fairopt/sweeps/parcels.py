@@ -1,0 +1,49 @@
+"""A chunk as it travels to a Dask worker, which may have another fairopt or none."""
+
+import hashlib
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import fairopt
+from fairopt.sweeps.chunks import Chunk, work
+from fairopt.sweeps.tasks import Row
+
+
+def parcel(chunk: Chunk) -> bytes:
+    """Bytes for which `pickle.loads` works on the chunk, and returns its rows.
+
+    Dask then sees only bytes and `pickle.loads`. So the scheduler needs no fairopt, and on a
+    worker that lacks it the import fails inside the task, from where the error comes back.
+    """
+    return pickle.dumps(_Call(work_as, (build(), pickle.dumps(chunk))))
+
+
+def work_as(wanted: str, chunk: bytes) -> list[Row]:
+    """Other releases find this function by its name and module, and rely on its signature."""
+    if wanted != build():
+        raise ImportError(f"it has fairopt {build()}")
+    return work(pickle.loads(chunk))
+
+
+@cache
+def build() -> str:
+    """The version, and a digest of the source: two checkouts may differ under one version."""
+    digest = hashlib.sha256()
+    sources = Path(fairopt.__file__).parent.rglob("*.py")
+    for source in sorted(sources, key=Path.as_posix):
+        digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{fairopt.__version__} (source {digest.hexdigest()[:8]})"
+
+
+@dataclass(frozen=True)
+class _Call:
+    """A call that is made when this is unpickled."""
+
+    function: Callable[..., object]
+    arguments: tuple[object, ...]
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
+        return self.function, self.arguments

@@ -1,0 +1,166 @@
+"""`sweep` and its result."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import partial
+from inspect import signature
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fairopt.errors import InputError, printable
+from fairopt.exact import Number, whole_number
+from fairopt.readers.reader import read_jobs
+from fairopt.scheduling.jobs import WeightsLike
+from fairopt.sweeps.chunks import Pool, dispatch
+from fairopt.sweeps.inputs import Inputs, gather
+from fairopt.sweeps.journal import open_journal
+from fairopt.sweeps.summary import Gap
+from fairopt.sweeps.tasks import Grid, Place, Row, Settings
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """A sweep's results. Iterate over it for the objects that `--out` holds, one a line."""
+
+    verdicts: dict[str, int]
+    """How many instances got each verdict."""
+    worst_gap: Gap | None
+    """The largest gap that is proved, and where."""
+    worst_possible_gap: Gap | None
+    """The largest that the bounds leave open."""
+    failures: int
+    first_failure: tuple[Place, str] | None
+    _lines: Path | bytes = field(compare=False)
+
+    def __len__(self) -> int:
+        return sum(self.verdicts.values()) + self.failures
+
+    def __iter__(self) -> Iterator[Row]:
+        if isinstance(self._lines, bytes):
+            yield from map(json.loads, self._lines.splitlines())
+        else:
+            with self._lines.open("rb") as lines:
+                yield from map(json.loads, lines)
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each instance, in order of file, batch, ε and machine count."""
+        from fairopt.tables.sweep import sweep_frame
+
+        return sweep_frame(self)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """How far the mechanism is from the optimum, for each ε and machine count."""
+        from fairopt.plots.sweep import plot_sweep
+
+        return plot_sweep(self, ax)
+
+    def __repr__(self) -> str:
+        counts = self.verdicts | {"failed": self.failures}
+        found = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
+        gap = f"; worst gap {float(100 * self.worst_gap.share):.3g}%" if self.worst_gap else ""
+        return f"Sweep({found}{gap})"
+
+
+@dataclass(frozen=True)
+class Workforce:
+    """Who does the work: local processes, or a Dask cluster."""
+
+    workers: int | None = None
+    scheduler: Any = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("--workers is for local processes. Leave it out with --scheduler.")
+        if self.workers is not None:
+            whole_number("workers", self.workers, 1, MAX_WORKERS)
+        if isinstance(self.scheduler, str):
+            if not self.scheduler.strip():
+                raise InputError("--scheduler is empty. Write its address as tcp://HOST:PORT.")
+        elif self.scheduler is not None and not hasattr(self.scheduler, "get_executor"):
+            raise InputError("scheduler must be an address, as tcp://HOST:PORT, or a Dask Client.")
+
+    def pool(self, notify: Callable[[str], None]) -> AbstractContextManager[Pool]:
+        if self.scheduler is not None:
+            from fairopt.sweeps.cluster import cluster_pool
+
+            return cluster_pool(self.scheduler, notify)
+
+        from fairopt.sweeps.local import available_cores, local_pool
+
+        return local_pool(self.workers or available_cores())
+
+
+def sweep(
+    inputs: Inputs,
+    eps: Number | Iterable[Number] = 0.1,
+    *,
+    machines: int | Iterable[int] = 1,
+    batch: int | None = None,
+    weights: WeightsLike = None,
+    baseline: str = "independent",
+    method: str = "auto",
+    time_limit: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[int, int], None] | None = None,
+    **reading: Any,
+) -> Sweep:
+    """Run `certify` on every combination of input, batch, ε and machine count.
+
+    `inputs` is a job file or a batch of jobs, a list of those, or a mapping that names them.
+    Results go to the file `out`, which a second call resumes, or else stay in memory. `scheduler`
+    is a Dask scheduler's address, or a `Client`. `progress` is called with the instances done and
+    in all. Other keywords go to `read_jobs`.
+    """
+    settings = Settings.of(_listed(eps), _listed(machines), batch, baseline, method, time_limit)
+    workforce = Workforce(workers, scheduler)
+    signature(read_jobs).bind_partial(**reading)  # A misspelt keyword fails also with no files.
+    grid = Grid(gather(inputs, partial(read_jobs, **reading), weights), settings)
+    return run_sweep(grid, out, workforce, progress or (lambda done, total: None), lambda _: None)
+
+
+def run_sweep(
+    grid: Grid,
+    out: str | os.PathLike[str] | None,
+    workforce: Workforce,
+    progress: Callable[[int, int], None],
+    notify: Callable[[str], None],
+) -> Sweep:
+    """Do what `out` lacks. `notify` hears of earlier results, and of a wait for workers."""
+    total = len(grid)
+    with open_journal(out, grid) as journal:
+        if done := total - journal.missing:
+            notify(f"{printable(str(out))} has {done:,} of {total:,} results already.")
+        if journal.missing:
+            with workforce.pool(notify) as pool:
+                journal.tidy()
+                for rows in dispatch(journal.missing_tasks(), journal.missing, pool):
+                    journal.append(rows)
+                    progress(total - journal.missing, total)
+        else:
+            journal.tidy()
+    summary = journal.summary
+    return Sweep(
+        summary.verdicts,
+        summary.proved,
+        summary.possible,
+        summary.failures,
+        summary.first_failure,
+        journal.lines,
+    )
+
+
+def _listed(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )

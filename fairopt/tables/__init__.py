@@ -1,0 +1,1 @@
+"""Results as tables: a CSV file, or a pandas DataFrame. pandas is optional."""
