@@ -7,11 +7,14 @@ from .lp.solve import solve as solve
 from .readers.reader import read_jobs as read_jobs
 from .rotas.rota import Rota as Rota
 from .rotas.rota import rota as rota
+from .scheduling.draws import Draw as Draw
 from .scheduling.jobs import Jobs as Jobs
 from .scheduling.schedule import schedule as schedule
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
+from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
+from .verify.results import Certification as Certification
 
 __version__: str

@@ -1,7 +1,6 @@
 """Exact randomness from a seed's text alone. Stored seeds rely on it: it must never change."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from itertools import accumulate
@@ -40,5 +39,5 @@ class Randomness:
     def pick(self, odds: Sequence[int]) -> int:
         """An index, with probability in proportion to its odds, whatever factor they share."""
         factor = math.gcd(*odds)
-        ends = list(accumulate(odds))
-        return bisect_right(ends, self.below(ends[-1] // factor) * factor)
+        point = self.below(sum(odds) // factor) * factor
+        return next(index for index, end in enumerate(accumulate(odds)) if point < end)

@@ -13,6 +13,8 @@ from fairopt.scheduling.jobs import Jobs
 WIDTH = 80
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
 
+_UNITS = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds"}
+_UNITS |= {"min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _context = cache(Context)
 
 
@@ -61,6 +63,15 @@ def change(share: Rational | float) -> str:
     return f"{float(share):+.1%}"
 
 
+def in_unit(unit: str | None) -> str:
+    """The words " in seconds", or none if the unit is not known."""
+    return "" if unit is None else f" in {_UNITS[unit]}"
+
+
+def capitalized(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
@@ -77,7 +88,14 @@ def paragraph(text: str, indent: str = "") -> str:
 
 def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     """Columns aligned to the right, but for those in `left`."""
-    lefts, widths = set(left), [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return aligned(rows, like=rows, left=left)
+
+
+def aligned(
+    rows: Iterable[Sequence[str]], *, like: Sequence[Sequence[str]], left: Iterable[int]
+) -> str:
+    """Rows of a table that is too long to measure, in columns as wide as those of `like`."""
+    lefts, widths = set(left), [max(map(len, column)) for column in zip(*like, strict=True)]
     cells = (f"{{:{'<' if i in lefts else '>'}{width}}}" for i, width in enumerate(widths))
     template = "   ".join(cells)
     return "\n".join(template.format(*row).rstrip() for row in rows)

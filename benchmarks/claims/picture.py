@@ -12,14 +12,14 @@ _BLUE, _RED = "#0072B2", "#D55E00"
 
 
 def draw(
-    path: Path, cloud: Sequence[tuple[Fraction, Fraction]], red: list[Point], frontier: Frontier
+    path: Path, cloud: Sequence[tuple[Fraction, Fraction]], red: Sequence[Point], frontier: Frontier
 ) -> None:
     smith = frontier.corners[-1].cost
 
     def placed(points: Sequence[tuple[Fraction, Fraction]]) -> tuple[list[float], list[float]]:
         return [float(cost / smith) for _, cost in points], [float(eps) for eps, _ in points]
 
-    def gaps(points: list[Point]) -> tuple[list[float], list[float]]:
+    def gaps(points: Sequence[Point]) -> tuple[list[float], list[float]]:
         return [100 * float(p.excess) for p in points], [float(p.eps) for p in points]
 
     figure = Figure(figsize=(8.4, 4.8), dpi=140, layout="constrained")

@@ -19,6 +19,23 @@ Eps = Annotated[
         help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%.",
     ),
 ]
+OptionalEps = Annotated[
+    str | None,
+    typer.Option(
+        "--eps",
+        metavar="E",
+        help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%. "
+        "By default 0.1.",
+    ),
+]
+K = Annotated[
+    int | None,
+    typer.Option("--k", metavar="K", help="A^K: the K smallest first, the rest shuffled."),
+]
+Priority = Annotated[
+    str | None,
+    typer.Option("--priority", metavar="COLUMN", help="Run by this column, lowest first."),
+]
 Machines = Annotated[int, typer.Option("--machines", metavar="M", help="Identical machines.")]
 Baseline = Annotated[
     str,

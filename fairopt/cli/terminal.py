@@ -1,6 +1,5 @@
 """Standard output and standard error. Progress shows on a terminal, and never in a pipe."""
 
-import json
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from fairopt.errors import printable
+from fairopt.lazy import json_pieces
 from fairopt.lp.problem import Progress
 
 _QUIET_SECONDS = 0.3
@@ -19,7 +19,8 @@ def note(sentence: str) -> None:
 
 
 def print_json(value: object) -> None:
-    print(json.dumps(value))
+    sys.stdout.writelines(json_pieces(value))
+    print()
 
 
 class Update(Protocol):

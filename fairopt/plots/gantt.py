@@ -6,7 +6,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fairopt.plots.figures import BLUE, RASTER_FROM, RED, SKY, figure_saved_as
-from fairopt.scheduling.schedule import Draw
+from fairopt.scheduling.draws import Draw
 from fairopt.text import shortened
 
 _PALE = "#BFE0F2"

@@ -8,7 +8,8 @@ from fractions import Fraction
 from operator import le
 from typing import TypeAlias
 
-from fairopt.scheduling.instance import Instance, Ranks, completion_times
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.sequencing import Ranks, completion_times
 
 Plan: TypeAlias = Sequence[Ranks]
 """One schedule for each round."""

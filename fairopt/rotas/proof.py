@@ -11,7 +11,7 @@ from fairopt.rotas.counts.finding import Grounds
 from fairopt.rotas.counts.search import CountSearch
 from fairopt.rotas.counts.tallies import Outcomes
 from fairopt.rotas.cycle import Cycle, Incumbent
-from fairopt.scheduling.instance import Ranks
+from fairopt.scheduling.sequencing import Ranks
 
 
 def search_all(

@@ -17,9 +17,10 @@ from fairopt.rotas.start import first_plan
 from fairopt.rotas.walk import Walk
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import JobsLike
-from fairopt.scheduling.lotteries import canonical
-from fairopt.scheduling.optimum import Proof, can_enumerate, choose_method, find_optimum
-from fairopt.scheduling.problem import all_schedules
+from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
+from fairopt.scheduling.optimum.problem import all_schedules
+from fairopt.scheduling.optimum.proof import Proof
+from fairopt.scheduling.sequencing import canonical
 
 MAX_ROUNDS = 1000
 MAX_ENTRIES = 250_000
@@ -126,8 +127,7 @@ def _search(
     start = first_plan(cycle, proof.upper.lottery, best, Deadline.after(0.5 * deadline.remaining))
     if best.settled:
         return "exact"
-    numerators, denominator = proof.lower.by_rank(instance)
-    multipliers = [Fraction(numerator, denominator) for numerator in numerators]
+    multipliers = proof.lower.by_rank(instance)
     walk, grounds = Walk(cycle, start, multipliers), None
     if can_enumerate(instance):
         walk.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)

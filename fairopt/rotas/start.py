@@ -8,8 +8,8 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.rotas.cycle import Cycle, Incumbent, Plan
-from fairopt.scheduling.instance import Ranks
-from fairopt.scheduling.lotteries import Lottery, Weighted, list_schedule
+from fairopt.scheduling.lotteries.base import Lottery
+from fairopt.scheduling.sequencing import Entries, Ranks, list_schedule
 
 _SORTS_PER_JOB, _MOST_SORTS, _MOST_SORTED = 30, 1500, 1_000_000
 _LEAST_SWEEPS = 4
@@ -36,7 +36,7 @@ def first_plan(cycle: Cycle, lottery: Lottery, best: Incumbent, deadline: Deadli
     return best.plan or plan
 
 
-def rounded(lottery: Weighted, rounds: int) -> Plan:
+def rounded(lottery: Entries, rounds: int) -> Plan:
     """Each schedule for its share of the rounds, to within one."""
     ends = [0, *map(round, accumulate(probability * rounds for probability, _ in lottery))]
     return [

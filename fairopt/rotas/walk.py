@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.rotas.cycle import Cycle, Incumbent, Plan
-from fairopt.scheduling.instance import Ranks
+from fairopt.scheduling.sequencing import Ranks
 
 Array: TypeAlias = NDArray[np.int64]
 

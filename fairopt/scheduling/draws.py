@@ -1,99 +1,171 @@
-"""Drawing one schedule. docs/draws.md spells out each step, and stored seeds rely on it."""
+"""One drawn schedule, with what each job could expect."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from fairopt.exact import over_common_denominator
-from fairopt.randomness import Randomness
-from fairopt.scheduling.block_mechanism import BlockMechanism
-from fairopt.scheduling.blocks import Matching, match_blocks, matched_jobs, unconstrained_times
-from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries import Lottery, Mixture, Queues
-from fairopt.scheduling.mechanisms import Pareto, RandomOrder
-from fairopt.scheduling.optimum import Upper, choose_method, find_optimum
+import numpy as np
 
-MechanismName: TypeAlias = Literal["optimal", "pareto", "smith", "random"]
-
-
-@dataclass(frozen=True)
-class Unconstrained:
-    """Matched blocks run in order, which on one machine is Smith's rule."""
-
-    instance: Instance
-    exact_times = True
-
-    def times(self) -> list[Fraction]:
-        return unconstrained_times(self.instance)
+from fairopt.exact import json_fields
+from fairopt.lazy import lazily, plain_json
+from fairopt.scheduling.exact_sums import running, wide_enough
+from fairopt.scheduling.instance import Instance, inverse
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.base import Lottery
+from fairopt.scheduling.lotteries.blocks import Matching, matching_graph
+from fairopt.scheduling.mechanisms.base import Label, Mechanism
+from fairopt.scheduling.times import Times
 
 
-Source: TypeAlias = Lottery | Pareto | Unconstrained
+class JobTimes(NamedTuple):
+    """Where one job runs in a draw, and when it could expect to finish before the draw."""
+
+    machine: int
+    start: Fraction
+    finish: Fraction
+    expected: Fraction
+    baseline: Fraction
 
 
-def source_for(instance: Instance, eps: Fraction, mechanism: MechanismName) -> Source:
-    """The lottery that a mechanism's name stands for."""
-    if mechanism == "random":
-        return RandomOrder(instance)
-    if mechanism == "smith":
-        return Unconstrained(instance)
-    if instance.machines == 1:
-        if mechanism == "pareto":
-            return Pareto.within(instance, eps)
-        # Never the solver: which optimal lottery it finds may change with its version.
-        return find_optimum(instance, eps, "closed-form").upper.lottery
+@dataclass(frozen=True, repr=False)
+class Draw:
+    seed: str
+    mechanism: str
+    eps: Fraction
+    schedule: list[list[int]]
+    """For each machine, its jobs in order."""
+    k: int | None
+    """The k of A^k, if the caller named one."""
+    _label: Label = field(compare=False)
+    _mechanism: Mechanism = field(compare=False)
+    _lottery: Lottery = field(compare=False)
+    _jobs: Integers = field(compare=False)
+    """The job at each rank in this draw."""
 
-    blocks = BlockMechanism(instance, eps)
-    if mechanism == "pareto":
-        return blocks
-    assessment = blocks.assess()
-    rival = Upper(assessment.cost, blocks) if assessment.eps <= eps else None
-    return find_optimum(instance, eps, choose_method(instance, "auto"), rival=rival).upper.lottery
+    @property
+    def title(self) -> str:
+        """What the schedule was drawn from, in words."""
+        return self._label.title
+
+    @property
+    def baseline(self) -> str:
+        return self._instance.baseline
+
+    @property
+    def unit(self) -> str | None:
+        return self._instance.jobs.unit
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each job's label, by position."""
+        return list(map(self._instance.jobs.name, range(len(self._jobs))))
+
+    @cached_property
+    def order(self) -> list[int]:
+        """All jobs in order of start. Among those that start together, by machine."""
+        if len(self.schedule) == 1:
+            return self.schedule[0]
+        jobs = np.concatenate([np.array(order, dtype=np.intp) for order in self.schedule])
+        return list(jobs[np.argsort(self._placed[1][jobs], kind="stable")].tolist())
+
+    @cached_property
+    def matching(self) -> "Matching | None":
+        """The networkx graph of the block matchings, if the mechanism drew them."""
+        return matching_graph(self.schedule, self._ranks) if self._lottery.matches_blocks else None
+
+    @property
+    def expected_is_bound(self) -> bool:
+        """Whether each `expected` in `times` is only a proved upper bound."""
+        return not self._lottery.exact_times
+
+    @cached_property
+    def times(self) -> Sequence[JobTimes]:
+        """Each job's times, by position."""
+        return lazily(len(self._jobs), lambda start, stop: self.times_of(range(start, stop)))
+
+    def times_of(self, jobs: Sequence[int]) -> Iterator[JobTimes]:
+        """`times[job]` for many jobs at once."""
+        instance, chosen = self._instance, np.asarray(jobs, dtype=np.intp)
+        machines, starts = (column[chosen] for column in self._placed)
+        ranks = self._ranks[chosen]
+        columns = (
+            Times(starts),
+            Times(starts + instance.jobs.units[chosen]),
+            self._expected.take(ranks),
+            instance.baseline_times.take(ranks),
+        )
+        real = (times.over(instance.jobs.scale) for times in columns)
+        return map(JobTimes, machines.tolist(), *real)
+
+    @cached_property
+    def unfair_to(self) -> int | None:
+        """The job hurt most, if its `expected` is over 1 + ε times its baseline."""
+        if self._mechanism.always_fair:
+            return None
+        fairness, rank = self._instance.worst_off(self._expected)
+        return int(self._jobs[rank]) if fairness > self.eps else None
+
+    @property
+    def lottery(self) -> Any:
+        """The lottery, in ranks, where a replay needs it besides the seed and the settings."""
+        if not self._mechanism.needs_record(self._instance):
+            return None
+        return self._lottery.record(np.arange(len(self._jobs)))
+
+    def to_json(self) -> dict[str, object]:
+        return plain_json(lazy_json(self))
+
+    def __repr__(self) -> str:
+        small = len(self._jobs) + len(self.schedule) <= 40
+        shown = self.schedule if small else f"{len(self._jobs):,} jobs"
+        return f"Draw({self.mechanism}, seed {self.seed!r}: {shown})"
+
+    @property
+    def _instance(self) -> Instance:
+        return self._lottery.instance
+
+    @cached_property
+    def _ranks(self) -> Integers:
+        return inverse(self._jobs)
+
+    @cached_property
+    def _placed(self) -> tuple[Integers, Integers]:
+        """By job, its machine and its start."""
+        sizes = wide_enough(self._instance.jobs.units, self._instance.total)
+        machines, starts = np.zeros(len(sizes), dtype=np.intp), np.zeros_like(sizes)
+        for machine, order in enumerate(self.schedule):
+            if order:
+                jobs = np.array(order)
+                machines[jobs], starts[jobs] = machine, running(sizes[jobs]) - sizes[jobs]
+        return machines, starts
+
+    @cached_property
+    def _expected(self) -> Times:
+        """By rank. Jobs that are shuffled among themselves share their ranks' expectations."""
+        instance, times = self._instance, self._lottery.times()
+        if not self._mechanism.shuffles_ties:
+            return times
+        sizes, weights = instance.array, instance.weights
+        differs = (sizes[1:] != sizes[:-1]) | (weights[1:] != weights[:-1])
+        return times.averaged(np.flatnonzero(np.concatenate([[True], differs])))
 
 
-def draw(
-    instance: Instance, source: Source, seed: str
-) -> "tuple[list[list[int]], Matching | None]":
-    """Each machine's jobs in order, and the block matching behind them if there is one."""
-    randomness, machines = Randomness(seed), instance.machines
-    # Shuffling before a stable sort puts jobs of equal size in random order.
-    units = instance.jobs.units.tolist()
-    jobs = sorted(randomness.shuffled(range(len(instance))), key=units.__getitem__)
+def lazy_json(draw: Draw) -> dict[str, object]:
+    def times(start: int, stop: int) -> Iterator[dict[str, object]]:
+        for machine, s, f, e, b in draw.times[start:stop]:
+            yield {"machine": machine, **json_fields(start=s, finish=f, expected=e, baseline=b)}
 
-    matching = None
-    schedule: Sequence[Sequence[int]]
-    if isinstance(source, Mixture):
-        odds, _ = over_common_denominator([probability for probability, _ in source.entries])
-        schedule = source.entries[randomness.pick(odds)][1]
-    elif isinstance(source, Queues):
-        schedule = []
-        for queue in source.queues:
-            turns, odds, _ = queue.chances(instance.sizes)
-            schedule += queue.play(instance.sizes, *turns[randomness.pick(odds)])
-    elif isinstance(source, RandomOrder):
-        schedule = _at_random(source, randomness)
-    elif isinstance(source, Pareto):
-        schedule = [[*range(source.k), *randomness.shuffled(range(source.k, len(jobs)))]]
-    elif machines == 1:
-        schedule = [range(len(jobs))]
-    else:
-        matching = match_blocks(jobs, machines, randomness)
-        rank_of = {job: rank for rank, job in enumerate(jobs)}
-        shares = [[rank_of[job] for job in matched_jobs(matching, m)] for m in range(machines)]
-        if isinstance(source, BlockMechanism):
-            shares = [h + randomness.shuffled(t) for h, t in map(source.head_and_tail, shares)]
-        schedule = shares
-
-    idle: list[list[int]] = [[] for _ in range(machines - len(schedule))]
-    return [[jobs[rank] for rank in machine] for machine in schedule] + idle, matching
-
-
-def _at_random(baseline: RandomOrder, randomness: Randomness) -> Sequence[Sequence[int]]:
-    instance = baseline.instance
-    order = randomness.shuffled(range(len(instance)))
-    if instance.baseline == "balanced":
-        return baseline.deal(order)
-    schedule: list[list[int]] = [[] for _ in range(instance.machines)]
-    for rank in order:
-        schedule[randomness.below(instance.machines)].append(rank)
-    return schedule
+    return {
+        "seed": draw.seed,
+        "mechanism": draw.mechanism,
+        **({} if draw.k is None else {"k": draw.k}),
+        **json_fields(eps=draw.eps),
+        "baseline": draw.baseline,
+        "schedule": draw.schedule,
+        "names": draw.names,
+        "times": lazily(len(draw.times), times),
+        "expected_is_bound": draw.expected_is_bound,
+        "lottery": draw.lottery,
+    }

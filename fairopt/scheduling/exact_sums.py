@@ -3,35 +3,83 @@
 Arrays are nonnegative. One that holds Python integers is its own single limb.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.jobs import Integers, integers
 
 
-def _limbs(values: Integers, width: int) -> list[tuple[int, Integers]]:
-    """Pairs (shift, limb) with values = Σ limb << shift, each int64 limb below 2**width."""
-    if values.dtype == object:
-        return [(0, values)]
-    bits = int(values.max(initial=0)).bit_length()
-    if bits <= width:
-        return [(0, values)]
-    return [(shift, (values >> shift) & ((1 << width) - 1)) for shift in range(0, bits, width)]
+def largest(values: Integers) -> int:
+    return int(values.max(initial=0))
+
+
+def wide_enough(values: Integers, bound: int) -> Integers:
+    """The values in a type whose arithmetic is exact for results up to `bound`."""
+    return values if bound < 2**63 else values.astype(object, copy=False)
+
+
+def spread(values: Integers | int, length: int) -> Integers:
+    """An array as it is, or one integer as an array of it that takes no memory."""
+    return np.broadcast_to(integers([values]), length) if isinstance(values, int) else values
+
+
+def products(left: Integers, right: Integers | int) -> Integers:
+    most = right if isinstance(right, int) else largest(right)
+    return wide_enough(left, (largest(left) + 1) * most) * right
+
+
+def running(values: Integers) -> Integers:
+    """Each value plus all those before it."""
+    return np.cumsum(wide_enough(values, largest(values) * len(values)))
 
 
 def dot(left: Integers, right: Integers) -> int:
     """Σ left_j·right_j."""
-    width = (63 - len(left).bit_length()) // 2
-    lefts = _limbs(left, width)
-    rights = lefts if right is left else _limbs(right, width)
-    return sum(int(a @ b) << (i + j) for i, a in lefts for j, b in rights)
+    return sum(int(a @ b) << shift for shift, a, b in _limb_pairs(left, right))
 
 
 class PrefixSums:
-    """`sums[k]` is the sum of the first k values."""
+    """`sums[k]` is the sum of the first k values, each times its factor if there are factors."""
 
-    def __init__(self, values: Integers) -> None:
-        width = 63 - len(values).bit_length()
-        self._limbs = [(shift, np.cumsum(limb)) for shift, limb in _limbs(values, width)]
+    def __init__(self, values: Integers, factors: Integers | None = None) -> None:
+        terms = (
+            _limbs(values, 63 - len(values).bit_length())
+            if factors is None
+            else ((shift, a * b) for shift, a, b in _limb_pairs(values, factors))
+        )
+        self._limbs = [(shift, _sums_from_zero(limb)) for shift, limb in terms]
 
     def __getitem__(self, count: int) -> int:
-        return sum(int(sums[count - 1]) << shift for shift, sums in self._limbs) if count else 0
+        return sum(int(sums[count]) << shift for shift, sums in self._limbs)
+
+    def take(self, counts: Integers) -> Integers:
+        """Many sums at once, as Python integers."""
+        first, *rest = (sums[counts].astype(object) << shift for shift, sums in self._limbs)
+        return np.asarray(sum(rest, first))
+
+
+def _sums_from_zero(values: Integers) -> Integers:
+    sums = np.zeros(len(values) + 1, dtype=values.dtype)
+    np.cumsum(values, out=sums[1:])
+    return sums
+
+
+def _limb_pairs(left: Integers, right: Integers) -> Iterator[tuple[int, Integers, Integers]]:
+    """Triples (shift, a, b) with left·right = Σ a·b << shift, where a·b can be summed safely."""
+    if object in (left.dtype, right.dtype):
+        yield 0, left, right
+        return
+    room = 63 - len(left).bit_length()
+    width = min(room // 2, largest(right).bit_length() or 1)
+    rights = _limbs(right, width)
+    for i, a in _limbs(left, room - width):
+        for j, b in rights:
+            yield i + j, a, b
+
+
+def _limbs(values: Integers, width: int) -> list[tuple[int, Integers]]:
+    """Pairs (shift, limb) with values = Σ limb << shift, each int64 limb below 2**width."""
+    if values.dtype == object or (bits := largest(values).bit_length()) <= width:
+        return [(0, values)]
+    return [(shift, (values >> shift) & ((1 << width) - 1)) for shift in range(0, bits, width)]

@@ -1,7 +1,7 @@
 """Jobs on machines, and the baseline that fairness is measured against.
 
-Inside `scheduling` a job is its *rank*, from 0, in order of size, and every size, time and cost
-is in the jobs' integer units. `Instance.order` and `Instance.real` translate back.
+Inside `scheduling` a job is its *rank*, from 0, in order of size over weight, and every size,
+time and cost is in the jobs' integer units. `Instance.order` and `Instance.real` translate back.
 """
 
 from collections.abc import Sequence
@@ -12,15 +12,17 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from fairopt.exact import Rational, one_of, whole_number
-from fairopt.scheduling.exact_sums import PrefixSums, dot
+from fairopt.errors import InputError
+from fairopt.exact import Rational, one_of, over_common_denominator, whole_number
+from fairopt.lazy import lazily
+from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
+from fairopt.scheduling.exact_sums import PrefixSums, dot, products, running, wide_enough
 from fairopt.scheduling.jobs import Integers, Jobs, JobsLike, as_jobs
+from fairopt.scheduling.times import Times
 
 MAX_MACHINES = 100_000
 
 Baseline: TypeAlias = Literal["independent", "balanced"]
-Ranks: TypeAlias = tuple[tuple[int, ...], ...]
-"""A schedule: the ranks that each machine runs, in order. Idle machines may be left out."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,10 @@ class Caps:
     base: Fraction
     slope: Fraction
 
-    def of(self, size: int) -> Fraction:
-        (a, b), (c, d) = self.base.as_integer_ratio(), self.slope.as_integer_ratio()
-        return Fraction(a * d + c * size * b, b * d)  # One reduction, not two: it runs per job.
+    def of(self, sizes: Integers) -> Times:
+        (base, slope), denominator = over_common_denominator([self.base, self.slope])
+        bound = base + slope * (int(sizes.max()) + 1)
+        return Times(base + slope * wide_enough(sizes, bound), denominator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +48,59 @@ class Instance:
     def of(cls, jobs: JobsLike, machines: int = 1, baseline: str = "independent") -> "Instance":
         """An instance from a caller's arguments, which are checked."""
         machines = whole_number("machines", machines, 1, MAX_MACHINES)
-        return cls(as_jobs(jobs), machines, one_of("baseline", baseline, get_args(Baseline)))
+        instance = cls(as_jobs(jobs), machines, one_of("baseline", baseline, get_args(Baseline)))
+        if instance.weighted and machines > 1:
+            raise InputError(
+                f"Weights are supported on one machine, not on {machines:,}. Leave them out, "
+                "or use one machine."
+            )
+        return instance
 
     def __len__(self) -> int:
         return len(self.jobs)
+
+    @property
+    def weighted(self) -> bool:
+        return self.jobs.weighting is not None
+
+    def in_order(self, jobs: Integers) -> Integers:
+        """These jobs by rank, but with jobs of the same size and weight left as they come."""
+        sizes, weighting = self.jobs.units, self.jobs.weighting
+        keys = [sizes] if weighting is None else [-weighting.units, sizes, self.ratios]
+        for key in keys:
+            jobs = jobs[_stable_order(key[jobs])]
+        return jobs
+
+    @cached_property
+    def ratios(self) -> Integers:
+        """By job, integers that compare as size over weight does. Size 0 comes first."""
+        sizes, weighting = self.jobs.units, self.jobs.weighting
+        return sizes if weighting is None else ratio_levels(sizes, weighting.units)
+
+    @cached_property
+    def order(self) -> Integers:
+        """The job at each rank."""
+        return self.in_order(np.arange(len(self)))
+
+    @cached_property
+    def ranks(self) -> Integers:
+        """The rank of each job."""
+        return inverse(self.order)
+
+    def job_at(self, rank: int) -> int:
+        """`order[rank]`, without a second sort."""
+        if self.weighted:
+            return int(self.order[rank])
+        size = self.array[rank]
+        smaller = int(np.count_nonzero(self.array < size))
+        return int(np.flatnonzero(self.jobs.units == size)[rank - smaller])
 
     @cached_property
     def array(self) -> Integers:
         """The sizes by rank."""
         units = self.jobs.units
+        if self.weighted:
+            return units[self.order]
         # Python sorts its own integers several times faster than numpy does.
         return np.array(sorted(units), dtype=object) if units.dtype == object else np.sort(units)
 
@@ -62,56 +109,59 @@ class Instance:
         """The sizes by rank, as Python integers."""
         return list(self.array.tolist())
 
-    @cached_property
-    def order(self) -> list[int]:
-        """The job at each rank."""
-        return list(np.argsort(self.jobs.units, kind="stable").tolist())
+    def size(self, rank: int) -> int:
+        return int(self.array[rank])
 
     @cached_property
-    def ranks(self) -> list[int]:
-        """The rank of each job."""
-        return list(np.argsort(self.order).tolist())
-
-    def job_at(self, rank: int) -> int:
-        """`order[rank]`, without the sort."""
-        size = self.array[rank]
-        smaller = int(np.count_nonzero(self.array < size))
-        return int(np.flatnonzero(self.jobs.units == size)[rank - smaller])
+    def weights(self) -> Integers:
+        """The weights by rank."""
+        if self.jobs.weighting is None:
+            return np.broadcast_to(np.int64(1), len(self))
+        return self.jobs.weighting.units[self.order]
 
     @cached_property
     def prefix(self) -> PrefixSums:
-        """P_k, the total size of the k smallest jobs."""
+        """P_k, the total size of the first k ranks."""
         return PrefixSums(self.array)
 
     @cached_property
     def total(self) -> int:
         return self.prefix[len(self)]
 
-    def size(self, rank: int) -> int:
-        return int(self.array[rank])
+    @property
+    def weight_scale(self) -> int:
+        return 1 if self.jobs.weighting is None else self.jobs.weighting.scale
 
-    def real(self, units: Rational) -> Fraction:
-        """A time or a cost in the user's own unit."""
-        if isinstance(units, Fraction) and self.jobs.scale == 1:
-            return units
-        return Fraction(units, self.jobs.scale)
+    def real(self, time: Rational) -> Fraction:
+        """A size or a time in the user's own unit."""
+        return _divided(time, self.jobs.scale)
 
-    def by_job(self, times: Sequence[Rational]) -> tuple[Fraction, ...]:
-        """Times by rank as times by job, in the user's own unit."""
-        return tuple(self.real(times[rank]) for rank in self.ranks)
+    def real_cost(self, cost: Rational) -> Fraction:
+        """A cost in the user's own units of time and of weight."""
+        return _divided(cost, self.jobs.scale * self.weight_scale)
 
-    def in_jobs(self, schedule: Ranks) -> list[list[int]]:
+    def by_job(self, times: Times) -> Sequence[Fraction]:
+        """Times by rank as a tuple of times by job, in the user's own unit."""
+        real = times.over(self.jobs.scale)
+        return lazily(len(self), lambda start, stop: real.take(self.ranks[start:stop]), tuple)
+
+    def in_jobs(
+        self, schedule: Sequence[Sequence[int]], order: Integers | None = None
+    ) -> list[list[int]]:
         """A schedule of ranks as one list of jobs for every machine."""
-        busy = [[self.order[rank] for rank in machine] for machine in schedule]
+        order = self.order if order is None else order
+        busy = [order[np.asarray(machine, dtype=np.intp)].tolist() for machine in schedule]
         return busy + [[] for _ in range(self.machines - len(busy))]
 
     def head_cost(self, count: int) -> int:
-        """P_1 + … + P_count: the cost of the smallest jobs in increasing size on one machine."""
-        return dot(self.array[:count], np.arange(count, 0, -1))
+        """Σ w_j·P_j over the first ranks: their cost when they run in order on one machine."""
+        return dot(self.array[:count], running(self.weights[:count][::-1])[::-1])
 
     @cached_property
     def unconstrained_cost(self) -> int:
-        """τM_1 + … + M_τ over the blocks' totals. On one machine it is Smith's rule."""
+        """The least cost, by Smith's rule. On m machines a job delays one in m of the rest."""
+        if self.machines == 1:
+            return self.head_cost(len(self))
         return dot(self.array, np.arange(len(self) - 1, -1, -1) // self.machines + 1)
 
     @cached_property
@@ -130,30 +180,41 @@ class Instance:
         return Caps((1 + eps) * chance * self.total, (1 + eps) * (1 - chance))
 
     def caps_by_rank(self, eps: Rational) -> list[Fraction]:
-        return list(map(self.caps(eps).of, self.sizes))
+        return list(self.caps(eps).of(self.array))
+
+    @cached_property
+    def baseline_times(self) -> Times:
+        return self.caps(0).of(self.array)
 
     @property
     def baseline_cost(self) -> Fraction:
-        return self.total * (1 + self.delay_chance * (len(self) - 1))
+        baseline, weights = self.caps(0), self.weights
+        weight = PrefixSums(weights)[len(self)]
+        return baseline.base * weight + baseline.slope * dot(self.array, weights)
 
-    def worst_off(self, times: Sequence[Rational]) -> tuple[Fraction, int]:
+    def worst_off(self, times: Times) -> tuple[Fraction, int]:
         """Own fairness at these expected completion times, and a rank that attains it."""
-        ahead, out_of = self.delay_chance.as_integer_ratio()
-        base, slope = ahead * self.total, out_of - ahead
-        worst, over, under = len(self) - 1, 0, 1
-        for rank, (time, size) in enumerate(zip(times, self.sizes, strict=True)):
-            top, bottom = time.numerator * out_of, time.denominator * (base + slope * size)
-            if bottom and top * under > over * bottom:
-                worst, over, under = rank, top, bottom
-        return max(Fraction(over, under) - 1, Fraction(0)), worst
+        if self.total == 0:
+            return Fraction(0), len(self) - 1
+        baseline = self.baseline_times
+        shares = baseline.numerators
+        if not isinstance(times.denominators, int):
+            shares = products(shares, times.denominators)
+        rank = largest_ratio(times.numerators, shares)
+        return max(times[rank] / baseline[rank] - 1, Fraction(0)), rank
 
 
-def completion_times(sizes: Sequence[int], schedule: Sequence[Sequence[int]]) -> list[int]:
-    """When each job finishes. The schedule's entries are indices into `sizes`."""
-    times = [0] * len(sizes)
-    for machine in schedule:
-        clock = 0
-        for job in machine:
-            clock += sizes[job]
-            times[job] = clock
-    return times
+def inverse(permutation: Integers) -> Integers:
+    places = np.empty_like(permutation)
+    places[permutation] = np.arange(len(permutation))
+    return places
+
+
+def _stable_order(keys: Integers) -> Integers:
+    if keys.dtype == object:
+        return np.array(sorted(range(len(keys)), key=keys.tolist().__getitem__))
+    return np.argsort(keys, kind="stable")
+
+
+def _divided(value: Rational, scale: int) -> Fraction:
+    return value if isinstance(value, Fraction) and scale == 1 else Fraction(value, scale)

@@ -14,7 +14,7 @@ from fairopt.errors import InputError
 from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, whole_number
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
 from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
-from fairopt.scheduling.optimum import choose_method
+from fairopt.scheduling.optimum.methods import choose_method
 from fairopt.verify.certify import certify
 
 Row: TypeAlias = dict[str, Any]

@@ -1,18 +1,24 @@
 """`frontier`: all n Pareto mechanisms against the optimum, on one machine."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import groupby
 from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.exact import json_fields
-from fairopt.scheduling.closed_form import Split, splits
+from fairopt.lazy import CHUNK, lazily, plain_json
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import JobsLike
-from fairopt.scheduling.mechanisms import pareto_cost, pareto_fairness
-from fairopt.scheduling.optimum import Method, choose_method, find_optimum
+from fairopt.scheduling.jobs import Integers, JobsLike, WeightsLike, weighted
+from fairopt.scheduling.optimum.methods import (
+    Method,
+    choose_method,
+    enumerated_optima,
+    find_optimum,
+)
+from fairopt.scheduling.pareto_curve import ParetoCurve
 
 MAX_SOLVED_JOBS = 50
 
@@ -46,94 +52,108 @@ class Corner(NamedTuple):
     eps: Fraction
     cost: Fraction
 
+    def to_json(self) -> dict[str, object]:
+        return json_fields(eps=self.eps, cost=self.cost)
+
 
 @dataclass(frozen=True, repr=False)
 class Frontier:
     method: Method
-    mechanisms: list[Point]
-    corners: list[Corner]
+    mechanisms: Sequence[Point]
+    corners: Sequence[Corner]
     """The true frontier is straight between these, and level after the last."""
+    optimal_count: int
+    dominated_count: int
+    furthest: Point
+    """The mechanism with the greatest `excess`."""
+    unit: str | None = field(compare=False)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "method": self.method,
-            "mechanisms": [point.to_json() for point in self.mechanisms],
-            "corners": [json_fields(eps=eps, cost=cost) for eps, cost in self.corners],
-        }
+        return plain_json(lazy_json(self))
 
     def __repr__(self) -> str:
-        optimal = sum(point.verdict == "optimal" for point in self.mechanisms)
         return (
-            f"Frontier(optimal mechanisms: {optimal:,} of {len(self.mechanisms):,}, "
+            f"Frontier(optimal mechanisms: {self.optimal_count:,} of {len(self.mechanisms):,}, "
             f"corners: {len(self.corners):,})"
         )
 
 
-def frontier(jobs: JobsLike, *, method: str = "auto") -> Frontier:
+def lazy_json(result: Frontier) -> dict[str, object]:
+    def listed(items: Sequence[Point] | Sequence[Corner]) -> object:
+        return lazily(len(items), lambda start, stop: (i.to_json() for i in items[start:stop]))
+
+    return {
+        "method": result.method,
+        "mechanisms": listed(result.mechanisms),
+        "corners": listed(result.corners),
+    }
+
+
+def frontier(jobs: JobsLike, *, method: str = "auto", weights: WeightsLike = None) -> Frontier:
     """Every Pareto mechanism A^k against the cheapest lottery that is as fair.
 
     The corners' ε come from the closed form; every optimum comes from `method`.
     """
-    instance = Instance.of(jobs)
+    instance = Instance.of(weighted(jobs, weights))
     if method in ("columns", "bounds") and len(instance) > MAX_SOLVED_JOBS:
         raise InputError(
             f"A frontier by {method} solves 2n programs, and takes at most {MAX_SOLVED_JOBS} "
             "jobs. Use the method closed-form."
         )
-    chosen = choose_method(instance, method)
-    cuts = list(splits(instance.sizes))
-    fairness = [pareto_fairness(cut.head, instance.total, cut.next_size) for cut in cuts]
-    costs = [
-        instance.real(pareto_cost(cut.head_cost, cut.head, instance.total, cut.tail_jobs))
-        for cut in cuts
-    ]
-    # Jobs of size 0 all give the corner ε = 0; the last of them is the one that counts.
-    segments = [cut for cut in cuts if cut.next_size] or cuts[-1:]
-    bends = [segment.eps for segment in segments]
+    chosen, result = choose_method(instance, method), _in_closed_form(instance)
+    return result if chosen == "closed-form" else _solved_again(result, instance, chosen)
 
-    if chosen == "closed-form":
-        optima = list(_closed_form_optima(segments, bends, fairness))
-        heights = list(map(Split.optimum, segments, bends))
-    else:
-        solved = {eps: find_optimum(instance, eps, chosen) for eps in {*fairness, *bends}}
-        optima, heights = ([solved[eps].upper.cost for eps in at] for at in (fairness, bends))
 
-    rows = zip(
-        fairness, costs, map(instance.real, optima), _dominated(fairness, costs), strict=True
-    )
+def _in_closed_form(instance: Instance) -> Frontier:
+    curve, real, count = ParetoCurve(instance), instance.real_cost, len(instance)
+
+    def points(ks: Integers) -> Iterator[Point]:
+        rows = zip(ks.tolist(), curve.mechanisms(ks), curve.dominated[ks].tolist(), strict=True)
+        for k, (eps, cost, optimum), dominated in rows:
+            yield _point(k, eps, real(cost), real(optimum), dominated=dominated)
+
+    def corners(start: int, stop: int) -> Iterator[Corner]:
+        ks = np.arange(start, stop) + curve.first_corner
+        return (Corner(eps, real(cost)) for eps, cost in curve.corners(ks))
+
+    candidates = curve.furthest_candidates()
+    batches = np.array_split(candidates, len(candidates) // CHUNK + 1)
     return Frontier(
-        chosen,
-        [
-            Point(k, eps, cost, optimum, "optimal" if cost == optimum else "suboptimal", dominated)
-            for k, (eps, cost, optimum, dominated) in enumerate(rows)
-        ],
-        list(map(Corner, bends, map(instance.real, heights))),
+        "closed-form",
+        lazily(count, lambda start, stop: points(np.arange(start, stop))),
+        lazily(count - curve.first_corner, corners),
+        int(np.count_nonzero(curve.optimal)),
+        int(np.count_nonzero(curve.dominated)),
+        _furthest(point for ks in batches for point in points(ks)),
+        instance.jobs.unit,
     )
 
 
-def _closed_form_optima(
-    segments: Sequence[Split], bends: Sequence[Fraction], fairness: Sequence[Fraction]
-) -> Iterator[Fraction]:
-    """Own fairness mostly rises with k, so each segment is a short walk from the last."""
-    at = 0
-    for eps in fairness:
-        while at + 1 < len(bends) and bends[at + 1] <= eps:
-            at += 1
-        while bends[at] > eps:
-            at -= 1
-        yield segments[at].optimum(eps)
+def _solved_again(known: Frontier, instance: Instance, method: Method) -> Frontier:
+    """The same points and corners, each with the optimum that `method` finds at its ε."""
+    allowances = sorted({p.eps for p in known.mechanisms} | {c.eps for c in known.corners})
+    if method == "enumerate":
+        costs = enumerated_optima(instance, allowances)
+    else:
+        costs = [find_optimum(instance, eps, method).upper.cost for eps in allowances]
+    optima = dict(zip(allowances, map(instance.real_cost, costs), strict=True))
+    points = [
+        _point(k, eps, cost, optima[eps], dominated=dominated)
+        for k, eps, cost, _, _, dominated in known.mechanisms
+    ]
+    return replace(
+        known,
+        method=method,
+        mechanisms=points,
+        corners=[Corner(eps, optima[eps]) for eps, _ in known.corners],
+        optimal_count=sum(point.verdict == "optimal" for point in points),
+        furthest=_furthest(points),
+    )
 
 
-def _dominated(fairness: Sequence[Fraction], costs: Sequence[Fraction]) -> list[bool]:
-    """Cost never rises with k, so going backwards meets the cheaper mechanisms first."""
-    dominated = [False] * len(costs)
-    fairest_cheaper = Fraction(2)  # Own fairness never exceeds 1.
-    for _, group in groupby(reversed(range(len(costs))), key=costs.__getitem__):
-        equals = list(group)
-        fairest = min(fairness[k] for k in equals)
-        beaten = fairest_cheaper <= fairest
-        for k in equals:
-            dominated[k] = beaten or fairness[k] != fairest
-        if not beaten:
-            fairest_cheaper = fairest
-    return dominated
+def _point(k: int, eps: Fraction, cost: Fraction, optimum: Fraction, *, dominated: bool) -> Point:
+    return Point(k, eps, cost, optimum, "optimal" if cost == optimum else "suboptimal", dominated)
+
+
+def _furthest(points: Iterable[Point]) -> Point:
+    return max(points, key=lambda point: point.excess)

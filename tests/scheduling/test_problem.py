@@ -5,7 +5,7 @@ from operator import mul
 import pytest
 
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.problem import all_schedules, count_schedules, problem_of
+from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, problem_of
 from tests import brute
 
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import fairopt
-from fairopt.scheduling import block_mechanism
+from fairopt.scheduling.lotteries import block_mechanism
 from tests import brute
 from tests.reference import REFERENCE
 

@@ -5,15 +5,16 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
+from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
-from fairopt.cli.reports.certify import print_case
+from fairopt.cli.reports.certify import print_certification
 from fairopt.cli.terminal import note, print_json, search_progress
 from fairopt.errors import printable
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum import choose_method
-from fairopt.verify.cases import judge, require_program
-from fairopt.verify.certify import certification_of, require_listable
+from fairopt.verify.certify import certify
+from fairopt.verify.lp_files import require_program
+from fairopt.verify.results import require_listable
 
 
 @with_reading_flags
@@ -27,21 +28,12 @@ def run(
             "--eps",
             metavar="E",
             help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%. "
-            "By default 0.1, or with --k or --priority that mechanism's own fairness.",
+            "By default 0.1, or with --k, --priority or a mechanism of yours, its own fairness.",
         ),
     ] = None,
-    k: Annotated[
-        int | None,
-        typer.Option(
-            "--k", metavar="K", help="Judge A^K: the K smallest first, the rest shuffled."
-        ),
-    ] = None,
-    priority: Annotated[
-        str | None,
-        typer.Option(
-            "--priority", metavar="COLUMN", help="Judge running by this column, lowest first."
-        ),
-    ] = None,
+    mechanism: MechanismOption = None,
+    k: options.K = None,
+    priority: options.Priority = None,
     machines: options.Machines = 1,
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
@@ -62,24 +54,25 @@ def run(
       fairopt certify --sizes 1,2,3 --k 1
       fairopt certify queue.csv --eps 10% --machines 4 --certificate proof.json
     """
-    require_writable([certificate, write_lp], [jobs])
-    instance = Instance.of(reading.load(jobs, sizes), machines, baseline)
+    require_writable([certificate, write_lp], [jobs, mechanism_file(mechanism)])
+    batch = reading.load(jobs, sizes)
     if lottery:
-        require_listable(instance)
+        require_listable(Instance.of(batch, machines))
     if write_lp:
-        require_program(instance, choose_method(instance, method, time_limit))
-
+        require_program(Instance.of(batch, machines), method)
     with search_progress() as progress:
-        case = judge(
-            instance,
+        result = certify(
+            batch,
             eps,
+            mechanism=load_mechanism(mechanism),
             k=k,
             priority=priority,
+            machines=machines,
+            baseline=baseline,
             method=method,
             time_limit=time_limit,
             progress=progress,
         )
-    result = certification_of(case)
     for path, write in ((certificate, result.write_certificate), (write_lp, result.write_lp)):
         if path:
             write(path)
@@ -87,4 +80,4 @@ def run(
     if json:
         print_json(result.to_json(lottery=lottery))
     else:
-        print_case(case, result, lottery=lottery)
+        print_certification(result, batch, lottery=lottery)

@@ -8,7 +8,6 @@ import typer
 from fairopt import text
 from fairopt.checker import CertificateError, Claim, check
 from fairopt.cli import options
-from fairopt.cli.reports.certify import mechanism_title
 from fairopt.cli.terminal import print_json
 from fairopt.errors import InputError, printable
 from fairopt.exact import json_fields
@@ -77,7 +76,9 @@ def _print_claim(claim: Claim) -> None:
         ["Mechanism's cost", amount(mechanism.lower_bound, mechanism.cost)],
         ["Its own fairness", amount(mechanism.eps_lower_bound, mechanism.eps)],
     ]
-    title = mechanism_title(mechanism.name, mechanism.k)
+    title = f"{mechanism.name.capitalize()} mechanism" + f" A^{mechanism.k}" * (
+        mechanism.k is not None
+    )
     text.print_report(
         text.paragraph(f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}."),
         text.table(rows, left=(0, 1)),

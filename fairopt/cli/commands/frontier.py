@@ -5,17 +5,15 @@ from typing import Annotated
 
 import typer
 
-from fairopt import text
 from fairopt.cli import options
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
+from fairopt.cli.reports.frontier import print_frontier
 from fairopt.cli.terminal import note, print_json
 from fairopt.errors import printable
 from fairopt.files import atomic_path
 from fairopt.plots.figures import require_figure
-from fairopt.verify.frontier import Frontier, Point, frontier
-
-_ROWS = 12
+from fairopt.verify.frontier import Frontier, Point, frontier, lazy_json
 
 
 @with_reading_flags
@@ -47,9 +45,9 @@ def run(
 
         plot_frontier(result, plot)
     if json:
-        print_json(result.to_json())
+        print_json(lazy_json(result))
     else:
-        _print_frontier(result)
+        print_frontier(result)
 
 
 def _write_csv(result: Frontier, path: str) -> None:
@@ -59,32 +57,3 @@ def _write_csv(result: Frontier, path: str) -> None:
         writer.writeheader()
         for point in result.mechanisms:
             writer.writerow(point.to_json() | {"dominated": str(point.dominated).lower()})
-
-
-def _print_frontier(result: Frontier) -> None:
-    points = result.mechanisms
-    total, worst = len(points), max(points, key=lambda point: point.excess)
-    optimal = sum(point.verdict == "optimal" for point in points)
-    if optimal == total:
-        headline = "Every Pareto mechanism is optimal at its own fairness."
-    else:
-        headline = (
-            f"{optimal:,} of the {total:,} Pareto mechanisms {'is' if optimal == 1 else 'are'} "
-            f"optimal. The furthest off is A^{worst.k}, which costs "
-            f"{text.percent(worst.excess)} more than the cheapest lottery that is as fair."
-        )
-
-    shown = sorted({worst.k, *(step * (total - 1) // (_ROWS - 1) for step in range(_ROWS))})
-    rows = [["k", "own ε", "cost", "optimum", "excess", ""]]
-    for point in map(points.__getitem__, shown):
-        costs = text.number(point.cost), text.number(point.optimum)
-        excess = text.percent(point.excess) if point.verdict == "suboptimal" else "optimal"
-        remark = "dominated" * point.dominated
-        rows.append([str(point.k), text.number(point.eps, digits=3), *costs, excess, remark])
-
-    footer = f"Computed in exact arithmetic ({result.method})."
-    if dominated := sum(point.dominated for point in points):
-        footer += f" Dominated by another A^k: {dominated:,}."
-    if len(shown) < total:
-        footer += f" These are {len(shown)} rows; --csv or --json gives all {total:,}."
-    text.print_report(text.paragraph(headline), text.table(rows, left=(5,)), text.paragraph(footer))

@@ -17,7 +17,7 @@ from fairopt.cli.terminal import print_json, progress_bar
 from fairopt.rotas.rota import PROOF_SECONDS, SEARCH_SECONDS, Rota, rota
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Jobs
-from fairopt.scheduling.problem import count_schedules
+from fairopt.scheduling.optimum.problem import count_schedules
 
 
 @with_reading_flags

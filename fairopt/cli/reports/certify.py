@@ -3,42 +3,42 @@
 from fractions import Fraction
 
 from fairopt import text
-from fairopt.scheduling.blocks import unconstrained_times
-from fairopt.scheduling.mechanisms import Pareto
-from fairopt.scheduling.optimum import MAX_COLUMNS_JOBS
-from fairopt.scheduling.pricing import MAX_EXACT_JOBS
-from fairopt.scheduling.problem import count_schedules
+from fairopt.scheduling.jobs import Jobs
+from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS
+from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
-from fairopt.verify.cases import Case
-from fairopt.verify.certify import Certification
+from fairopt.verify.results import Certification
 
 _FEW_JOBS = 8
 _WIDE_GAP = Fraction(1, 1000)
+_METHODS = {
+    "enumerate": "LP over all schedules",
+    "columns": "column generation",
+    "closed-form": "closed form",
+    "bounds": "bounds",
+}
 
 
-def mechanism_title(name: str, k: int | None) -> str:
-    return f"Pareto mechanism A^{k}" if name == "pareto" else f"{name.capitalize()} mechanism"
-
-
-def print_case(case: Case, result: Certification, *, lottery: bool) -> None:
+def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> None:
     small = result.jobs <= _FEW_JOBS and result.verdict == "suboptimal"
-    listed = lottery or (small and case.method != "bounds" and result.machines <= _FEW_JOBS)
+    listed = lottery or (small and result.method != "bounds" and result.machines <= _FEW_JOBS)
     text.print_report(
-        paragraph(_headline(case, result)),
-        _costs(case, result),
-        paragraph(_known(case, result)),
-        _lottery(case, result) if listed else None,
-        paragraph(_grounds(case, result)),
+        paragraph(_headline(result, jobs)),
+        _costs(result, jobs),
+        paragraph(_legend(result, jobs)),
+        paragraph(_known(result)),
+        _lottery(result, jobs) if listed else None,
+        paragraph(_grounds(result)),
     )
 
 
-def _headline(case: Case, result: Certification) -> str:
+def _headline(result: Certification, jobs: Jobs) -> str:
     mechanism, optimum = result.mechanism, result.optimum
-    title, at = mechanism_title(mechanism.name, mechanism.k), f"at {text.epsilon(result.eps)}"
+    title, at = _title(result), f"at {text.epsilon(result.eps)}"
     if result.verdict == "unfair":
-        jobs, job = case.instance.jobs, mechanism.worst_job
+        job = mechanism.worst_job
         who = f'"{text.shortened(jobs.name(job))}"' if jobs.names else str(job)
-        size = number(case.instance.real(int(jobs.units[job])))
+        size = " ".join(filter(None, [number(result.sizes[job]), jobs.unit]))
         late = _qualified(
             mechanism.eps_lower_bound, exact=mechanism.eps == mechanism.eps_lower_bound
         )
@@ -50,7 +50,7 @@ def _headline(case: Case, result: Certification) -> str:
         return f"{title} is optimal {at}: no fair lottery costs less."
     if result.verdict == "suboptimal":
         exact = (optimum.cost, mechanism.cost) == (optimum.lower_bound, mechanism.lower_bound)
-        saving = _qualified(1 - optimum.cost / mechanism.lower_bound, exact=exact)
+        saving = _qualified(result.saving, exact=exact)
         return f"{title} is not optimal {at}: a fair lottery saves {saving}."
     above = percent(max(mechanism.cost / optimum.lower_bound - 1, Fraction(0)), UP)
     return (
@@ -64,42 +64,50 @@ def _qualified(share: Fraction, *, exact: bool) -> str:
     return percent(share) if exact else f"at least {percent(share, DOWN)}"
 
 
-def _costs(case: Case, result: Certification) -> str:
-    instance, mechanism, optimum = case.instance, result.mechanism, result.optimum
-    least = result.unconstrained_cost
-    if instance.machines == 1:
-        shortest_first = Pareto(instance, len(instance) - 1).assess().eps
-    else:
-        shortest_first, _ = instance.worst_off(unconstrained_times(instance))
-    lottery = case.proof.upper.lottery
-    if case.method == "closed-form":
-        found = min(result.eps, shortest_first)
-    else:
-        found, _ = instance.worst_off(lottery.times())
+def _title(result: Certification) -> str:
+    return text.capitalized(result.mechanism.title.removeprefix("the "))
+
+
+def _costs(result: Certification, jobs: Jobs) -> str:
+    mechanism, optimum, least = result.mechanism, result.optimum, result.unconstrained_cost
 
     def row(title: str, cost: Fraction, worst: str, rounding: str = NEAREST) -> list[str]:
         return [title, number(cost, rounding), f"{float(cost / least if least else 1):.3f}", worst]
 
-    unfair = " (unfair)" * (shortest_first > result.eps)
-    rows = [row(f"Smith's rule{unfair}", least, text.change(shortest_first))]
-    worst = "≤ " * (not lottery.exact_times) + text.change(found)
+    shortest = "Shortest first" + " by weight" * (jobs.weighting is not None)
+    unfair = " (unfair)" * (result.unconstrained_eps > result.eps)
+    rows = [row(shortest + unfair, least, text.change(result.unconstrained_eps))]
+    worst = "≤ " * optimum.expected_is_bound + text.change(optimum.eps)
     if optimum.cost == optimum.lower_bound:
         rows.append(row("Optimal fair lottery", optimum.cost, worst))
     else:
         rows.append(row("Any fair lottery, at least", optimum.lower_bound, "", DOWN))
         rows.append(row("Best fair lottery found", optimum.cost, worst, UP))
-    title, worst = mechanism_title(mechanism.name, mechanism.k), text.change(mechanism.eps)
-    if mechanism.cost == mechanism.lower_bound:
-        rows.append(row(title, mechanism.cost, worst))
-    else:
+    title, worst = text.shortened(_title(result), 32), text.change(mechanism.eps)
+    if mechanism.cost != mechanism.lower_bound:
         least_worst = text.change(mechanism.eps_lower_bound)
-        rows.append(row(f"{title}, at least", mechanism.lower_bound, least_worst, DOWN))
-        rows.append(row(f"{title}, at most", mechanism.cost, worst, UP))
+        judged = [
+            row(f"{title}, at least", mechanism.lower_bound, least_worst, DOWN),
+            row(f"{title}, at most", mechanism.cost, worst, UP),
+        ]
+    else:
+        judged = [row(title, mechanism.cost, worst)]
+    if mechanism.name not in ("smith", "optimal", "random"):  # Those have their rows anyway.
+        rows += judged
     rows.append(row("Random order", result.baseline_cost, text.change(0)))
-    return text.table([["", "cost", "× Smith", "worst job"], *rows])
+    return text.table([["", "cost", "× least", "worst job"], *rows])
 
 
-def _known(case: Case, result: Certification) -> str:
+def _legend(result: Certification, jobs: Jobs) -> str:
+    total = "sum" if jobs.weighting is None else "weighted sum"
+    return (
+        f"{result.mechanism.meaning} Cost is the {total} of the jobs' expected finish "
+        f'times{text.in_unit(jobs.unit)}. "worst job" is the most that any job expects to lose '
+        "against random order."
+    ).strip()
+
+
+def _known(result: Certification) -> str:
     mechanism, optimum = result.mechanism, result.optimum
 
     def amount(low: Fraction, high: Fraction) -> str:
@@ -116,28 +124,23 @@ def _known(case: Case, result: Certification) -> str:
             " The mechanism is proved neither fair nor unfair: its own fairness lies "
             f"{text.between(mechanism.eps_lower_bound, mechanism.eps)}."
         )
-    sizes = case.instance.array
-    tied = (sizes == case.instance.size(case.assessment.worst_rank)).sum() > 1
-    if result.verdict == "unfair" and mechanism.name != "priority" and tied:
+    if result.verdict == "unfair" and mechanism.worst_job_is_tied:
         sentences += " Equal sizes are judged in file order; a draw shuffles them, and may be fair."
     return sentences
 
 
-def _lottery(case: Case, result: Certification) -> str:
+def _lottery(result: Certification, jobs: Jobs) -> str:
     entries = result.optimum.lottery
     short = all(probability.denominator < 10**9 for probability, _ in entries)
     rows = [(str(p) if short else number(p), schedule) for p, schedule in entries]
-    return text.schedule_list(case.instance.jobs, "probability", rows)
+    return text.schedule_list(jobs, "probability", rows)
 
 
-def _grounds(case: Case, result: Certification) -> str:
-    how = {"columns": "column generation", "closed-form": "closed form", "bounds": "bounds"}
-    if case.method == "enumerate":
-        how["enumerate"] = f"LP over {text.count(int(count_schedules(case.instance)), 'schedule')}"
+def _grounds(result: Certification) -> str:
     facts = [text.count(result.jobs, "job"), text.count(result.machines, "machine")]
     if result.machines > 1:
         facts.append(f"{result.baseline} baseline")
-    grounds = f"Proved in exact arithmetic: {', '.join(facts)}, {how[case.method]}."
+    grounds = f"Proved in exact arithmetic: {', '.join(facts)}, {_METHODS[result.method]}."
 
     optimum = result.optimum
     if optimum.cost == optimum.lower_bound:
@@ -147,6 +150,6 @@ def _grounds(case: Case, result: Certification) -> str:
     if result.jobs <= MAX_EXACT_JOBS:
         return f"{grounds} For the exact optimum, use --method columns with no time limit."
     loose = result.verdict == "undecided" or optimum.cost > (1 + _WIDE_GAP) * optimum.lower_bound
-    if case.method == "bounds" and result.jobs <= MAX_COLUMNS_JOBS and loose:
+    if result.method == "bounds" and result.jobs <= MAX_COLUMNS_JOBS and loose:
         return f"{grounds} For a tighter answer, try --method columns --time-limit 60."
     return grounds

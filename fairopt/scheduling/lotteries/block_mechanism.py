@@ -14,10 +14,12 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, product
 
-from fairopt.scheduling.blocks import cut_into_blocks
-from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries import MAX_LISTED_SCHEDULES, Weighted, merged
-from fairopt.scheduling.mechanisms import Assessment, pareto_cost
+from fairopt.randomness import Randomness
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
+from fairopt.scheduling.lotteries.blocks import MatchedBlocks, cut_into_blocks
+from fairopt.scheduling.sequencing import Entries, merged
+from fairopt.scheduling.times import Times
 
 _EXACT_STEPS = 600_000
 _INTERVAL_STEPS = 300_000
@@ -31,10 +33,8 @@ def _head_length(sizes: Sequence[int], eps: Fraction) -> int:
 
 
 @dataclass(frozen=True)
-class BlockMechanism:
-    instance: Instance
+class BlockMechanism(Lottery):
     eps: Fraction
-    name = "block"
 
     @cached_property
     def blocks(self) -> list[list[int]]:
@@ -56,9 +56,8 @@ class BlockMechanism:
         """How many of the last blocks have their picks taken case by case."""
         return len(self.blocks) if self.exact else self._cases[0]
 
-    def times(self) -> list[Fraction]:
-        """Expected completion times by rank; upper bounds where they are not known exactly."""
-        return self._time_bounds[1]
+    def times(self) -> Times:
+        return Times.of(self._time_bounds[1])
 
     @property
     def exact_times(self) -> bool:
@@ -66,34 +65,48 @@ class BlockMechanism:
 
     def assess(self) -> Assessment:
         earliest, latest = self._time_bounds
-        eps_lower_bound, worst_rank = self.instance.worst_off(earliest)
+        eps_lower_bound, worst_rank = self.instance.worst_off(Times.of(earliest))
         if self.exact:
             return Assessment.exact(sum(latest, Fraction(0)), eps_lower_bound, worst_rank)
         least, most = self._cost_bounds()
-        eps = self.instance.worst_off(latest)[0]
+        eps = self.instance.worst_off(self.times())[0]
         return Assessment(most, least, eps, eps_lower_bound, worst_rank)
 
-    def expand(self) -> Weighted | None:
-        """A job's expectation needs only each block turned round, and each tail both ways."""
-        machines = self.instance.machines
-        count = 2 * machines ** min(len(self.blocks) - 1, 64)
-        if count > MAX_LISTED_SCHEDULES:
-            return None
-        first, *rest = cut_into_blocks(range(len(self.instance)), machines, -1)
-        schedules = []
-        for *turns, step in product(*[range(machines)] * len(rest), (1, -1)):
-            turned = [b[turn:] + b[:turn] for b, turn in zip(rest, turns, strict=True)]
-            shares = ([r for r in share if r >= 0] for share in zip(first, *turned, strict=True))
-            parts = (self.head_and_tail(share) for share in shares)
-            schedules.append(tuple((*head, *tail[::step]) for head, tail in parts))
-        return merged((Fraction(1, count), schedule) for schedule in schedules)
+    def draw(self, randomness: Randomness) -> Drawn:
+        parts = map(self.head_and_tail, MatchedBlocks(self.instance).draw(randomness))
+        return [[*head, *randomness.shuffled(tail)] for head, tail in parts]
 
-    def head_and_tail(self, share: list[int]) -> tuple[list[int], list[int]]:
+    def expand(self) -> Entries | None:
+        """A job's expectation needs only each block turned round, and each tail both ways."""
+        turned = MatchedBlocks(self.instance).turned(MAX_LISTED_SCHEDULES // 2)
+        if turned is None:
+            return None
+        chance = Fraction(1, 2 * len(turned))
+        return merged(
+            (chance, [(*head, *tail[::way]) for head, tail in map(self.head_and_tail, shares)])
+            for shares in turned
+            for way in (1, -1)
+        )
+
+    def head_and_tail(self, share: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:
         """One machine's ranks, cut at the paper's k. Padding would only lengthen the head."""
         k = _head_length([self.instance.sizes[rank] for rank in share], self.eps) if share else 0
         return share[:k], share[k:]
 
-    def to_json(self, labels: Sequence[int]) -> object:
+    @property
+    def matches_blocks(self) -> bool:
+        return True
+
+    def to_json(self, labels: Integers) -> object:
+        return "block"
+
+    def claim(self, labels: Integers) -> dict[str, object]:
+        return {"name": "block"}
+
+    def proof_keys(self) -> dict[str, object]:
+        return {"conditioned_blocks": self.conditioned_blocks}
+
+    def record(self, labels: Integers) -> object:
         return "mechanism"
 
     @cached_property
@@ -225,7 +238,8 @@ class BlockMechanism:
                 possibly += paths * (saving if mean >= 0 else doubt)
 
         head_cost, tail_jobs = sum(totals[: shortest + 1]), len(blocks) - shortest
-        cost = pareto_cost(head_cost, totals[shortest], totals[-1], tail_jobs)
+        head, tail = totals[shortest], totals[-1] - totals[shortest]
+        cost = head_cost + tail_jobs * head + Fraction(tail * (tail_jobs + 1), 2)
         unit = 2 * _PRECISION * sum(ways.values())
         return cost - Fraction(possibly, unit), cost - Fraction(surely, unit)
 

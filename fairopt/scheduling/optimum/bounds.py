@@ -6,10 +6,13 @@ from fractions import Fraction
 from itertools import accumulate, count, takewhile
 from operator import mul
 
+import numpy as np
+
 from fairopt.exact import over_common_denominator
-from fairopt.scheduling.closed_form import optimal_queue, split_at, splits
 from fairopt.scheduling.instance import Caps, Instance
-from fairopt.scheduling.lotteries import Queue, Queues, Rotations, list_schedule, spacing
+from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
+from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
+from fairopt.scheduling.sequencing import list_schedule
 
 _CLOSE = Fraction(10_001, 10_000)
 _SEARCH_JOBS = 500_000
@@ -25,7 +28,7 @@ def ratio_bound(instance: Instance, eps: Fraction) -> tuple[Fraction, int]:
     machines, caps = instance.machines, instance.caps(eps)
     (base, slope), unit = over_common_denominator([caps.base, caps.slope])
     best, threshold, last = 0, 1, 0
-    for _, head_cost, head, tail, squares, tail_jobs, size in splits(instance.sizes):
+    for _, head_cost, head, tail, squares, tail_jobs, size in _splits(instance.sizes):
         if size == last:
             continue
         last = size
@@ -57,8 +60,21 @@ def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Ite
     allowed = 2 * instance.machines * instance.delay_chance * (1 + eps) - 1
     if allowed >= 0:
         split = split_at(instance, allowed)
+        queue = optimal_queue(instance, split, allowed, instance.machines)
         cost = (split.optimum(allowed) - instance.total) / instance.machines + instance.total
-        yield Queues(instance, (optimal_queue(split, allowed, instance.machines),), (cost,))
+        yield Queues(instance, (queue,), (cost,))
+
+
+def _splits(sizes: list[int]) -> Iterator[tuple[int, int, int, int, int, int, int]]:
+    """k, H_k, P_k, L_k, Q_k, n − k and d_(k+1) of these sorted sizes, from k = 0 to n − 1."""
+    head_cost, head, tail = 0, 0, sum(sizes)
+    tail_squares = sum(size * size for size in sizes)
+    for k, size in enumerate(sizes):
+        yield k, head_cost, head, tail, tail_squares, len(sizes) - k, size
+        head += size
+        head_cost += head
+        tail -= size
+        tail_squares -= size * size
 
 
 def _numbers_to_free(
@@ -116,13 +132,13 @@ def _fair_queue(
     """
     own = [sizes[rank] for rank in ranks]
     unit = caps.slope.denominator
-    rise = list(accumulate(spacing(own, caps.slope)))
+    rise = list(accumulate(spacing(np.array(own, dtype=object), caps.slope).tolist()))
     weighted_rise = sum(map(mul, own, rise))
     base_over, base_under = (caps.base * unit).as_integer_ratio()
 
     # Times are in units of 1/unit. The tail's job j expects level + rise[j].
     fitting = None
-    for k, head_cost, head, tail, squares, tail_jobs, size in splits(own):
+    for k, head_cost, head, tail, squares, tail_jobs, size in _splits(own):
         over = unit * (2 * head * tail + tail * tail + squares) - 2 * weighted_rise
         under = 2 * tail or 1
         weighted_rise -= size * rise[k]
@@ -132,7 +148,7 @@ def _fair_queue(
             break
         fitting = reached
     else:
-        return Queue(ranks), Fraction(sum(accumulate(own)))
+        return Queue(np.array(ranks)), Fraction(sum(accumulate(own)))
     if fitting is None:
         return None
 
@@ -144,9 +160,9 @@ def _fair_queue(
 
     (low, dearer), (high, cheaper) = level_and_cost(*fitting), level_and_cost(*reached)
     later = (Fraction(room, base_under) - low) / (high - low)
-    mixture = (Rotations(1 - later, k - 1, caps.slope), Rotations(later, k, caps.slope))
+    mixture = (Rotation(1 - later, k - 1, caps.slope), Rotation(later, k, caps.slope))
     played = tuple(part for part in mixture if part.probability)
-    return Queue(ranks, played), dearer + later * (cheaper - dearer)
+    return Queue(np.array(ranks), played), dearer + later * (cheaper - dearer)
 
 
 def _shortened(costs: tuple[Fraction, ...]) -> tuple[Fraction, ...]:

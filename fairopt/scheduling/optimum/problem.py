@@ -7,9 +7,14 @@ from fractions import Fraction
 import numpy as np
 
 from fairopt.exact import over_common_denominator
-from fairopt.scheduling.instance import Instance, Ranks, completion_times
-from fairopt.scheduling.lotteries import canonical
-from fairopt.scheduling.pricing import MAX_EXACT_JOBS, LocalSearch, best_partition, ratio_order
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.optimum.pricing import (
+    MAX_EXACT_JOBS,
+    LocalSearch,
+    best_partition,
+    ratio_order,
+)
+from fairopt.scheduling.sequencing import Ranks, canonical, completion_times
 
 
 class OneMachine:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairopt.scheduling.instance import Ranks
-from fairopt.scheduling.lotteries import canonical
+from fairopt.scheduling.sequencing import Ranks, canonical
 
 MAX_EXACT_JOBS = 16
 

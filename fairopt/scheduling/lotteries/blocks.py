@@ -1,0 +1,100 @@
+"""Blocks of m jobs, and their random perfect matchings to the machines."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+import numpy as np
+
+from fairopt.randomness import Randomness
+from fairopt.scheduling.exact_sums import running, wide_enough
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Drawn, Lottery
+from fairopt.scheduling.sequencing import Entries, merged
+from fairopt.scheduling.times import Times
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Item = TypeVar("Item")
+Matching: TypeAlias = "nx.Graph[tuple[str, int]]"
+
+
+def cut_into_blocks(by_rank: Sequence[Item], machines: int, padding: Item) -> list[list[Item]]:
+    """Blocks of one item for each machine, the first filled up from the front with `padding`."""
+    padded = [padding] * (-len(by_rank) % machines) + list(by_rank)
+    return [padded[start : start + machines] for start in range(0, len(padded), machines)]
+
+
+class MatchedBlocks(Lottery):
+    """Shortest first (SPT): each block is matched to the machines at random, and run in order."""
+
+    def times(self) -> Times:
+        """A job waits for the mean size of each earlier block."""
+        instance, machines = self.instance, self.instance.machines
+        sizes = wide_enough(instance.array, (machines + 1) * instance.total)
+        ranks = np.arange(len(sizes))
+        block_starts = np.maximum(ranks - (ranks - len(sizes)) % machines, 0)
+        return Times((running(sizes) - sizes)[block_starts] + machines * sizes, machines)
+
+    def draw(self, randomness: Randomness) -> Drawn:
+        """A block and the machines form a complete bipartite graph, whose perfect matchings are
+        the permutations. So a shuffle draws one exactly uniformly; a matching algorithm would not.
+        """
+        return self._shares([randomness.shuffled(block) for block in self._blocks()])
+
+    def expand(self) -> Entries | None:
+        schedules = self.turned(MAX_LISTED_SCHEDULES)
+        if schedules is None:
+            return None
+        return merged((Fraction(1, len(schedules)), schedule) for schedule in schedules)
+
+    def turned(self, limit: int) -> list[list[list[int]]] | None:
+        """Each block turned round in every way, which gives a machine the same picks as a draw."""
+        machines = self.instance.machines
+        if machines ** min((len(self.instance) - 1) // machines, 64) > limit:
+            return None
+        first, *rest = self._blocks()
+        return [
+            self._shares([first, *([*b[t:], *b[:t]] for b, t in zip(rest, turns, strict=True))])
+            for turns in product(range(machines), repeat=len(rest))
+        ]
+
+    @property
+    def matches_blocks(self) -> bool:
+        return True
+
+    def claim(self, labels: Integers) -> dict[str, object]:
+        return {"name": "smith"}
+
+    def _blocks(self) -> Iterator[range]:
+        """Negative ranks pad the first."""
+        jobs, machines = len(self.instance), self.instance.machines
+        return (
+            range(start, start + machines) for start in range(-(-jobs % machines), jobs, machines)
+        )
+
+    @staticmethod
+    def _shares(blocks: Sequence[Sequence[int]]) -> list[list[int]]:
+        return [share[share >= 0].tolist() for share in np.array(blocks).T]
+
+
+def matching_graph(schedule: Sequence[Sequence[int]], ranks: Integers) -> Matching:
+    """The bipartite graph of a draw's matchings, with nodes ("job", j) and ("machine", i).
+
+    The edges that carry one `block` number are that block's matching.
+    """
+    import networkx as nx
+
+    machines = len(schedule)
+    blocks = ((ranks + -len(ranks) % machines) // machines).tolist()
+    graph: Matching = nx.Graph()
+    graph.add_nodes_from((("machine", machine) for machine in range(machines)), bipartite=1)
+    graph.add_nodes_from((("job", job) for job in np.argsort(ranks).tolist()), bipartite=0)
+    for machine, jobs in enumerate(schedule):
+        in_block_order = sorted(jobs, key=blocks.__getitem__)
+        graph.add_edges_from(
+            (("job", job), ("machine", machine), {"block": blocks[job]}) for job in in_block_order
+        )
+    return graph

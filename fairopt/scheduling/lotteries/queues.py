@@ -1,0 +1,237 @@
+"""Queues whose tails are rotated to a random start: the optimum on one machine is one of these."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fairopt.exact import exact_text, over_common_denominator
+from fairopt.randomness import Randomness
+from fairopt.scheduling.exact_sums import dot, largest, products, running, wide_enough
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
+from fairopt.scheduling.sequencing import Entries, list_schedule, merged
+from fairopt.scheduling.times import Times
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """With this probability, run `head` jobs in order, and the rest by size from a random start.
+
+    The start is drawn so that each job of the tail expects to finish `slope` times the
+    difference in size after the one before it. Where that would be more than its own size, it
+    never starts the rotation, and always runs directly after that job.
+    """
+
+    probability: Fraction
+    head: int
+    slope: Fraction
+
+    def order(self, sizes: Integers) -> Integers:
+        """The queue's places, with the tail sorted by size."""
+        tail = self.head + np.argsort(sizes[self.head :], kind="stable")
+        return np.concatenate([np.arange(self.head), tail])
+
+    def odds(self, tail: Integers) -> Integers:
+        """q_s, the chance that the sorted tail starts at job s, times L·slope.denominator."""
+        gaps = spacing(tail, self.slope)
+        odds: Integers = tail.astype(gaps.dtype) * self.slope.denominator - gaps
+        odds[0] += gaps.sum()
+        return odds
+
+    def finishes(self, sizes: Integers) -> Times:
+        """Expected completion times on one machine, by place in the queue."""
+        order, unit = self.order(sizes), self.slope.denominator
+        ends, tail = running(sizes[order]), sizes[order[self.head :]]
+        total, rise = int(ends[-1]), np.cumsum(spacing(tail, self.slope))
+        length = total - (int(ends[self.head - 1]) if self.head else 0)
+        # Σ d_j·C_j over the tail is the same in every order, which fixes the level of `rise`.
+        level = unit * ((2 * total - length) * length + dot(tail, tail)) - 2 * dot(tail, rise)
+        times = np.empty(len(sizes), dtype=object)
+        times[: self.head] = ends[: self.head].astype(object) * (2 * length * unit)
+        times[order[self.head :]] = level + 2 * length * rise.astype(object)
+        return Times(times, 2 * length * unit)
+
+
+def spacing(sizes: Integers, slope: Fraction) -> Integers:
+    """c_s − c_(s−1) along a rotated tail, times the slope's denominator. The first is 0."""
+    numerator, denominator = slope.as_integer_ratio()
+    sizes = wide_enough(sizes, (largest(sizes) + 1) * (numerator + denominator))
+    steps = np.diff(sizes, prepend=sizes[:1])
+    return np.asarray(np.minimum(numerator * steps, denominator * sizes))
+
+
+class _Turns(NamedTuple):
+    """The orders that one rotation plays, and the numerator of each start's probability."""
+
+    ranks: Integers
+    head: int
+    chances: list[int]
+
+    def order(self, start: int) -> Integers:
+        ranks, head = self.ranks, self.head
+        return np.concatenate([ranks[:head], ranks[head + start :], ranks[head : head + start]])
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """Jobs that share some machines: each takes the first to fall free.
+
+    With no `rotations` they go in the order of `ranks`.
+    """
+
+    ranks: Integers
+    rotations: tuple[Rotation, ...] = ()
+    machines: int = 1
+
+    def times(self, instance: Instance) -> Times:
+        """Expected completion times in the order of `ranks`; on several machines, upper bounds.
+
+        A job that would start at S on one machine starts by S/m on m machines.
+        """
+        sizes = instance.array[self.ranks]
+        parts = [rotation.finishes(sizes) for rotation in self.rotations]
+        factors, denominator = over_common_denominator(
+            [
+                r.probability / int(p.denominators)
+                for r, p in zip(self.rotations, parts, strict=True)
+            ]
+        )
+        terms = [factor * part.numerators for factor, part in zip(factors, parts, strict=True)]
+        finishes = sum(terms[1:], terms[0]) if terms else running(sizes)
+        if self.machines > 1:
+            finishes = finishes + sizes.astype(object) * (denominator * (self.machines - 1))
+        return Times(finishes, denominator * self.machines)
+
+    def turns(self, instance: Instance) -> tuple[list[_Turns], int]:
+        """Every order that can be played, and the denominator of their chances."""
+        if not self.rotations:
+            return [_Turns(self.ranks, 0, [1])], 1
+        sizes = instance.array[self.ranks]
+        orders = [self.ranks[rotation.order(sizes)] for rotation in self.rotations]
+        tails = [instance.array[o[r.head :]] for r, o in zip(self.rotations, orders, strict=True)]
+        factors, denominator = over_common_denominator(
+            [
+                rotation.probability / (rotation.slope.denominator * int(running(tail)[-1]))
+                for rotation, tail in zip(self.rotations, tails, strict=True)
+            ]
+        )
+        return [
+            _Turns(order, rotation.head, products(rotation.odds(tail), factor).tolist())
+            for rotation, order, tail, factor in zip(
+                self.rotations, orders, tails, factors, strict=True
+            )
+        ], denominator
+
+    def draw(self, instance: Instance, randomness: Randomness) -> Drawn:
+        turns, _ = self.turns(instance)
+        start = randomness.pick([chance for part in turns for chance in part.chances])
+        for part in turns:
+            if start < len(part.chances):
+                break
+            start -= len(part.chances)
+        return self.play(instance, part.order(start))
+
+    def play(self, instance: Instance, order: Integers) -> Drawn:
+        if self.machines == 1:
+            return [order.tolist()]
+        return list_schedule(instance.sizes, order.tolist(), self.machines)
+
+
+@dataclass(frozen=True)
+class Queues(Lottery):
+    """The jobs and the machines shared out among queues, each with a lottery of its own."""
+
+    queues: tuple[Queue, ...]
+    costs: tuple[Fraction, ...]
+    """For each queue, a number no less than its expected cost."""
+
+    @property
+    def exact_times(self) -> bool:
+        return all(queue.machines == 1 for queue in self.queues)
+
+    def times(self) -> Times:
+        numerators, denominators = np.empty((2, len(self.instance)), dtype=object)
+        for queue in self.queues:
+            times = queue.times(self.instance)
+            numerators[queue.ranks], denominators[queue.ranks] = (
+                times.numerators,
+                times.denominators,
+            )
+        return Times(numerators, denominators if len(self.queues) > 1 else times.denominators)
+
+    def assess(self) -> Assessment:
+        known = super().assess()
+        if self.exact_times:
+            return known
+        return replace(known, lower_bound=Fraction(0), eps_lower_bound=Fraction(0))
+
+    def draw(self, randomness: Randomness) -> Drawn:
+        return [order for queue in self.queues for order in queue.draw(self.instance, randomness)]
+
+    def expand(self) -> Entries:
+        """At most 2n schedules with the same expectations: one point of [0, 1) turns all queues."""
+        wheels = []
+        for queue in self.queues:
+            turns, denominator = queue.turns(self.instance)
+            starts = [(part, start) for part in turns for start in range(len(part.chances))]
+            chances = (part.chances[start] for part, start in starts)
+            wheels.append((queue, starts, [Fraction(e, denominator) for e in accumulate(chances)]))
+        points = sorted({Fraction(0), *(end for *_, ends in wheels for end in ends)})
+
+        def schedule_at(point: Fraction) -> Drawn:
+            schedule: list[Sequence[int]] = []
+            for queue, starts, ends in wheels:
+                part, start = starts[bisect_right(ends, point)]
+                schedule += queue.play(self.instance, part.order(start))
+            return schedule
+
+        return merged((end - point, schedule_at(point)) for point, end in pairwise(points))
+
+    def to_json(self, labels: Integers) -> object:
+        def rotations(queue: Queue) -> list[object]:
+            return [
+                {
+                    "head": r.head,
+                    "probability": exact_text(r.probability),
+                    "slope": exact_text(r.slope),
+                }
+                for r in queue.rotations
+            ]
+
+        def jobs(queue: Queue) -> object:
+            whole = np.array_equal(queue.ranks, np.arange(len(self.instance)))
+            return "all" if whole else labels[queue.ranks].tolist()
+
+        return self._json([(jobs(queue), rotations(queue)) for queue in self.queues])
+
+    def record(self, labels: Integers) -> object:
+        """Each start's probability is listed, so that a replay needs no formula for them."""
+
+        def rotations(queue: Queue) -> list[object]:
+            turns, denominator = queue.turns(self.instance)
+            # One denominator throughout: reducing each fraction would cost more than all the rest.
+            suffix = f"/{exact_text(denominator)}"
+            return [
+                {
+                    "head": head,
+                    "probabilities": [exact_text(chance) + suffix for chance in chances],
+                }
+                for _, head, chances in turns[: len(queue.rotations)]
+            ]
+
+        return self._json([(labels[q.ranks].tolist(), rotations(q)) for q in self.queues])
+
+    def _json(self, contents: list[tuple[object, list[object]]]) -> object:
+        costs = (exact_text(self.instance.real_cost(cost)) for cost in self.costs)
+        return {
+            "queues": [
+                {"machines": queue.machines, "jobs": jobs, "rotations": rotations, "cost": cost}
+                for queue, (jobs, rotations), cost in zip(self.queues, contents, costs, strict=True)
+            ]
+        }

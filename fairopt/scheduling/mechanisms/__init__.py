@@ -1,0 +1,1 @@
+"""Mechanisms, one to a file. `table.py` names them."""

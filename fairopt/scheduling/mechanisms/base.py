@@ -1,0 +1,41 @@
+"""What every mechanism can do. One that can is judged, drawn and swept like all the others."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import NamedTuple
+
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.lotteries.base import Lottery
+
+DEFAULT_EPS = Fraction(1, 10)
+
+
+class Label(NamedTuple):
+    """What a result calls a mechanism."""
+
+    name: str
+    title: str
+    """As it stands in a sentence: "the block mechanism", "random order"."""
+    meaning: str = ""
+    """A sentence for someone who has not met it."""
+    k: int | None = None
+
+
+class Mechanism(ABC):
+    label: Label
+    default_eps: Fraction | None = DEFAULT_EPS
+    """The ε if the caller gives none. With None, a mechanism is judged at its own fairness."""
+    shuffles_ties = True
+    """Whether a draw first shuffles jobs that are alike, so that file order buys nothing."""
+    always_fair = False
+
+    @abstractmethod
+    def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        """Its lottery on this instance. `eps` is None only if `default_eps` is."""
+
+    def label_on(self, instance: Instance, eps: Fraction | None) -> Label:
+        return self.label
+
+    def needs_record(self, instance: Instance) -> bool:
+        """Whether to replay a draw one needs the lottery itself, besides the seed and settings."""
+        return True

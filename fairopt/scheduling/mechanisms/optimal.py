@@ -1,0 +1,98 @@
+"""The cheapest fair lottery, or the best one found, as a mechanism."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from fairopt.deadline import Deadline
+from fairopt.lp.problem import Progress
+from fairopt.randomness import Randomness
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
+from fairopt.scheduling.mechanisms.base import Label, Mechanism
+from fairopt.scheduling.optimum.methods import Method, choose_method, find_optimum
+from fairopt.scheduling.optimum.proof import Proof
+from fairopt.scheduling.sequencing import Entries
+from fairopt.scheduling.times import Times
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How the optimum is to be sought."""
+
+    method: str = "auto"
+    time_limit: float | None = None
+    progress: Callable[[Progress], None] | None = None
+
+    def method_for(self, instance: Instance) -> Method:
+        Deadline.after(self.time_limit)  # A bad limit is an error even where it is not used.
+        return choose_method(instance, self.method, self.time_limit)
+
+    def optimum(self, instance: Instance, eps: Fraction, rival: Lottery | None = None) -> "Optimum":
+        method = self.method_for(instance)
+        proof = find_optimum(
+            instance, eps, method, rival=rival, time_limit=self.time_limit, progress=self.progress
+        )
+        return Optimum(instance, method, proof)
+
+
+@dataclass(frozen=True)
+class Optimum(Lottery):
+    """The fair lottery of a proof. Its cost is known as closely as the optimum is."""
+
+    method: Method
+    proof: Proof
+
+    def times(self) -> Times:
+        return self._found.times()
+
+    @property
+    def exact_times(self) -> bool:
+        return self._found.exact_times
+
+    def draw(self, randomness: Randomness) -> Drawn:
+        return self._found.draw(randomness)
+
+    def expand(self) -> Entries | None:
+        return self._found.expand()
+
+    def assess(self) -> Assessment:
+        cost, lower_bound = self.proof.upper.cost, self.proof.lower.value
+        return replace(self._found.assessment, cost=cost, lower_bound=lower_bound)
+
+    @property
+    def matches_blocks(self) -> bool:
+        return self._found.matches_blocks
+
+    def claim(self, labels: Integers) -> dict[str, object]:
+        return {"name": "optimal"}
+
+    def record(self, labels: Integers) -> object:
+        return self._found.record(labels)
+
+    @property
+    def _found(self) -> Lottery:
+        return self.proof.upper.lottery
+
+
+class Optimal(Mechanism):
+    label = Label("optimal", "the cheapest fair lottery")
+    always_fair = True
+
+    def __init__(self, effort: Effort) -> None:
+        self._effort = effort
+
+    def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        assert eps is not None
+        effort = self._effort
+        if not self.needs_record(instance):
+            # Never the solver: which optimal lottery it finds may change with its version.
+            effort = replace(effort, method="closed-form")
+        return effort.optimum(instance, eps)
+
+    def label_on(self, instance: Instance, eps: Fraction | None) -> Label:
+        return self.label._replace(title=self.label.title + " found" * self.needs_record(instance))
+
+    def needs_record(self, instance: Instance) -> bool:
+        return instance.machines > 1 or self._effort.method not in ("auto", "closed-form")

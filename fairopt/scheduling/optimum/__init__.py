@@ -1,0 +1,1 @@
+"""The cheapest fair lottery, with what proves it."""

@@ -1,0 +1,59 @@
+"""The two sides of an optimum: a fair lottery, and a dual bound on every fair lottery."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+from fairopt.exact import exact_text
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.lotteries.base import Lottery
+
+
+@dataclass(frozen=True)
+class FairLottery:
+    """A fair lottery, and a number no less than its cost."""
+
+    cost: Fraction
+    lottery: Lottery
+
+
+@dataclass(frozen=True)
+class DualBound:
+    """The Lagrangian bound W(w + λ) − Σ λ_j·cap_j."""
+
+    value: Fraction
+    rule: Literal["ratio", "subsets", "blocks"]
+    """How W is found or bounded; see docs/certificates.md."""
+    multipliers: tuple[Fraction, ...] | Fraction
+    """λ by rank, or the rate r that gives λ_j = max(0, r·d_j − w_j)."""
+
+    def by_rank(self, instance: Instance) -> list[Fraction]:
+        if isinstance(self.multipliers, tuple):
+            return list(self.multipliers)
+        jobs = zip(instance.sizes, instance.weights.tolist(), strict=True)
+        return [max(Fraction(0), self.multipliers * size - weight) for size, weight in jobs]
+
+    def proof_keys(self, instance: Instance) -> dict[str, object]:
+        """The bound as a certificate's `proof` states it, by job and in the user's own units."""
+        given, scale = self.multipliers, instance.weight_scale
+        multipliers: object
+        if isinstance(given, Fraction):
+            multipliers = {"rate": exact_text(given * instance.jobs.scale / scale)}
+        else:
+            multipliers = [exact_text(given[rank] / scale) for rank in instance.ranks.tolist()]
+        return {"bound": self.rule, "multipliers": multipliers}
+
+
+@dataclass(frozen=True)
+class Proof:
+    upper: FairLottery
+    lower: DualBound
+
+    def improved(self, upper: FairLottery) -> "Proof":
+        return replace(self, upper=upper) if upper.cost < self.upper.cost else self
+
+
+def unconstrained_bound(instance: Instance) -> DualBound:
+    """The bound at λ = 0: no lottery costs less than the cheapest schedule."""
+    rule: Literal["ratio", "blocks"] = "ratio" if instance.machines == 1 else "blocks"
+    return DualBound(Fraction(instance.unconstrained_cost), rule, Fraction(0))
