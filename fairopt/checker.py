@@ -22,7 +22,7 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import accumulate, chain, count, groupby, pairwise, product
+from itertools import accumulate, chain, count, groupby, islice, pairwise, product
 from operator import itemgetter, mul
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,7 +79,9 @@ def check_document(document: Any, length: int) -> Claim:
     """Check parsed JSON, which is used up. Its `length` in bytes sets the limit on work."""
     known = isinstance(document, dict) and document.get("format") == "fairopt-certificate"
     require(known, 'its "format" is not "fairopt-certificate"')
-    version = integer(document.get("version"), 'its "version"', 1, 2)
+    version = document.get("version")
+    known = type(version) is int and version in (1, 2)
+    require(known, 'its "version" is unknown; this checker reads 1 and 2')
     fields(document, "the certificate", "format version problem claim proof")
     problem = read_problem(document["problem"], version, Budget(8 * 10**9 + 2000 * length))
     claim = fields(document["claim"], "claim", "cost lower_bound verdict mechanism")
@@ -221,7 +223,7 @@ def ratio_order(sizes: list[int], weights: "Rationals", budget: "Budget") -> lis
         else -weight * fine // denominators[kind]
         for size, weight, kind in zip(sizes, numerators, kinds, strict=True)
     ]
-    return sorted(range(len(sizes)), key=keys.__getitem__)
+    return fresh(sorted(range(len(sizes)), key=keys.__getitem__))
 
 
 class Times(NamedTuple):
@@ -251,7 +253,7 @@ class Problem:
         """The jobs in ratio order."""
         sizes, weights = self.jobs
         if weights is None:
-            return Jobs(sorted(sizes), None)
+            return Jobs(fresh(sorted(sizes)), None)
         return self.jobs.pick(ratio_order(sizes, weights, self.budget))
 
     @cached_property
@@ -277,13 +279,13 @@ class Problem:
 
     def own_fairness(self, times: Times) -> Fraction:
         """The least ε ≥ 0 at which these jobs meet their caps (1 + ε)·b_j."""
-        baselines = self.baseline_times(times.jobs)
-        worst_time, worst_baseline = times.denominator, baselines.denominator
-        for time, baseline in zip(times.numerators, baselines.numerators, strict=True):
+        _, baselines, out_of = self.baseline_times(times.jobs)
+        worst_time, worst_baseline = times.denominator, out_of
+        for time, baseline in zip(times.numerators, baselines, strict=True):
             if time * worst_baseline > worst_time * baseline:
                 worst_time, worst_baseline = time, baseline
         require(worst_baseline > 0, "a job waits, though its baseline is 0")
-        return Fraction(worst_time * baselines.denominator, worst_baseline * times.denominator) - 1
+        return Fraction(worst_time * out_of, worst_baseline * times.denominator) - 1
 
     def assess(self, times: Times) -> Assessment:
         """From the exact times of all the jobs."""
@@ -391,16 +393,14 @@ def assess_schedules(problem: Problem, entries: Any) -> Assessment:
     entries = listed(entries, "schedules")
     for entry in entries:
         require_schedule(problem, fields(entry, "a schedule", "probability schedule")["schedule"])
-    chances, denominator = distribution(problem, [entry["probability"] for entry in entries])
-    sizes = problem.jobs.sizes
-    problem.budget.spend(
-        (len(entries) + 3) * len(sizes), denominator, problem.total, keeping=len(sizes)
-    )
+    chances = distribution(problem, [entry["probability"] for entry in entries])
+    sizes, unit = problem.jobs.sizes, chances.common
+    problem.budget.spend((len(entries) + 3) * len(sizes), unit, problem.total, keeping=len(sizes))
     times = [0] * len(sizes)
-    for entry, chance in zip(entries, chances, strict=True):
+    for entry, chance in zip(entries, chances.times(unit), strict=True):
         twice = twice_the_times(sizes, entry["schedule"])
         times = [so_far + chance * time for so_far, time in zip(times, twice, strict=True)]
-    return problem.assess(Times(problem.jobs, times, 2 * denominator))
+    return problem.assess(Times(problem.jobs, times, 2 * unit))
 
 
 def require_schedule(problem: Problem, schedule: Any) -> None:
@@ -418,7 +418,7 @@ def twice_the_times(sizes: list[int], schedule: list[list[int | list[int]]]) -> 
         clock = 0
         for item in order:
             if isinstance(item, list):
-                start, clock = clock, clock + sum(pick(sizes, item))
+                start, clock = clock, clock + sum(sizes[job] for job in item)
                 for job in item:
                     times[job] = start + clock + sizes[job]
             else:
@@ -436,17 +436,16 @@ def queues_lottery(proof: Proof) -> Assessment:
     queues = [fields(queue, "a queue", "machines jobs rotations cost") for queue in queues]
     machines = [integer(q["machines"], "a queue's machines", 1, MAX_MACHINES) for q in queues]
     require(sum(machines) <= problem.machines, "the queues use too many machines")
-    stated = rationals([queue["cost"] for queue in queues], "a queue's cost", problem.budget)
-    costs, denominator = stated.over_common_denominator(problem.budget)
+    costs = rationals([queue["cost"] for queue in queues], "a queue's cost", problem.budget)
 
     eps = Fraction(0)
-    for queue, jobs, cost in zip(queues, queued_jobs(problem, queues), costs, strict=True):
-        times = queue_times(problem, jobs, queue["machines"], queue["rotations"])
-        require(problem.cost(times) <= Fraction(cost, denominator), "a queue's cost is too low")
+    for index, jobs in enumerate(queued_jobs(problem, queues)):
+        times = queue_times(problem, jobs, machines[index], queues[index]["rotations"])
+        require(problem.cost(times) <= costs.at(index), "a queue's cost is too low")
         eps = max(eps, problem.own_fairness(times))
     # The stated costs are only upper bounds, and so are the times on several machines.
     eps_lower_bound = eps if max(machines) == 1 else Fraction(0)
-    return Assessment(Fraction(sum(costs), denominator), Fraction(0), eps, eps_lower_bound)
+    return Assessment(costs.total(), Fraction(0), eps, eps_lower_bound)
 
 
 def queued_jobs(problem: Problem, queues: list[dict[str, Any]]) -> Iterable[Jobs]:
@@ -473,38 +472,29 @@ def one_machine_times(problem: Problem, sizes: list[int], rotations: Any) -> tup
     if not listed(rotations, "a queue's rotations"):
         return list(accumulate(sizes)), 1
     starts: list[tuple[int, int]] = []
-    slopes: list[tuple[int, Fraction]] = []
-    start_texts, slope_texts = [], []
+    start_texts, slope_texts, shares = [], [], []
     for rotation in rotations:
         sloped = problem.version >= 2 and isinstance(rotation, dict) and "slope" in rotation
         fields(rotation, "a rotation", "head probability slope" if sloped else "head probabilities")
         head = integer(rotation["head"], "a rotation's head", 0, len(sizes) - 1)
         if sloped:
-            slopes.append((head, rational(rotation["slope"], "a rotation's slope")))
+            shares.append(sloped_share(problem, sizes, head, rotation))
             slope_texts.append(rotation["probability"])
         else:
             starts += [(head, start) for start in range(head, len(sizes))]
             start_texts += listed(rotation["probabilities"], "a rotation's probabilities")
-            require(
-                len(start_texts) == len(starts), "a rotation needs a probability for each start"
-            )
-    chances, denominator = distribution(problem, start_texts + slope_texts)
-    problem.budget.spend(
-        2 * len(starts) + 4 * len(sizes), denominator, problem.total, keeping=len(sizes)
-    )
+            require(len(start_texts) == len(starts), "a rotation needs a probability for each job")
+    chances = distribution(problem, start_texts + slope_texts)
 
-    times = listed_rotation_times(sizes, starts, chances[: len(starts)])
-    unit = 1
-    for (head, slope), chance in zip(slopes, chances[len(starts) :], strict=True):
-        problem.budget.spend(
-            8 * len(sizes), unit * denominator, slope.numerator + slope.denominator * problem.total
-        )
-        more, more_unit = sloped_rotation_times(sizes, head, slope)
-        chance *= unit
-        times = [time * more_unit + chance * new for time, new in zip(times, more, strict=True)]
-        unit *= more_unit
-        problem.budget.spend(0, unit * denominator, keeping=len(sizes))
-    return times, unit * denominator
+    units = [number.denominator for share in shares for number in (share.base, share.step)]
+    denominator = common_multiple([chances.common, *units], problem.budget)
+    steps = 2 * len(starts) + (3 + len(shares)) * len(sizes)
+    problem.budget.spend(steps, denominator, problem.total, keeping=len(starts) + len(sizes))
+    listed_chances = list(islice(chances.times(denominator), len(starts)))
+    times = listed_rotation_times(sizes, starts, listed_chances)
+    for share in shares:
+        share.add_to(times, denominator, sizes)
+    return times, denominator
 
 
 def listed_rotation_times(
@@ -523,36 +513,49 @@ def listed_rotation_times(
     return list(accumulate(changes))
 
 
-def sloped_rotation_times(
-    sizes: list[int], head: int, slope: Fraction
-) -> tuple[Iterator[int], int]:
-    """Mean completion times, and their denominator, when the tail is sorted by size and starts
-    at t_i with probability q_i/T, where q_i = t_i − g_i and T = Σ t. Two facts fix them.
+class Share(NamedTuple):
+    """A rotation's mean times, each multiplied by its probability. For the i-th job of the tail
+    that product is base + step·rises[i]."""
 
-    Job i ends t_i after job i − 1, unless it starts the tail and so ends T − t_i before it. So on
-    average it ends t_i − q_i = g_i later. And in every order Σ t_j·C_j = (T² + Σ t_j²)/2.
+    probability: Fraction
+    base: Fraction
+    step: Fraction
+    rises: list[int]
+
+    def add_to(self, times: list[int], denominator: int, sizes: list[int]) -> None:
+        chance, base, step = (int(number * denominator) for number in self[:3])
+        head = len(sizes) - len(self.rises)
+        for place, end in enumerate(accumulate(sizes[:head])):
+            times[place] += chance * end
+        for place, rise in enumerate(self.rises, head):
+            times[place] += base + step * rise
+
+
+def sloped_share(problem: Problem, sizes: list[int], head: int, rotation: dict[str, Any]) -> Share:
+    """The tail is sorted by size, t_0 ≤ t_1 ≤ …, with sum T. It starts at job i > 0 with
+    probability (t_i − g_i)/T, where g_i = min(slope·(t_i − t_(i−1)), t_i).
+
+    Job i ends t_i after job i − 1, except that it ends T − t_i before it if it starts the tail.
+    So on average it ends g_i later. That fixes the mean times up to a constant, and the constant
+    follows because every order of the tail has Σ t_j·C_j = (T² + Σ t_j²)/2.
     """
-    tail = sizes[head:]
-    work, squares = sum(tail), sum(map(mul, tail, tail))
+    probability = rational(rotation["probability"], "a rotation's probability")
+    slope, tail = rational(rotation["slope"], "a rotation's slope"), sizes[head:]
+    work = sum(tail)
     require(work > 0, "a rotation with a slope needs a tail with some work")
-    rises = rises_by_size(tail, slope)
-    unit = 2 * work * slope.denominator
-    shared = (work * work + squares) * slope.denominator - 2 * sum(map(mul, tail, rises))
-    shared += unit * sum(sizes[:head])
-    twice_work = 2 * work
-    head_times = (unit * end for end in accumulate(sizes[:head]))
-    return chain(head_times, (shared + twice_work * rise for rise in rises)), unit
+    longest = work * (slope.numerator + slope.denominator)
+    problem.budget.spend(5 * len(sizes), longest, work, keeping=len(tail))
+    # Up to a constant, g_1 + … + g_i is step·rises[i]. If slope ≤ 1 the sum telescopes.
+    step, rises = (slope, tail) if slope <= 1 else steep_rises(tail, slope)
+    moment = Fraction(work * work + sum(map(mul, tail, tail)), 2)
+    base = sum(sizes[:head]) + (moment - step * sum(map(mul, tail, rises))) / work
+    return Share(probability, probability * base, probability * step, rises)
 
 
-def rises_by_size(tail: list[int], slope: Fraction) -> list[int]:
-    """For each job, g_1 + … + g_i up to a constant, times the slope's denominator, where i is its
-    place by size and g_i = min(slope·(t_i − t_(i−1)), t_i)."""
-    numerator, denominator = slope.as_integer_ratio()
-    if slope <= 1:  # The first term is then the lesser, and the sum telescopes.
-        return [numerator * size for size in tail]
-    ordered = sorted(tail)
+def steep_rises(tail: list[int], slope: Fraction) -> tuple[Fraction, list[int]]:
+    (numerator, denominator), ordered = slope.as_integer_ratio(), sorted(tail)
     rises = running(min(numerator * (b - a), denominator * b) for a, b in pairwise(ordered))
-    return [rises[bisect_left(ordered, size)] for size in tail]
+    return Fraction(1, denominator), [rises[bisect_left(ordered, size)] for size in tail]
 
 
 # ==================================================================================================
@@ -683,13 +686,13 @@ def block_times(problem: Problem, blocks: list[list[int]]) -> Times:
     for picks in odds:
         steps *= len(picks)
         require(steps <= MAX_CASES, f"the mechanism has over {MAX_CASES:,} cases to go through")
-    over, under = problem.eps.as_integer_ratio()
-    problem.budget.spend(2 * steps, problem.total, over + under)
+    eps, one = problem.eps.as_integer_ratio()
+    problem.budget.spend(2 * steps, problem.total, eps + one)
     twice = [[0] * len(picks) for picks in odds]
     for case in product(*(range(len(picks)) for picks in odds)):
         sizes, counts = zip(*(picks[i] for picks, i in zip(odds, case, strict=True)), strict=True)
         ways, before = math.prod(counts), running(sizes)
-        longest_head = over * before[-1] // under
+        longest_head = eps * before[-1] // one
         k = max(k for k in range(len(case)) if before[k] <= longest_head)
         for r, (i, size) in enumerate(zip(case, sizes, strict=True)):
             twice[r][i] += ways * (2 * before[r + 1] if r < k else before[k] + before[-1] + size)
@@ -707,35 +710,35 @@ class Bracket:
 
     def __init__(self, problem: Problem, blocks: list[list[int]]) -> None:
         self.problem, self.blocks = problem, blocks
-        # ε = over/under and 1 − ε = rest/under.
-        self.over, self.under = over, under = min(problem.eps, Fraction(1)).as_integer_ratio()
-        self.rest = rest = under - over
+        # ε and 1 − ε as integers, in units of 1/one.
+        self.eps, self.one = eps, one = min(problem.eps, Fraction(1)).as_integer_ratio()
+        self.rest = rest = one - eps
         # For one machine's first r picks: their least sum, their greatest, and m times their mean.
         self.low = low = running(block[0] for block in blocks)
         self.high = high = running(block[-1] for block in blocks)
         self.mean = running(map(sum, blocks))
         # k₋ and k₊.
         heads = range(len(blocks))
-        self.shortest = max(k for k in heads if rest * high[k] <= over * (low[-1] - low[k]))
-        self.longest = max(k for k in heads if rest * low[k] <= over * (high[-1] - high[k]))
+        self.shortest = max(k for k in heads if rest * high[k] <= eps * (low[-1] - low[k]))
+        self.longest = max(k for k in heads if rest * low[k] <= eps * (high[-1] - high[k]))
 
     def times(self) -> tuple[Times, Times]:
         """Lower and upper bounds. Twice a job's wait is twice the picks before it if it is in
         the head, and the other picks plus the head if not."""
-        m, mean, under, shortest = self.problem.machines, self.mean, self.under, self.shortest
-        next_pick, unit = under * m * self.blocks[self.longest][-1], 2 * m * under
+        m, mean, one, shortest = self.problem.machines, self.mean, self.one, self.shortest
+        next_pick, unit = one * m * self.blocks[self.longest][-1], 2 * m * one
         places = [(r, size) for r, block in enumerate(self.blocks) for size in block]
         early, late, ranked = [], [], self.problem.ranked
         for r, size in places[-len(ranked.sizes) :]:
             others = mean[-1] - mean[r + 1] + mean[r]
-            share = self.over * (others + m * size)
-            latest = under * others + min(share, under * mean[min(r, self.longest)])
+            share = self.eps * (others + m * size)
+            latest = one * others + min(share, one * mean[min(r, self.longest)])
             if r < shortest:
-                soonest = latest = 2 * under * mean[r]
+                soonest = latest = 2 * one * mean[r]
             elif r < self.longest:
-                soonest = under * (mean[shortest] + mean[r])
+                soonest = one * (mean[shortest] + mean[r])
             else:
-                soonest = under * others + max(under * mean[shortest], share - next_pick)
+                soonest = one * others + max(one * mean[shortest], share - next_pick)
             early.append(soonest + unit * size)
             late.append(latest + unit * size)
         return Times(ranked, early, unit), Times(ranked, late, unit)
@@ -754,24 +757,24 @@ class Bracket:
         return cases
 
     def cost(self, conditioned: int) -> tuple[Fraction, Fraction]:
-        """The head reaches k when Z = over·tail − rest·head ≥ 0, and that saves G_k. Cantelli's
+        """The head reaches k when Z = eps·tail − rest·head ≥ 0, and that saves G_k. Cantelli's
         inequality bounds the chance, in millionths, that Z and its mean differ on that test."""
-        m, blocks, over, rest = self.problem.machines, self.blocks, self.over, self.rest
+        m, blocks, eps, rest = self.problem.machines, self.blocks, self.eps, self.rest
         low, high, mean, free = self.low, self.high, self.mean, len(blocks) - conditioned
         cases, heads = self.cases(free), range(self.shortest + 1, self.longest + 1)
-        scale = high[-1] * self.under
+        scale = high[-1] * self.one
         self.problem.budget.spend(2 * len(cases) * len(heads), scale, scale)
         spread = running(m * sum(size * size for size in b) - sum(b) ** 2 for b in blocks)
 
         surely = possibly = 0
         for k in heads:
-            variance = over**2 * (spread[free] - spread[k]) + rest**2 * spread[k]
+            variance = eps**2 * (spread[free] - spread[k]) + rest**2 * spread[k]
             for last, odds in cases:
                 tail, behind = mean[free] - mean[k] + m * last, len(blocks) - k
                 lightest, heaviest = low[free] - low[k] + last, high[free] - high[k] + last
                 saving = 10**6 * (tail - behind * (mean[k] - mean[k - 1]))
-                z, doubt = over * tail - rest * mean[k], 0
-                if over * lightest < rest * high[k] and over * heaviest >= rest * low[k]:
+                z, doubt = eps * tail - rest * mean[k], 0
+                if eps * lightest < rest * high[k] and eps * heaviest >= rest * low[k]:
                     chance = -(-(10**6) * variance // (variance + z * z))
                     doubt = min(saving, chance * m * (heaviest - behind * blocks[k - 1][0]))
                 surely += odds * (saving - doubt if z >= 0 else 0)
@@ -895,7 +898,7 @@ def each_job_once(problem: Problem, jobs: list[Any], where: str) -> None:
 
 class Rationals(NamedTuple):
     """Number j is `numerators[j] / denominators[kinds[j]]`. Kept apart like this, they stay
-    short even when `common`, a multiple of every denominator, is long."""
+    short even when `common`, the denominators' least common multiple, is long."""
 
     numerators: list[int]
     kinds: list[int]
@@ -914,30 +917,43 @@ class Rationals(NamedTuple):
         return self._replace(numerators=numerators, kinds=kinds)
 
     def dot(self, values: Iterable[int]) -> Fraction:
+        if len(self.denominators) == 1:  # Only for speed.
+            return Fraction(sum(map(mul, self.numerators, values)), self.common)
         sums = [0] * len(self.denominators)
         for numerator, kind, value in zip(self.numerators, self.kinds, values, strict=True):
             sums[kind] += numerator * value
-        return Fraction(sum(map(mul, sums, self.factors())), self.common)
+        factors = (self.common // denominator for denominator in self.denominators)
+        return Fraction(sum(map(mul, sums, factors)), self.common)
 
-    def factors(self) -> Iterator[int]:
-        return (self.common // denominator for denominator in self.denominators)
+    def total(self) -> Fraction:
+        return self.dot([1] * len(self.numerators))
+
+    def times(self, multiple: int) -> Iterator[int]:
+        """Each number times a multiple of `common`, which makes it an integer."""
+        pairs = zip(self.numerators, self.kinds, strict=True)
+        return (numerator * (multiple // self.denominators[kind]) for numerator, kind in pairs)
 
     def over_common_denominator(self, budget: "Budget") -> tuple[list[int], int]:
-        if self.denominators == [self.common]:
+        if len(self.denominators) == 1:  # Only for speed.
             return self.numerators, self.common
-        steps = len(self.numerators)
-        budget.spend(steps, self.common, max(self.numerators, default=0), keeping=steps)
-        return list(map(mul, self.numerators, pick(list(self.factors()), self.kinds))), self.common
+        steps, longest = len(self.numerators), max(self.numerators + self.denominators)
+        budget.spend(2 * steps, self.common, longest, keeping=steps)
+        return list(self.times(self.common)), self.common
 
 
 def rationals(texts: Any, where: str, budget: "Budget", digits: int = MAX_DIGITS) -> Rationals:
     numerators, kinds, denominators = parse(listed(texts, where), where, digits)
+    common = common_multiple(denominators, budget, digits)
+    return Rationals(numerators, kinds, denominators, common)
+
+
+def common_multiple(denominators: list[int], budget: "Budget", digits: int = MAX_DIGITS) -> int:
     common = 1
     for denominator in denominators:
-        budget.spend(8, common, denominator)
+        budget.spend(3, common, denominator)
         common = math.lcm(common, denominator)
-        require(common.bit_length() <= 4 * digits, f"{where}: the common denominator is too long")
-    return Rationals(numerators, kinds, denominators, common)
+        require(common.bit_length() <= 4 * digits, "a common denominator is too long")
+    return common
 
 
 def rational(text: Any, where: str, digits: int = MAX_DIGITS) -> Fraction:
@@ -972,16 +988,19 @@ def parse(texts: list[Any], where: str, digits: int) -> tuple[list[int], list[in
     return numerators, kinds, [to_integer(denominator or "1") for denominator in kind_of]
 
 
-def distribution(problem: Problem, texts: list[Any]) -> tuple[list[int], int]:
-    """Probabilities over their common denominator."""
-    budget = problem.budget
-    chances, unit = rationals(texts, "a probability", budget).over_common_denominator(budget)
-    require(sum(chances) == unit, "the probabilities do not sum to 1")
-    return chances, unit
+def distribution(problem: Problem, texts: list[Any]) -> Rationals:
+    chances = rationals(texts, "a probability", problem.budget)
+    require(chances.total() == 1, "the probabilities do not sum to 1")
+    return chances
 
 
 def pick(values: list[int], indices: Iterable[int]) -> list[int]:
-    return [values[index] for index in indices]
+    return [values[index] + 0 for index in indices]  # See `fresh`.
+
+
+def fresh(values: Iterable[int]) -> list[int]:
+    """Copies lie in memory in their new order, which halves the time of each later pass."""
+    return [value + 0 for value in values]
 
 
 def running(values: Iterable[int]) -> list[int]:
@@ -1006,7 +1025,8 @@ class Budget:
         width = words(problem.total) + words(problem.eps.numerator + problem.eps.denominator)
         if problem.jobs.weights is not None:
             width += words(max(problem.jobs.weights.numerators + problem.jobs.weights.denominators))
-        self.left += len(problem.jobs.sizes) * (20_000 + 4000 * width + 600 * width**2)
+        width = min(width, words(10**MAX_PROBLEM_DIGITS))
+        self.left += len(problem.jobs.sizes) * (20_000 + 2000 * width + 100 * width**2)
 
 
 def words(number: int) -> int:
