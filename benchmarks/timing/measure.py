@@ -1,14 +1,18 @@
-"""The time of a call, and the time and peak memory of a whole command."""
+"""The time of a call, the time and peak memory of a whole command, and tables of them."""
 
+import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 Answer = TypeVar("Answer")
+Rows = Iterator[list[str]]
 
 # A child's peak memory starts from its parent's, so a small process must stand in between.
 _LAUNCHER = """
@@ -53,3 +57,26 @@ def python(*arguments: object, repeats: int = 3) -> Run:
 
 def command(*arguments: object, repeats: int = 3) -> Run:
     return python("-m", "fairopt", *arguments, repeats=repeats)
+
+
+def random_sizes(count: int, largest: int) -> list[int]:
+    return random.Random(count).choices(range(1, largest + 1), k=count)
+
+
+def clock(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{seconds * 1000:.3g} ms"
+
+
+def excess(cost: Fraction, lower_bound: Fraction) -> str:
+    points = Decimal(f"{float(100 * (cost / lower_bound - 1)):.2g}")
+    return f"{points:f}%" if points else "exact"
+
+
+def print_table(table: Callable[[Path], Rows]) -> None:
+    """Print a Markdown table as its rows come. `table` is given a scratch folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        for number, cells in enumerate(table(Path(folder))):
+            print(f"| {' | '.join(cells)} |", flush=True)
+            if number == 0:
+                print("|---" * len(cells) + "|")
+    print()

@@ -12,10 +12,10 @@ import csv, itertools, sys
 with open(sys.argv[1], newline="") as file:
     rows = csv.reader(file)
     next(rows)
-    jobs = sorted((int(size), name) for name, size in rows)
-print(sum(itertools.accumulate(size for size, _ in jobs)))
+    sizes = sorted(int(row[1]) for row in rows)
+print(sum(itertools.accumulate(sizes)))
 """
-"""Reads named jobs with `csv`, sorts them, and prints the cost of Smith's rule."""
+"""Reads named jobs with `csv`, sorts the sizes, and prints the cost of Smith's rule."""
 
 
 def plain_pulp(sizes: list[int], eps: float) -> float:
