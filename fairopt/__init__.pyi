@@ -15,6 +15,7 @@ from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
 from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
+from .verify.refute import refute as refute
 from .verify.results import Certification as Certification
 
 __version__: str

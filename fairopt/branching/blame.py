@@ -50,3 +50,11 @@ def title(function: Callable[..., object]) -> str:
     """How a message about a user's function starts."""
     name = getattr(inspect.unwrap(function), "__name__", "")
     return f"The mechanism {name}" if name.isidentifier() else "The mechanism"
+
+
+def takes_two(function: Callable[..., object]) -> bool:
+    try:
+        inspect.signature(function).bind(None, None)
+    except (TypeError, ValueError):
+        return False
+    return True

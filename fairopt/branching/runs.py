@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
-from fairopt.branching.blame import described, raised_at, title
+from fairopt.branching.blame import described, raised_at, takes_two, title
 from fairopt.branching.choices import Choose, Misuse
 from fairopt.branching.paths import (
     MAX_CHOICES,
@@ -144,6 +144,8 @@ class Rule(Generic[Outcome]):
         except Misuse as error:
             raise self._error(str(error), raised_at(error)) from None
         except (Exception, SystemExit) as error:
+            if isinstance(error, TypeError) and not takes_two(self._function):
+                raise self._error("must take two arguments, as in rule(instance, rng)") from None
             raise InputError(f"{self._name} raised {described(error)}") from error
         return self._read(returned)
 

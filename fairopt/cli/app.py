@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from fairopt import __version__
-from fairopt.cli.commands import certify, check, frontier, rota, schedule, sweep
+from fairopt.cli.commands import certify, check, frontier, refute, rota, schedule, sweep
 from fairopt.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -73,6 +73,7 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "certify": certify.run,
+    "refute": refute.run,
     "frontier": frontier.run,
     "check": check.run,
     "schedule": schedule.run,

@@ -36,8 +36,9 @@ def _row_per_job(axes: Axes, draw: Draw) -> None:
     lengths = [float(job.finish - job.start) for job in times]
     starts = [float(job.start) for job in times]
     axes.barh(rows, lengths, 0.62, starts, color=SKY, edgecolor=BLUE, label="Runs in this draw")
-    expected, baseline = [float(t.expected) for t in times], [float(t.baseline) for t in times]
-    axes.plot(expected, rows, "o", color=RED, markersize=4.5, label="Expected finish")
+    baseline = [float(job.baseline) for job in times]
+    if expected := [float(job.expected) for job in times if job.expected is not None]:
+        axes.plot(expected, rows, "o", color=RED, markersize=4.5, label="Expected finish")
     axes.plot(baseline, rows, "|", color="black", markersize=9, label="The same, in random order")
     axes.set_yticks(rows, [shortened(draw.names[job], 30) for job in order])
     axes.figure.legend(loc="outside lower center", ncols=3)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class JobTimes(NamedTuple):
     machine: int
     start: Fraction
     finish: Fraction
-    expected: Fraction
+    expected: Fraction | None
+    """None for a function with too many branches to follow."""
     baseline: Fraction
 
 
@@ -90,20 +92,23 @@ class Draw:
         instance, chosen = self._instance, np.asarray(jobs, dtype=np.intp)
         machines, starts = (column[chosen] for column in self._placed)
         ranks = self._ranks[chosen]
-        columns = (
-            Times(starts),
-            Times(starts + instance.jobs.units[chosen]),
-            self._expected.take(ranks),
-            instance.baseline_times.take(ranks),
+        scale, known = instance.jobs.scale, self._lottery.has_times
+        return map(
+            JobTimes,
+            machines.tolist(),
+            Times(starts, scale),
+            Times(starts + instance.jobs.units[chosen], scale),
+            self._expected.take(ranks).over(scale) if known else repeat(None),
+            instance.baseline_times.take(ranks).over(scale),
         )
-        real = (times.over(instance.jobs.scale) for times in columns)
-        return map(JobTimes, machines.tolist(), *real)
 
     @cached_property
     def unfair_to(self) -> int | None:
         """The job hurt most, if its `expected` is over 1 + ε times its baseline."""
-        if self._mechanism.always_fair:
+        if self._mechanism.always_fair or not self._lottery.has_times:
             return None
+        if (delayed := self._lottery.boundlessly_delayed()) is not None:
+            return int(self._jobs[delayed])
         fairness, rank = self._instance.worst_off(self._expected)
         return int(self._jobs[rank]) if fairness > self.eps else None
 

@@ -45,7 +45,7 @@ def schedule(
     allowance = chosen.default_eps if eps is None else parse_eps(eps)
     instance = Instance.of(weighted(jobs, weights), machines, baseline)
     effort.method_for(instance)
-    lottery = chosen.lottery(instance, allowance)
+    lottery = chosen.for_drawing(instance, allowance)
 
     randomness = Randomness(text)
     if chosen.shuffles_ties:

@@ -7,7 +7,7 @@ from fairopt.scheduling.jobs import Jobs
 from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
-from fairopt.verify.results import Certification
+from fairopt.verify.results import MAX_LISTED_JOBS, Certification
 
 _FEW_JOBS = 8
 _WIDE_GAP = Fraction(1, 1000)
@@ -20,14 +20,18 @@ _METHODS = {
 
 
 def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> None:
-    small = result.jobs <= _FEW_JOBS and result.verdict == "suboptimal"
+    custom = result.mechanism.name == "custom"
+    beaten = result.verdict == "suboptimal" or (custom and result.verdict == "unfair")
+    small = result.jobs <= _FEW_JOBS and beaten
     listed = lottery or (small and result.method != "bounds" and result.machines <= _FEW_JOBS)
+    unlisted = not listed and result.jobs <= MAX_LISTED_JOBS
     text.print_report(
-        paragraph(_headline(result, jobs)),
+        paragraph(_headline(result, jobs) + (_hurt_most(result, jobs) if custom else "")),
         _costs(result, jobs),
         paragraph(_legend(result, jobs)),
         paragraph(_known(result)),
         _lottery(result, jobs) if listed else None,
+        "--lottery lists the fair lottery." if custom and beaten and unlisted else None,
         paragraph(_grounds(result)),
     )
 
@@ -36,14 +40,11 @@ def _headline(result: Certification, jobs: Jobs) -> str:
     mechanism, optimum = result.mechanism, result.optimum
     title, at = _title(result), f"at {text.epsilon(result.eps)}"
     if result.verdict == "unfair":
-        job = mechanism.worst_job
-        who = f'"{text.shortened(jobs.name(job))}"' if jobs.names else str(job)
-        size = " ".join(filter(None, [number(result.sizes[job]), jobs.unit]))
         late = _qualified(
             mechanism.eps_lower_bound, exact=mechanism.eps == mechanism.eps_lower_bound
         )
         return (
-            f"{title} is unfair {at}: job {who} (size {size}) expects to finish {late} later "
+            f"{title} is unfair {at}: {_worst_job(result, jobs)} expects to finish {late} later "
             "than under random order."
         )
     if result.verdict == "optimal":
@@ -57,6 +58,24 @@ def _headline(result: Certification, jobs: Jobs) -> str:
         f"{title} is undecided {at}: the optimum lies "
         f"{text.between(optimum.lower_bound, optimum.cost)}, so the mechanism is within "
         f"{above} of it."
+    )
+
+
+def _worst_job(result: Certification, jobs: Jobs) -> str:
+    job = result.mechanism.worst_job
+    who = f'"{text.shortened(jobs.name(job))}"' if jobs.names else str(job)
+    size = " ".join(filter(None, [number(result.sizes[job]), jobs.unit]))
+    return f"job {who} (size {size})"
+
+
+def _hurt_most(result: Certification, jobs: Jobs) -> str:
+    if result.verdict == "unfair":
+        return ""
+    if not result.mechanism.eps:
+        return " No job expects to finish later than under random order."
+    return (
+        f" It hurts {_worst_job(result, jobs)} most, which expects to finish "
+        f"{percent(result.mechanism.eps)} later than under random order."
     )
 
 

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import chain
 
 from fairopt import text
@@ -38,6 +39,11 @@ def print_draw(draw: Draw, jobs: Jobs) -> None:
         f'"expected" is {"an upper bound on " * draw.expected_is_bound}the mean finish over all '
         f'draws, and "random" the mean under random order. {_fairness(draw)}'
     )
+    if draw.times[0].expected is None:
+        footer = (
+            '"random" is the mean finish under random order. The rule has too many branches to '
+            "follow, so its means and its fairness are not known."
+        )
     if jobs.unit:
         footer = f"Times are{text.in_unit(jobs.unit)}. {footer}"
     if draw.mechanism == "optimal" and len(draw.schedule) > 1:
@@ -48,10 +54,17 @@ def print_draw(draw: Draw, jobs: Jobs) -> None:
 def _rows(draw: Draw, jobs: Sequence[int]) -> list[list[str]]:
     rows = []
     for job, (machine, *times) in zip(jobs, draw.times_of(jobs), strict=True):
-        expected, baseline = map(float, times[2:])
-        change = text.change(expected / baseline - 1 if baseline else 0)
-        rows.append([str(machine), *map(text.number, times), change, printable(draw.names[job])])
+        cells = ["?" if time is None else text.number(time) for time in times]
+        rows.append([str(machine), *cells, _difference(*times[2:]), printable(draw.names[job])])
     return rows
+
+
+def _difference(expected: Fraction | None, baseline: Fraction | None) -> str:
+    if expected is None:
+        return "?"
+    if not baseline:
+        return "later" if expected else text.change(0)
+    return text.change(float(expected) / float(baseline) - 1)
 
 
 def _fairness(draw: Draw) -> str:
@@ -61,7 +74,8 @@ def _fairness(draw: Draw) -> str:
     if draw.expected_is_bound:
         return f"This mechanism is not proved fair {at}."
     *_, expected, baseline = draw.times[job]
+    share = f"{text.percent(expected / baseline - 1)} " if expected and baseline else ""
     return (
         f"This mechanism is not fair {at}: job {text.shortened(draw.names[job])} expects "
-        f"to finish {text.percent(expected / baseline - 1)} later."
+        f"to finish {share}later."
     )

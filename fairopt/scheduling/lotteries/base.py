@@ -52,6 +52,11 @@ class Lottery(ABC):
         """Expected completion times by rank."""
 
     @property
+    def has_times(self) -> bool:
+        """False for a user's function with too many branches, which can only be drawn."""
+        return True
+
+    @property
     def exact_times(self) -> bool:
         """Whether `times` are the expectations themselves, and not just upper bounds."""
         return True
@@ -71,6 +76,14 @@ class Lottery(ABC):
     def assess(self) -> Assessment:
         times = self.times()
         return Assessment.exact(times.total(self.instance.weights), *self.instance.worst_off(times))
+
+    def boundlessly_delayed(self) -> int | None:
+        """A rank that waits though its baseline is 0, which `Instance.worst_off` passes over."""
+        instance = self.instance
+        if instance.delay_chance:
+            return None
+        waits = (time and not instance.size(rank) for rank, time in enumerate(self.times()))
+        return next((rank for rank, late in enumerate(waits) if late), None)
 
     @property
     def matches_blocks(self) -> bool:

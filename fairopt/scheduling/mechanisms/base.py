@@ -33,6 +33,10 @@ class Mechanism(ABC):
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
         """Its lottery on this instance. `eps` is None only if `default_eps` is."""
 
+    def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        """The same lottery, in a form that need not know its expectations."""
+        return self.lottery(instance, eps)
+
     def label_on(self, instance: Instance, eps: Fraction | None) -> Label:
         return self.label
 

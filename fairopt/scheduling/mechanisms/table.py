@@ -6,6 +6,7 @@ from typing import Any
 from fairopt.errors import InputError
 from fairopt.exact import one_of
 from fairopt.scheduling.mechanisms.base import Mechanism
+from fairopt.scheduling.mechanisms.custom import custom_mechanism
 from fairopt.scheduling.mechanisms.optimal import Effort, Optimal
 from fairopt.scheduling.mechanisms.pareto import Pareto
 from fairopt.scheduling.mechanisms.priority import Priority
@@ -40,5 +41,7 @@ def mechanism_of(
         return Pareto(k)
     if priority is not None:
         return Priority(priority)
+    if mechanism is not None and not isinstance(mechanism, str):
+        return custom_mechanism(mechanism)
     table = built_in(effort)
     return table[one_of("mechanism", default if mechanism is None else mechanism, list(table))]

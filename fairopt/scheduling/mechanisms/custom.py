@@ -1,0 +1,180 @@
+"""A mechanism of the user's own: a listed lottery, or a function of `(instance, rng)`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from fairopt.branching import MAX_BRANCHES, Rule, TooManyBranches
+from fairopt.branching.blame import title
+from fairopt.branching.choices import Misuse
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError, printable
+from fairopt.randomness import Randomness
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
+from fairopt.scheduling.lotteries.mixture import Mixture
+from fairopt.scheduling.mechanisms.base import Label, Mechanism
+from fairopt.scheduling.mechanisms.written import Fault, Written, read_lottery, read_schedule, shown
+from fairopt.scheduling.sequencing import Entries
+from fairopt.scheduling.times import Times
+
+MAX_PLACEMENTS = 10_000_000
+"""Branches times jobs."""
+
+_USE_SETS = (
+    "A set in an order, as in [first, set(rest)], stands for a random order at any size, and "
+    "is no branch."
+)
+_NEVER = Deadline()
+
+
+def _refuse_change(*_: object, **__: object) -> NoReturn:
+    raise Misuse("changes its input. Work on a copy, such as list(instance.sizes)")
+
+
+class _Numbers(tuple[Fraction, ...]):
+    """A tuple that says why it cannot be changed."""
+
+    __setitem__ = __delitem__ = sort = reverse = _refuse_change
+    append = extend = insert = pop = remove = clear = _refuse_change
+
+
+class RuleInstance:
+    """What a user's function knows. Jobs are positions in `sizes`."""
+
+    sizes: tuple[Fraction, ...]
+    weights: tuple[Fraction, ...]
+    machines: int
+    eps: Fraction | None
+
+    __setattr__ = __delattr__ = _refuse_change
+
+    def __init__(self, instance: Instance, eps: Fraction | None) -> None:
+        jobs = instance.jobs
+        sizes, weights = _Numbers(jobs.sizes), _Numbers(jobs.weights or [Fraction(1)] * len(jobs))
+        vars(self).update(sizes=sizes, weights=weights, machines=instance.machines, eps=eps)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(map(str, self.sizes[:8])) + ", ..." * (len(self.sizes) > 8)
+        return f"Instance(sizes {sizes}; machines={self.machines}, eps={self.eps})"
+
+
+class BoundlessDelay(InputError):
+    """A job whose baseline is 0 has to wait, so own fairness is infinite."""
+
+
+class _Custom(Mixture):
+    """Its groups keep the order of the jobs' positions, which is where a draw starts from."""
+
+    def assess(self) -> Assessment:
+        if (rank := self.boundlessly_delayed()) is not None:
+            raise BoundlessDelay(
+                f"The mechanism is unfair at every ε: job {self.instance.job_at(rank)} has size 0 "
+                "and waits, but under the balanced baseline it has a machine to itself. "
+                "Own fairness is then infinite, so there is no result to give."
+            )
+        return super().assess()
+
+
+def _in_ranks(instance: Instance, entries: Iterable[tuple[Fraction, Written]]) -> _Custom:
+    rank = instance.ranks.tolist().__getitem__
+
+    def ranked(schedule: Written) -> Grouped:
+        return [
+            [rank(step) if isinstance(step, int) else tuple(map(rank, step)) for step in order]
+            for order in schedule
+        ]
+
+    return _Custom(instance, [(probability, ranked(schedule)) for probability, schedule in entries])
+
+
+@dataclass(frozen=True)
+class _Run(Lottery):
+    """Drawn by running the function once, whether or not all its branches could be followed."""
+
+    rule: Rule[Written]
+    followed: Lottery | None
+
+    def draw(self, randomness: Randomness) -> Drawn:
+        certain = _in_ranks(self.instance, [(Fraction(1), self.rule.draw(randomness))])
+        return certain.draw(randomness)
+
+    @property
+    def has_times(self) -> bool:
+        return self.followed is not None
+
+    def times(self) -> Times:
+        assert self.followed is not None
+        return self.followed.times()
+
+    def expand(self) -> Entries | None:
+        return None if self.followed is None else self.followed.expand()
+
+
+class Listed(Mechanism):
+    label = Label("custom", "your lottery")
+    default_eps = None
+    shuffles_ties = False
+
+    def __init__(self, entries: Iterable[Any]) -> None:
+        self._source = printable(getattr(entries, "label", "The lottery"))
+        self.entries = list(entries)
+
+    def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        entries = read_lottery(self.entries, len(instance), instance.machines, self._source)
+        return _in_ranks(instance, entries)
+
+    def needs_record(self, instance: Instance) -> bool:
+        return False
+
+
+class Function(Mechanism):
+    default_eps = None
+    shuffles_ties = False
+
+    def __init__(self, function: Callable[..., object], deadline: Deadline = _NEVER) -> None:
+        self._function, self._deadline = function, deadline
+        self.label = Label("custom", title(function).replace("The mechanism", "your rule", 1))
+
+    def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        limit = min(MAX_BRANCHES, MAX_PLACEMENTS // len(instance))
+        followed = self._rule(instance, eps).follow(limit, self._deadline)
+        return _in_ranks(instance, ((chance, schedule) for schedule, chance in followed.items()))
+
+    def until(self, deadline: Deadline) -> "Function":
+        """The same, but `lottery` raises `OutOfTime` once the deadline has passed."""
+        return Function(self._function, deadline)
+
+    def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
+        try:
+            followed = self.lottery(instance, eps)
+        except TooManyBranches:
+            followed = None
+        return _Run(instance, self._rule(instance, eps), followed)
+
+    def _rule(self, instance: Instance, eps: Fraction | None) -> Rule[Written]:
+        jobs, machines = len(instance), instance.machines
+
+        def read(returned: object) -> Written:
+            try:
+                return read_schedule(returned, jobs, machines)
+            except Fault as fault:
+                name = title(self._function)
+                raise InputError(f"{name} returned {shown(returned)}, which {fault}.") from None
+
+        return Rule(self._function, RuleInstance(instance, eps), read, _USE_SETS)
+
+    def needs_record(self, instance: Instance) -> bool:
+        return False
+
+
+def custom_mechanism(mechanism: object) -> Mechanism:
+    if callable(mechanism):
+        return Function(mechanism)
+    if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
+        return Listed(mechanism)
+    raise InputError(
+        "mechanism must be a name, a function of (instance, rng), or a list of "
+        f"(probability, schedule), not {shown(mechanism)}."
+    )

@@ -1,0 +1,105 @@
+from fractions import Fraction as F
+from itertools import count
+
+import pytest
+
+import fairopt
+from fairopt import InputError
+from tests import brute
+
+
+def first_come(instance, rng):
+    return range(len(instance.sizes))
+
+
+def test_it_finds_that_the_pareto_mechanism_is_not_optimal():
+    result = fairopt.refute("pareto")
+    # A^0 costs (4 + 5)/2. Running the short job first with probability 3/4 costs 17/4.
+    assert (result.sizes, result.verdict) == ((1, 2), "suboptimal")
+    assert (result.mechanism.cost, result.optimum.cost) == (F(9, 2), F(17, 4))
+
+
+def test_it_finds_that_smiths_rule_is_not_fair():
+    result = fairopt.refute("smith", "fair", eps=0.1)
+    sizes = result.sizes
+    assert (len(sizes), result.verdict) == (2, "unfair")
+    assert not brute.is_fair(brute.finishes(sizes, [[0, 1]]), brute.baselines(sizes), F(1, 10))
+
+
+def test_it_finds_that_the_block_mechanism_is_unfair_against_balanced():
+    result = fairopt.refute("pareto", "fair", machines=2, baseline="balanced")
+    times = brute.block_mechanism_times(result.sizes, 2, F(1, 10))
+    assert (len(result.sizes), result.verdict) == (3, "unfair")
+    assert not brute.is_fair(times, brute.baselines(result.sizes, 2, "balanced"), F(1, 10))
+
+
+def test_it_tries_the_jobs_in_other_orders_for_a_rule_that_sees_them():
+    # The last job is late by (D − d)/(D + d), which is over 0.6 once the other is 4 times as long.
+    assert fairopt.refute(first_come, "fair", eps=0.6).sizes == (1, 0)
+
+
+def test_a_claim_may_be_a_function_and_the_counterexample_is_shrunk():
+    def claim(result):
+        return min(result.sizes) == 0 or result.mechanism.eps < F(999, 1000)
+
+    # Sizes x, 1 give x/(x + 2), which reaches 0.999 at 1,998.
+    assert fairopt.refute(first_come, claim, max_jobs=2, time_limit=None).sizes == (1998, 1)
+
+
+def test_a_listed_lottery_is_tried_on_its_own_number_of_jobs():
+    result = fairopt.refute([(1, [0, 1, {2, 3, 4, 5, 6, 7}])], "fair")
+    assert (result.jobs, result.verdict) == (8, "unfair")
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "claim", "machines"),
+    [("optimal", "optimal", 1), ("pareto", "fair", 1), ("optimal", "optimal", 2)],
+)
+def test_a_true_claim_has_no_counterexample(mechanism, claim, machines, monkeypatch):
+    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
+    tallies = []
+    settings = {"machines": machines, "max_jobs": 3, "time_limit": None}
+    assert fairopt.refute(mechanism, claim, **settings, progress=tallies.append) is None
+    assert tallies[-1].tried == len(tallies) > 50
+
+
+def test_the_time_limit_stops_a_rule_in_the_middle_of_its_branches(monkeypatch):
+    ticks, runs = count(), []
+    monkeypatch.setattr("time.monotonic", lambda: next(ticks))
+
+    def slow(instance, rng):
+        runs.append(rng.randrange(100_000))
+        return [set(range(len(instance.sizes)))]
+
+    assert fairopt.refute(slow, "fair", time_limit=50) is None
+    assert 0 < len(runs) < 100
+
+
+def test_instances_with_too_many_branches_are_counted_apart(monkeypatch):
+    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
+    tallies = []
+
+    def rule(instance, rng):
+        rng.randrange(1 if len(instance.sizes) < 4 else 10**30)
+        return set(range(len(instance.sizes)))
+
+    assert fairopt.refute(rule, "fair", time_limit=None, progress=tallies.append) is None
+    assert (tallies[-1].most_jobs, tallies[-1].unsettled > 0) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"mechanism": lambda i, rng: [0], "claim": "fair"}, "On sizes 0, 1: .*leaves out job 1"),
+        ({"mechanism": lambda i, rng: rng.randrange(10**30)}, "On sizes 1: .*too many to follow"),
+        ({"claim": "good"}, "claim must be one of optimal, fair"),
+        ({"claim": lambda result: result.verdict}, "True or False"),
+        ({"mechanism": first_come, "claim": "fair", "eps": None}, "Give eps"),
+        ({"max_jobs": 0}, "max_jobs"),
+        ({"machines": 0}, "^machines"),
+        ({"time_limit": -1}, "time limit"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        fairopt.refute(**{"mechanism": "pareto", **arguments})
