@@ -1,8 +1,11 @@
 from .checker import CertificateError as CertificateError
-from .checker import check as check
 from .errors import InputError as InputError
+from .linear_checker import LinearClaim as LinearClaim
+from .lp.linear.outcome import LinearOutcome as LinearOutcome
+from .lp.linear.problem import LinearProblem as LinearProblem
 from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
+from .lp.problem import Solution as Solution
 from .lp.solve import solve as solve
 from .readers.reader import read_jobs as read_jobs
 from .rotas.rota import Rota as Rota
@@ -13,6 +16,7 @@ from .scheduling.schedule import schedule as schedule
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
+from .verify.check import check as check
 from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
 from .verify.refute import refute as refute

@@ -27,6 +27,10 @@ class Deadline:
     def remaining(self) -> float:
         return max(0.0, self.moment - time.monotonic())
 
+    def at_least(self, seconds: float) -> "Deadline":
+        """This deadline, or `seconds` from now if that is later."""
+        return Deadline(max(self.moment, time.monotonic() + seconds))
+
     @property
     def passed(self) -> bool:
         return self.remaining == 0

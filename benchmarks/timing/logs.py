@@ -7,6 +7,7 @@ from pathlib import Path
 
 import fairopt
 from benchmarks.timing.measure import Rows, clock, command, excess, print_table
+from fairopt import checker
 
 NASA = "NASA-iPSC-1993-3.1-cln.swf.gz"
 
@@ -18,7 +19,7 @@ def real_log(folder: Path) -> Rows:
         for baseline in ["independent", "balanced"][:machines]:
             flags = "--machines", machines, "--baseline", baseline, "--certificate", proof
             runs = command("certify", log, *flags), command("check", proof)
-            claim = fairopt.check(proof)
+            claim = checker.check(proof)
             widths = (excess(part.cost, part.lower_bound) for part in (claim, claim.mechanism))
             yield [str(machines), baseline, *(clock(run.seconds) for run in runs), *widths]
 

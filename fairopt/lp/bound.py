@@ -11,7 +11,7 @@ from operator import mul
 from typing import Any
 
 from fairopt.exact import Rational, over_common_denominator
-from fairopt.lp.columns import Column
+from fairopt.lp.columns import Column, Shares
 from fairopt.lp.problem import Outcome, Solution
 
 
@@ -33,17 +33,34 @@ class Bound:
         return cls(value, tuple(multipliers))
 
     def solution(
-        self, lottery: Sequence[tuple[Fraction, Column[Outcome]]], objective: Sequence[int]
+        self, lottery: Shares[Outcome], caps: Sequence[Fraction], objective: Sequence[int]
     ) -> Solution[Outcome]:
         """This bound with a fair lottery, which is empty if none is known."""
-        cost = sum((share * column.weighted(objective) for share, column in lottery), Fraction(0))
         likeliest_first = sorted(lottery, key=lambda entry: -entry[0])
         return Solution(
-            cost if lottery else None,
+            total_cost(lottery, objective) if lottery else None,
             self.value,
             tuple((probability, column.outcome) for probability, column in likeliest_first),
             self.multipliers,
+            expected=tuple(expected_costs(lottery)),
+            caps=tuple(caps),
         )
+
+
+def total_cost(lottery: Shares[Any], objective: Sequence[int]) -> Fraction:
+    odds, denominator = _odds(lottery)
+    totals = (sum(map(mul, objective, column.costs)) for _, column in lottery)
+    return Fraction(sum(map(mul, odds, totals)), denominator)
+
+
+def expected_costs(lottery: Shares[Any]) -> list[Fraction]:
+    odds, denominator = _odds(lottery)
+    by_agent = zip(*(column.costs for _, column in lottery), strict=True)
+    return [Fraction(sum(map(mul, odds, costs)), denominator) for costs in by_agent]
+
+
+def _odds(lottery: Shares[Any]) -> tuple[list[int], int]:
+    return over_common_denominator([share / column.denominator for share, column in lottery])
 
 
 def overshoot(

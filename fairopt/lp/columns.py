@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from operator import mul
-from typing import Any, Generic
+from typing import Any, Generic, TypeAlias
 
+from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, over_common_denominator, parse_eps
+from fairopt.exact import Rational, over_common_denominator, parse_eps, rational, rounded_text
 from fairopt.lp.problem import Outcome, Problem
 
 
@@ -24,19 +25,15 @@ class Column(Generic[Outcome]):
         return Fraction(sum(map(mul, weights, self.costs)), self.denominator)
 
 
+Shares: TypeAlias = Sequence[tuple[Fraction, Column[Outcome]]]
+"""A lottery over columns."""
+
+
 def column_of(
     problem: Problem[Outcome], outcome: Outcome, agents: int, source: str = "best"
 ) -> Column[Outcome]:
     """The column for an outcome that the method called `source` returned."""
-    try:
-        if outcome is None:
-            raise TypeError
-        hash(outcome)
-    except TypeError:
-        raise InputError(
-            f"{method_name(problem, source)} returned {quoted(repr(outcome))}, "
-            "but an outcome must be a hashable value, such as a tuple."
-        ) from None
+    outcome = checked(problem, outcome, method_name(problem, source))
     costs = _exact_numbers(problem, "costs", problem.costs(outcome))
     if len(costs) != agents:
         raise InputError(
@@ -47,17 +44,38 @@ def column_of(
     return Column(outcome, tuple(numerators), denominator)
 
 
-def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
-    """b_j + ε_j·|b_j| for each agent j, from one ε or one for each agent."""
+def checked(problem: Problem[Outcome], outcome: Any, where: str) -> Outcome:
+    """An outcome that came from a user, as the problem holds it."""
+    if hasattr(problem, "_checked"):
+        return problem._checked(outcome, where)  # type: ignore[no-any-return]
+    try:
+        if outcome is None:
+            raise TypeError
+        hash(outcome)
+    except TypeError:
+        raise InputError(
+            f"{where} returned {quoted(repr(outcome))}, "
+            "but an outcome must be a hashable value, such as a tuple."
+        ) from None
+    return outcome  # type: ignore[no-any-return]
+
+
+def baseline_of(problem: Problem[Any]) -> list[Fraction]:
     for method in ("baseline", "costs", "best"):
         if not callable(getattr(problem, method, None)):
             raise InputError(
-                f"{method_name(problem, method)} is missing. "
-                "A problem has the methods baseline, costs and best."
+                f"{method_name(problem, method)} is missing. A problem has the methods baseline, "
+                "costs and best, or is a fairopt.LinearProblem made from a PuLP model."
             )
     baseline = _exact_numbers(problem, "baseline", problem.baseline())
     if not baseline:
         raise InputError(f"{method_name(problem, 'baseline')} returned no agents.")
+    return list(map(Fraction, baseline))
+
+
+def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
+    """Each agent's cap, from one ε or one for each agent."""
+    baseline = baseline_of(problem)
     if isinstance(eps, Mapping | Set):
         raise InputError("eps must be one number, or a list of them in the agents' order.")
     if isinstance(eps, Iterable) and not isinstance(eps, str):
@@ -69,8 +87,74 @@ def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
             f"eps has {len(allowances)} values, but there are {len(baseline)} agents. "
             "Give one number, or one for each agent."
         )
-    costs = map(Fraction, baseline)
-    return [cost + share * abs(cost) for share, cost in zip(allowances, costs, strict=True)]
+    return list(map(cap, baseline, allowances))
+
+
+def cap(baseline: Fraction, eps: Fraction) -> Fraction:
+    """b + ε·|b|, so that more ε is more slack for a negative cost too."""
+    return baseline + eps * abs(baseline)
+
+
+def fair_lottery_of(problem: Problem[Outcome], agents: int) -> Shares[Outcome]:
+    """What the problem's optional `fair_lottery` gives, which need not be fair."""
+    entries = problem.fair_lottery() if hasattr(problem, "fair_lottery") else None
+    if entries is None:
+        return []
+    listed = listed_lottery(entries, method_name(problem, "fair_lottery"))
+    return [
+        (share, column_of(problem, outcome, agents, "fair_lottery")) for share, outcome in listed
+    ]
+
+
+def is_mechanism(given: Any) -> bool:
+    """Whether this is a rule or a listed lottery, and not numbers."""
+    listed = isinstance(given, list) and any(isinstance(entry, tuple | list) for entry in given)
+    return listed or callable(given)
+
+
+def lottery_of(
+    problem: Problem[Outcome], mechanism: Any, where: str, deadline: Deadline | None = None
+) -> list[tuple[Fraction, Outcome]]:
+    """The lottery of a function `rule(problem, rng)`, or of (probability, outcome) pairs."""
+    if callable(mechanism):
+        from fairopt.branching import Rule
+
+        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, "It"))
+        followed = rule.follow(deadline=deadline or Deadline())
+        return [(share, outcome) for outcome, share in followed.items()]
+    shares: dict[Outcome, Fraction] = {}
+    for place, (share, given) in enumerate(listed_lottery(mechanism, where)):
+        outcome = checked(problem, given, f"{where}: entry {place}")
+        shares[outcome] = shares.get(outcome, 0) + share
+    return [(share, outcome) for outcome, share in shares.items()]
+
+
+def listed_lottery(entries: object, where: str) -> list[tuple[Fraction, Any]]:
+    """A user's (probability, outcome) pairs, checked, less those that are never played."""
+    if not isinstance(entries, Iterable) or isinstance(entries, str | Mapping):
+        raise InputError(
+            f"{where} must be a list of (probability, outcome) pairs, not {quoted(repr(entries))}."
+        )
+    lottery = []
+    for place, entry in enumerate(entries):
+        if not isinstance(entry, tuple | list) or len(entry) != 2:
+            raise InputError(
+                f"{where}: entry {place}, {quoted(repr(entry))}, is not (probability, outcome)."
+            )
+        try:
+            probability = entry[0] if type(entry[0]) is Fraction else rational(entry[0])
+        except InputError as error:
+            raise InputError(f"{where}: in entry {place}, the probability {error}.") from None
+        if probability < 0:
+            raise InputError(f"{where}: in entry {place}, the probability is negative.")
+        if probability:
+            lottery.append((Fraction(*map(int, probability.as_integer_ratio())), entry[1]))
+    if (total := sum(probability for probability, _ in lottery)) != 1:
+        raise InputError(
+            f"{where}: the probabilities sum to {rounded_text(total)}, not exactly 1. "
+            "Write a third as Fraction(1, 3)."
+        )
+    return lottery
 
 
 def method_name(problem: object, method: str) -> str:

@@ -76,7 +76,7 @@ def _sift(
         if simplex.feasible:
             best = cheapest(columns, pricing_weights(objective, multipliers))
             bound = Bound.from_best(best, multipliers, caps, objective)
-            solution = bound.solution(simplex.lottery(), objective)
+            solution = bound.solution(simplex.lottery(), caps, objective)
             if solution.status == "optimal":
                 return solution, simplex.basis()
         else:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -27,6 +27,16 @@ class Hint:
     multipliers: NDArray[np.float64]
     cost: Fraction | None
     """None while the columns need to overstep the caps."""
+
+
+class Excess(NamedTuple):
+    """By how much a column's costs exceed the caps, each and in the objective, in one unit."""
+
+    over_caps: NDArray[np.float64]
+    total: float
+
+    def lagrangian(self, multipliers: NDArray[np.float64]) -> float:
+        return self.total + float(self.over_caps @ multipliers)
 
 
 class Master:
@@ -62,10 +72,11 @@ class Master:
         # A new column leaves the last basis feasible, which is where the primal method starts.
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         self._rows = np.arange(len(caps) + 1, dtype=np.int32)
-        self._duals = np.zeros(len(caps) + 1)
+        self._duals: NDArray[np.float64] | None = None
 
     def solve(self) -> Hint | None:
         """The optimum over the columns so far, or None if floats cannot find it."""
+        self._duals = None
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._highs.clearSolver()
@@ -84,7 +95,16 @@ class Master:
     def improves(self, column: Column[Any]) -> bool:
         """Whether the column's reduced cost looks negative at the last solution."""
         *costs, total = self._coefficients(column)
-        return bool(total - self._duals @ [*costs, 1.0] < -_TOLERANCE)
+        return self._duals is not None and bool(total - self._duals @ [*costs, 1.0] < -_TOLERANCE)
+
+    def reaches(self, hint: Hint, bound: Fraction) -> bool:
+        """Whether the cost looks as low as the bound."""
+        unit = Fraction(self._scales[-1], self._denominator)
+        return hint.cost is not None and (hint.cost - bound) / unit < _TOLERANCE
+
+    def excess(self, column: Column[Any]) -> Excess:
+        *costs, total = self._coefficients(column)
+        return Excess(np.array(costs) / self._dual_scales, total)
 
     def add(self, column: Column[Any]) -> None:
         *costs, total = self._coefficients(column)

@@ -1,13 +1,22 @@
 """What a problem must offer, and what solving it gives back."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+import numbers
+import os
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Generic, Literal, Protocol, TypeVar
+from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
 
-from fairopt.exact import Rational, rounded_text
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational, over_common_denominator, rounded_text
+from fairopt.randomness import Randomness
 
 Outcome = TypeVar("Outcome", bound=Hashable)
+
+Grounds: TypeAlias = Literal["exact", "solver", "oracle"]
+"""What a lower bound rests on: a proof that can be checked, HiGHS's floats, or a `best`."""
+
+_CAVEATS = {"exact": "", "solver": " by HiGHS's floats", "oracle": " if best() is exact"}
 
 
 class Problem(Protocol[Outcome]):
@@ -15,6 +24,8 @@ class Problem(Protocol[Outcome]):
 
     A problem may add `suggest(weights)`: a quick guess at `best` from float weights.
     The search then calls `best` only to bound the optimum and when guesses stop helping.
+    It may add `fair_lottery()`: (probability, outcome) pairs that meet the caps, such as the
+    baseline's. The search starts from them, and returns them if time runs out.
     """
 
     def baseline(self) -> Sequence[Rational]:
@@ -27,18 +38,29 @@ class Problem(Protocol[Outcome]):
         """An outcome of least weighted cost, exactly, for nonnegative weights."""
 
 
+class Certificate(Protocol):
+    def write(self, path: str | os.PathLike[str]) -> None: ...
+
+
 @dataclass(frozen=True, repr=False)
 class Solution(Generic[Outcome]):
     """The cheapest fair lottery found, and a bound on what any fair lottery costs.
 
-    With λ the `multipliers`, `lower_bound` is the least cost of one outcome under the weights
-    1 + λ, less Σ λ_j·cap_j. `cost` is None if time ran out before any fair lottery was found.
+    With λ the `multipliers`, `lower_bound` is the Lagrangian bound: the least cost of one outcome
+    under the weights 1 + λ, less Σ λ_j·cap_j. `cost` is None if time ran out before any fair
+    lottery was found.
     """
 
     cost: Fraction | None
     lower_bound: Fraction
     lottery: tuple[tuple[Fraction, Outcome], ...]
     multipliers: tuple[Fraction, ...]
+    expected: tuple[Fraction, ...] | dict[Any, Fraction] = ()
+    """Each agent's expected cost; by name if the agents were given by name."""
+    caps: tuple[Fraction, ...] | dict[Any, Fraction] = ()
+    grounds: Grounds = "oracle"
+    problem: Any = field(default=None, compare=False)
+    _certificate: Certificate | None = field(default=None, compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible", "unknown"]:
@@ -46,13 +68,37 @@ class Solution(Generic[Outcome]):
             return "unknown"
         return "optimal" if self.cost == self.lower_bound else "feasible"
 
+    def draw(self, seed: str | int) -> Outcome:
+        """One outcome of the lottery. The same seed gives the same one, as docs/draws.md says."""
+        if isinstance(seed, bool) or not isinstance(seed, str | numbers.Integral):
+            raise InputError(f"The seed must be text or a whole number, not {quoted(repr(seed))}.")
+        if not self.lottery:
+            raise InputError("There is no fair lottery to draw from. Give solve more time.")
+        odds, _ = over_common_denominator([probability for probability, _ in self.lottery])
+        try:
+            return self.lottery[Randomness(str(seed)).pick(odds)][1]
+        except UnicodeEncodeError:
+            raise InputError(f"The seed {quoted(str(seed))} is not valid Unicode text.") from None
+
+    def write_certificate(self, path: str | os.PathLike[str]) -> None:
+        """Save the model, the lottery and the proof of the bound, for `fairopt.check`."""
+        if self._certificate is None:
+            raise InputError(
+                "This bound rests on the problem's own best(), which a checker cannot verify. "
+                "For a certificate, state the problem as a fairopt.LinearProblem."
+            )
+        self._certificate.write(path)
+
+    def __hash__(self) -> int:
+        return hash((self.cost, self.lower_bound, self.lottery, self.multipliers))
+
     def __repr__(self) -> str:
         bound = f"lower bound {rounded_text(self.lower_bound)}"
         if self.cost is None:
             return f"Solution(unknown: no fair lottery found yet, {bound})"
         return (
-            f"Solution({self.status}: cost {rounded_text(self.cost)}, {bound}, "
-            f"lottery of {len(self.lottery)})"
+            f"Solution({self.status}{_CAVEATS[self.grounds]}: cost {rounded_text(self.cost)}, "
+            f"{bound}, lottery of {len(self.lottery):,})"
         )
 
 
@@ -74,6 +120,21 @@ class Progress:
         return max(0.0, float((self.cost - self.lower_bound) / (larger or 1)))
 
 
+class Reporter:
+    """Counts the rounds, and tells a caller's `progress` of each."""
+
+    def __init__(self, progress: Callable[[Progress], None] | None) -> None:
+        self._progress = progress
+        self._rounds = 0
+        self.cost: Fraction | None = None
+
+    def round(self, cost: Fraction | None, lower_bound: Fraction) -> None:
+        self._rounds += 1
+        self.cost = cost
+        if self._progress:
+            self._progress(Progress(self._rounds, cost, lower_bound))
+
+
 class Infeasible(Exception):
     """No lottery meets the caps: under `weights`, every outcome costs more than the caps do."""
 
@@ -81,7 +142,7 @@ class Infeasible(Exception):
         self.weights = tuple(weights)
         super().__init__(
             "No lottery meets the caps. Under this error's `weights`, even the best outcome "
-            "costs more than the caps allow."
+            "costs more than the caps allow. Raise eps, or use a baseline that a lottery achieves."
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -4,11 +4,14 @@ Only what PuLP 3 and 4 share is used. Their statuses differ, and both can mislea
 limit, so callers read the answer from HiGHS itself and confirm it in exact arithmetic.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulp
+
+from fairopt.errors import InputError, quoted
 
 
 def _dot(variables: Sequence[Any], coefficients: Sequence[float]) -> Any:
@@ -104,3 +107,73 @@ class MixedProgram(Model):
             if low is not None and low != high:
                 program += total >= low
         self._program = program
+
+
+class Variable(NamedTuple):
+    """A user's variable. A bound is None if there is none."""
+
+    name: str
+    lower: object
+    upper: object
+    integer: bool
+
+
+class Expression(NamedTuple):
+    """A user's linear expression: (variable, coefficient) pairs, and a constant."""
+
+    terms: Iterable[tuple[Any, object]]
+    constant: object
+
+
+class UserModel:
+    """What a user's `LpProblem` holds. Its variables are numbered in order of name."""
+
+    def __init__(self, model: Any) -> None:
+        if not isinstance(model, pulp.LpProblem):
+            raise InputError(f"The model must be a pulp.LpProblem, not {quoted(repr(model))}.")
+        if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
+            raise InputError(
+                "The model has special ordered sets. State them with binary variables."
+            )
+        self._model = model
+        self._variables = sorted(model.variables(), key=lambda variable: variable.name)
+        self._places = {_identity(variable): i for i, variable in enumerate(self._variables)}
+
+    def variables(self) -> list[Variable]:
+        return [
+            Variable(
+                variable.name,
+                None if variable.lowBound == -math.inf else variable.lowBound,
+                None if variable.upBound == math.inf else variable.upBound,
+                variable.cat != pulp.LpContinuous,
+            )
+            for variable in self._variables
+        ]
+
+    def constraints(self) -> Iterator[tuple[str | None, Expression, int]]:
+        """Each one's name, and an expression that is ≤, = or ≥ 0 as the sense is −1, 0 or 1."""
+        for constraint in self._model.constraints():
+            expression = Expression(constraint.items(), constraint.constant)
+            yield constraint.name, expression, constraint.sense
+
+    def place(self, variable: object) -> int | None:
+        """The variable's number, or None if it is not this model's."""
+        known = isinstance(variable, pulp.LpVariable)
+        return self._places.get(_identity(variable)) if known else None
+
+
+def expression_of(value: Any) -> Expression | None:
+    """An expression, variable, {variable: coefficient} mapping or number, but no constraint."""
+    if isinstance(value, pulp.LpConstraint) or getattr(value, "sense", None) is not None:
+        return None
+    if isinstance(value, pulp.LpAffineExpression | Mapping):
+        return Expression(value.items(), getattr(value, "constant", 0))
+    if isinstance(value, pulp.LpVariable):
+        return Expression([(value, 1)], 0)
+    return Expression([], value)
+
+
+def _identity(variable: Any) -> object:
+    """PuLP 4 wraps a variable anew at each use, and calls the kth ones of any two models equal."""
+    core = getattr(variable, "_var", None)
+    return id(variable) if core is None else (core.model_identity(), core.id())

@@ -1,28 +1,80 @@
 """The way in for a problem of one's own."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Generic, Protocol
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Number
-from fairopt.lp.columns import caps_of
-from fairopt.lp.problem import Outcome, Problem, Progress, Solution
+from fairopt.lp.bound import Bound
+from fairopt.lp.columns import baseline_of, caps_of, column_of
+from fairopt.lp.linear.problem import LinearProblem
+from fairopt.lp.problem import Outcome, Problem, Progress, Reporter, Solution
 
 
 def solve(
     problem: Problem[Outcome],
-    eps: Number | Iterable[Number] = 0.1,
+    eps: Number | Iterable[Number] | Mapping[Any, Number] = 0.1,
     *,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution[Outcome]:
-    """The cheapest lottery under which no agent expects more than 1 + ε times its baseline.
+    """The cheapest lottery under which no agent expects more than b + ε·|b|, b being its baseline.
 
     `eps` is one number, or one for each agent. At `time_limit` seconds the search stops with the
     best fair lottery so far and a true lower bound. `progress` is called after each round.
     Raises `Infeasible` if no lottery meets the caps.
     """
-    # The solver takes a third of a second to import, and a closed-form answer never needs it.
-    from fairopt.lp.generation import Search
-
     deadline = Deadline.after(time_limit)
-    return Search(problem, caps_of(problem, eps), deadline, progress).run()
+    if isinstance(problem, LinearProblem) and hasattr(eps, "keys"):
+        eps = problem._in_order(eps, "eps")
+    caps = caps_of(problem, eps)
+    return solver_of(problem).solve(caps, deadline, Reporter(progress))
+
+
+def unconstrained(
+    problem: Problem[Outcome], *, time_limit: float | None = None
+) -> Solution[Outcome]:
+    """The cheapest outcome of all, as a lottery of one, with no caps and no certificate."""
+    return solver_of(problem).unconstrained(Deadline.after(time_limit))
+
+
+class Solver(Protocol[Outcome]):
+    """Solves one problem under one set of caps after another, each warm-started."""
+
+    def solve(
+        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
+    ) -> Solution[Outcome]: ...
+
+    def unconstrained(self, deadline: Deadline) -> Solution[Outcome]: ...
+
+
+def solver_of(problem: Problem[Outcome]) -> Solver[Any]:
+    if isinstance(problem, LinearProblem):
+        # The solver takes a third of a second to import, and a closed-form answer never needs it.
+        from fairopt.lp.linear.solver import LinearSolver
+
+        return LinearSolver(problem)
+    return OracleSolver(problem)
+
+
+class OracleSolver(Generic[Outcome]):
+    def __init__(self, problem: Problem[Outcome]) -> None:
+        self._problem = problem
+        self._played: list[Outcome] = []
+
+    def solve(
+        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
+    ) -> Solution[Outcome]:
+        from fairopt.lp.generation import Search
+
+        solution = Search(self._problem, caps, deadline, reporter).run(self._played, smooth=True)
+        self._played = [outcome for _, outcome in solution.lottery]
+        return replace(solution, problem=self._problem)
+
+    def unconstrained(self, deadline: Deadline) -> Solution[Outcome]:
+        agents = len(baseline_of(self._problem))
+        best = column_of(self._problem, self._problem.best([Fraction(1)] * agents), agents)
+        bound = Bound(best.weighted([1] * agents), (Fraction(0),) * agents)
+        return bound.solution([(Fraction(1), best)], (), [1] * agents)

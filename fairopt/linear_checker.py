@@ -1,0 +1,476 @@
+"""Check a linear problem's certificate, with no solver: `python -I -S linear_checker.py FILE`.
+
+This file stands alone and shares no code with the rest of fairopt, on purpose. It uses integers
+and fractions only. docs/linear-certificates.md describes the format, and proves each rule.
+"""
+
+import json
+import math
+import os
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FORMAT = "fairopt-linear-certificate"
+MAX_BYTES = 10**9
+MAX_DIGITS = 50_000
+BASE_WORK = 2 * 10**10
+WORK_PER_BYTE = 30_000
+
+
+class CertificateError(ValueError):
+    """The certificate does not prove its claim."""
+
+
+class LinearClaim(NamedTuple):
+    """What a certificate proves: a fair lottery costs `cost`, and none below `lower_bound`."""
+
+    status: str
+    agents: int
+    variables: int
+    constraints: int
+    outcomes: int
+    leaves: int
+    cost: Fraction | None
+    lower_bound: Fraction
+
+
+def check(path: str | os.PathLike[str]) -> LinearClaim:
+    """The claim in a certificate file, if its proof is right; otherwise `CertificateError`."""
+    text = bytearray()
+    with Path(path).open("rb") as file:
+        while len(text) <= MAX_BYTES and (piece := file.read(2**20)):
+            require(b"\0" not in piece, "this is not UTF-8 text")
+            text += piece
+    require(len(text) <= MAX_BYTES, f"the file has over {MAX_BYTES:,} bytes")
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except RecursionError:
+        raise CertificateError("the JSON is nested too deeply") from None
+    except ValueError as error:
+        reason = str(error).split(";")[0]
+        raise CertificateError(f"this is not a certificate's JSON: {reason}") from None
+    return check_document(document, len(text))
+
+
+def check_document(document: Any, length: int) -> LinearClaim:
+    """The same for JSON that was parsed from `length` bytes."""
+    known = isinstance(document, dict) and document.get("format") == FORMAT
+    require(known, f'its "format" is not "{FORMAT}"')
+    version = document.get("version")
+    require(type(version) is int and version == 1, 'its "version" is unknown; this checker reads 1')
+    fields(document, "the certificate", "format version model agents claim proof")
+    claim = fields(document["claim"], "claim", "cost lower_bound")
+    proof = fields(document["proof"], "proof", "lottery multipliers cuts tree")
+
+    budget = Budget(BASE_WORK + WORK_PER_BYTE * length)
+    model = read_model(document["model"], budget)
+    agents = [read_agent(model, agent) for agent in listed(document["agents"], "agents")]
+    require(len(agents) > 0, "there are no agents")
+    constraints, lottery = len(model.rows), listed(proof["lottery"], "proof.lottery")
+
+    cost = None
+    if claim["cost"] is not None or lottery:
+        cost = fair_lottery_cost(model, agents, lottery)
+        confirm(claim, "cost", cost)
+    for cut in listed(proof["cuts"], "proof.cuts"):
+        add_cut(model, cut)
+    bound = lagrangian_bound(model, agents, proof["multipliers"], proof["tree"])
+    confirm(claim, "lower_bound", bound)
+
+    status = "unknown" if cost is None else "optimal" if cost == bound else "feasible"
+    sizes = len(agents), len(model.places), constraints, len(lottery), len(proof["tree"]) // 2 + 1
+    return LinearClaim(status, *sizes, cost, bound)
+
+
+# The model
+
+
+@dataclass
+class Budget:
+    """What is left for arithmetic, roughly in nanoseconds, so that no small file takes long."""
+
+    left: int
+
+    def spend(self, steps: int, *factors: int) -> None:
+        """Pay ahead for `steps` products of numbers as long as these."""
+        *rest, longest = sorted([1, *(factor.bit_length() // 30 + 1 for factor in factors)])
+        self.left -= steps * (longest * sum(rest) + 100)
+        require(self.left >= 0, "checking it would take too much work for its length")
+
+
+class Vector(NamedTuple):
+    """Entry i is `entries[i] / denominator`, or 0 if it is left out."""
+
+    entries: dict[int, int]
+    denominator: int
+
+    @property
+    def largest(self) -> int:
+        return max([self.denominator, *map(abs, self.entries.values())])
+
+
+class Row(NamedTuple):
+    terms: dict[int, int]
+    lower: int | None
+    upper: int | None
+
+
+@dataclass
+class Model:
+    """The bounds of variables and rows are in units of 1/scale, and None where there is none."""
+
+    places: dict[str, int]
+    lower: list[int | None]
+    upper: list[int | None]
+    integer: list[bool]
+    rows: list[Row]
+    scale: int
+    budget: Budget
+    largest: int = 1
+    """No coefficient or bound is larger."""
+
+    def note(self, numbers: Iterable[int | None]) -> None:
+        self.largest = max([self.largest, *(abs(number or 0) for number in numbers)])
+
+
+class Agent(NamedTuple):
+    """Its cost is `terms`·x + `constant`."""
+
+    terms: Vector
+    constant: Fraction
+    cap: Fraction
+
+
+def read_model(value: Any, budget: Budget) -> Model:
+    fields(value, "model", "variables constraints")
+    variables = mapping(value["variables"], "model.variables")
+    columns = [fields(entry, "a variable", "lower upper integer") for entry in variables.values()]
+    rows = listed(value["constraints"], "model.constraints")
+    entries = columns + [fields(row, "a constraint", "terms lower upper") for row in rows]
+    integer = [column["integer"] for column in columns]
+    require(
+        all(type(flag) is bool for flag in integer), 'a variable\'s "integer" must be a boolean'
+    )
+
+    texts = [entry[side] for entry in entries for side in ("lower", "upper")]
+    given = vector({i: text for i, text in enumerate(texts) if text is not None}, "a bound", budget)
+    limits = list(map(given.entries.get, range(len(texts))))
+    lower, upper, count = limits[0::2], limits[1::2], len(columns)
+    places = {name: place for place, name in enumerate(variables)}
+    model = Model(places, lower[:count], upper[:count], integer, [], given.denominator, budget)
+    model.note([given.largest])
+    for row, low, high in zip(rows, lower[count:], upper[count:], strict=True):
+        model.rows.append(Row(whole_terms(model, row["terms"]), low, high))
+    return model
+
+
+def read_agent(model: Model, value: Any) -> Agent:
+    fields(value, "an agent", "name terms constant baseline eps")
+    require(isinstance(value["name"], str), "an agent's name must be text")
+    constant, baseline, eps = (
+        number(value[key], f"an agent's {key}") for key in ("constant", "baseline", "eps")
+    )
+    require(eps >= 0, "an agent's eps is negative")
+    terms = by_variable(model, value["terms"], "an agent's terms")
+    return Agent(terms, constant, baseline + eps * abs(baseline))
+
+
+def by_variable(model: Model, value: Any, where: str) -> Vector:
+    texts = mapping(value, where)
+    require(texts.keys() <= model.places.keys(), f"{where}: a variable is not in the model")
+    return vector({model.places[name]: text for name, text in texts.items()}, where, model.budget)
+
+
+def whole_terms(model: Model, value: Any) -> dict[int, int]:
+    terms = by_variable(model, value, "a row's terms")
+    require(terms.denominator == 1, "a row's coefficients must be integers")
+    model.note(terms.entries.values())
+    return terms.entries
+
+
+# The upper bound: a lottery over feasible outcomes that meets every cap
+
+
+def fair_lottery_cost(model: Model, agents: list[Agent], lottery: list[Any]) -> Fraction:
+    entries = [fields(entry, "a lottery's entry", "probability outcome") for entry in lottery]
+    chances = [number(entry["probability"], "a probability") for entry in entries]
+    require(all(chance > 0 for chance in chances), "a probability is not positive")
+    require(total(chances, model.budget) == 1, "the probabilities do not sum to 1")
+    outcomes = [by_variable(model, entry["outcome"], "an outcome") for entry in entries]
+    require_feasible(model, outcomes)
+
+    mean = combination(chances, outcomes, model.budget)
+    largest, costs = mean.largest, []
+    for place, (terms, constant, cap) in enumerate(agents):
+        model.budget.spend(len(terms.entries), largest, terms.largest)
+        model.budget.spend(3, largest, largest, terms.largest)
+        product = sum(value * mean.entries.get(i, 0) for i, value in terms.entries.items())
+        costs.append(Fraction(product, terms.denominator * mean.denominator) + constant)
+        require(costs[-1] <= cap, f"the lottery breaks the cap of agent {place}")
+    return total(costs, model.budget)
+
+
+def require_feasible(model: Model, outcomes: list[Vector]) -> None:
+    def within(value: int, unit: int, lower: int | None, upper: int | None) -> bool:
+        above = lower is None or lower * unit <= value * model.scale
+        return above and (upper is None or value * model.scale <= upper * unit)
+
+    columns: list[list[tuple[int, int]]] = [[] for _ in model.places]
+    for index, row in enumerate(model.rows):
+        for i, coefficient in row.terms.items():
+            columns[i].append((index, coefficient))
+    never_0 = [i for i in range(len(columns)) if not within(0, 1, model.lower[i], model.upper[i])]
+
+    for place, outcome in enumerate(outcomes):
+        values, unit = dict.fromkeys(never_0, 0) | outcome.entries, outcome.denominator
+        steps = 3 * len(model.rows) + sum(3 + len(columns[i]) for i in values)
+        model.budget.spend(steps, outcome.largest, model.largest, model.scale)
+        activities = [0] * len(model.rows)
+        for i, value in values.items():
+            inside = within(value, unit, model.lower[i], model.upper[i])
+            require(inside, f"outcome {place} breaks a variable's bound")
+            require(not (model.integer[i] and value % unit), f"outcome {place} is not integral")
+            for index, coefficient in columns[i]:
+                activities[index] += coefficient * value
+        for index, (activity, row) in enumerate(zip(activities, model.rows, strict=True)):
+            if not within(activity, unit, row.lower, row.upper):
+                raise CertificateError(f"outcome {place} breaks constraint {index}")
+
+
+# The lower bound: every fair lottery costs at least W(1 + λ) − Σ λ_j·cap_j, for any λ ≥ 0
+
+
+def lagrangian_bound(model: Model, agents: list[Agent], texts: Any, tree: Any) -> Fraction:
+    budget = model.budget
+    prices = [number(text, "a multiplier") for text in listed(texts, "proof.multipliers")]
+    require(len(prices) == len(agents), "proof.multipliers needs one number for each agent")
+    require(min(prices) >= 0, "a multiplier is negative")
+    objective = combination([1 + price for price in prices], [a.terms for a in agents], budget)
+    pairs = zip(prices, agents, strict=True)
+    rest = total(
+        [(1 + price) * agent.constant - price * agent.cap for price, agent in pairs], budget
+    )
+    return round_up(model, objective, tree_bound(model, objective, tree)) + rest
+
+
+def add_cut(model: Model, cut: Any) -> None:
+    """A Chvátal–Gomory cut: a row that every outcome meets, by duals and rounding."""
+    fields(cut, "a cut", "terms lower duals")
+    terms, lower = whole_terms(model, cut["terms"]), integer(cut["lower"], "a cut's lower", model)
+    proved = round_up(model, Vector(terms, 1), dual_bound(model, Vector(terms, 1), cut["duals"]))
+    require(lower <= proved, "a cut's duals do not prove it")
+    model.rows.append(Row(terms, lower * model.scale, None))
+
+
+def tree_bound(model: Model, objective: Vector, tree: Any) -> Fraction:
+    """The least bound of any leaf. `above` holds the open branches, the deepest last."""
+    above: list[tuple[int, int, int | None, int | None, bool]] = []
+    bounds = []
+    for place, node in enumerate(listed(tree, "proof.tree")):
+        require(place == 0 or len(above) > 0, "proof.tree goes on after its last leaf")
+        if isinstance(node, dict) and "branch" in node:
+            name = fields(node, "a branch", "branch at")["branch"]
+            require(isinstance(name, str) and name in model.places, "a branch names no variable")
+            i, at = model.places[name], integer(node["at"], "a branch's at", model) * model.scale
+            require(model.integer[i], "a branch is on a variable that is not an integer")
+            above.append((i, at, model.lower[i], model.upper[i], False))
+            model.upper[i] = at
+            continue
+
+        if isinstance(node, dict) and "ray" in node:
+            ray = fields(node, "a leaf", "ray")["ray"]
+            require(
+                dual_bound(model, Vector({}, 1), ray) > 0, "a ray does not prove its leaf empty"
+            )
+        else:
+            bounds.append(dual_bound(model, objective, fields(node, "a leaf", "duals")["duals"]))
+        while above:
+            i, at, lower, upper, second = above.pop()
+            model.lower[i], model.upper[i] = lower, upper
+            if not second:
+                above.append((i, at, lower, upper, True))
+                model.lower[i] = at + model.scale
+                break
+    require(not above, "proof.tree ends before each branch has two children")
+    require(len(bounds) > 0, "proof.tree has no leaf with duals")
+    return min(bounds)
+
+
+def dual_bound(model: Model, objective: Vector, texts: Any) -> Fraction:
+    """c·x = y·Ax + (c − yA)·x for any duals y, and each term is least at one of its bounds."""
+    keys = mapping(texts, "duals")
+    known = all(ROW.fullmatch(key) and int(key) < len(model.rows) for key in keys)
+    require(known, "a dual is for no row of the model")
+    duals = vector({int(key): text for key, text in keys.items()}, "a dual", model.budget)
+    steps = sum(len(model.rows[index].terms) + 1 for index in duals.entries)
+    model.budget.spend(steps, duals.largest, model.largest)
+    unit = math.lcm(objective.denominator, duals.denominator)
+    cost_scale, dual_scale = unit // objective.denominator, unit // duals.denominator
+    for factors in ((objective.largest, cost_scale), (duals.largest, dual_scale, model.largest)):
+        model.budget.spend(len(model.places), *factors, model.largest)
+    model.budget.spend(3, unit, unit, objective.largest, duals.largest, model.largest)
+
+    least, charges = 0, [0] * len(model.places)
+    for index, dual in duals.entries.items():
+        terms, lower, upper = model.rows[index]
+        least += least_product(dual, lower, upper) * dual_scale
+        for i, coefficient in terms.items():
+            charges[i] += dual * coefficient
+    for i, charge in enumerate(charges):
+        reduced_cost = objective.entries.get(i, 0) * cost_scale - charge * dual_scale
+        least += least_product(reduced_cost, model.lower[i], model.upper[i])
+    return Fraction(least, unit * model.scale)
+
+
+def least_product(factor: int, lower: int | None, upper: int | None) -> int:
+    limit = lower if factor > 0 else upper if factor < 0 else 0
+    if limit is None:
+        raise CertificateError("a dual or a reduced cost calls for a bound that is missing")
+    return factor * limit
+
+
+def round_up(model: Model, objective: Vector, bound: Fraction) -> Fraction:
+    """An objective on integer variables alone is a multiple of its coefficients' gcd."""
+    used = [i for i, value in objective.entries.items() if value]
+    if not used or not all(model.integer[i] for i in used):
+        return bound
+    divisor = 0
+    for i in used:
+        model.budget.spend(1, divisor, objective.entries[i])
+        divisor = math.gcd(divisor, objective.entries[i])
+    step = Fraction(divisor, objective.denominator)
+    return math.ceil(bound / step) * step
+
+
+# Exact sums, within limits
+
+
+def common_denominator(denominators: Iterable[int], budget: Budget) -> int:
+    common, last = 1, 1
+    for denominator in sorted(denominators):
+        if denominator != last:
+            budget.spend(3, common, denominator)
+            common, last = math.lcm(common, denominator), denominator
+            require(common.bit_length() <= 8 * MAX_DIGITS, "a common denominator is too long")
+    return common
+
+
+def over_one_denominator(ratios: dict[int, tuple[int, int]], budget: Budget) -> Vector:
+    common = common_denominator((denominator for _, denominator in ratios.values()), budget)
+    longest = max((max(abs(top), bottom) for top, bottom in ratios.values()), default=1)
+    budget.spend(2 * len(ratios), common, longest)
+    return Vector({i: top * (common // bottom) for i, (top, bottom) in ratios.items()}, common)
+
+
+def total(values: list[Fraction], budget: Budget) -> Fraction:
+    whole = over_one_denominator(dict(enumerate(map(Fraction.as_integer_ratio, values))), budget)
+    return Fraction(sum(whole.entries.values()), whole.denominator)
+
+
+def combination(weights: list[Fraction], vectors: list[Vector], budget: Budget) -> Vector:
+    pairs = enumerate(zip(weights, vectors, strict=True))
+    ratios = {k: (w.numerator, w.denominator * part.denominator) for k, (w, part) in pairs}
+    factors, denominator = over_one_denominator(ratios, budget)
+    sums: dict[int, int] = {}
+    for factor, part in zip(factors.values(), vectors, strict=True):
+        budget.spend(20 * len(part.entries), factor, part.largest)
+        for i, value in part.entries.items():
+            sums[i] = sums.get(i, 0) + factor * value
+    return Vector(sums, denominator)
+
+
+# Reading JSON strictly
+
+RATIO = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+ROW = re.compile(r"0|[1-9][0-9]{0,9}")
+
+
+def require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise CertificateError(otherwise)
+
+
+def confirm(claim: dict[str, Any], key: str, proved: Fraction) -> None:
+    if number(claim[key], f"claim.{key}") != proved:
+        raise CertificateError(f"claim.{key} is not what the proof gives, {about(proved)}")
+
+
+def about(value: Fraction) -> str:
+    return f"about {Context(prec=20, traps=[]).divide(value.numerator, value.denominator)}"
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    unique = dict(pairs)
+    require(len(unique) == len(pairs), "a key is repeated")
+    return unique
+
+
+def fields(value: Any, where: str, keys: str) -> dict[str, Any]:
+    if not isinstance(value, dict) or value.keys() != set(keys.split()):
+        raise CertificateError(f"{where} must have exactly the keys {', '.join(keys.split())}")
+    return value
+
+
+def mapping(value: Any, where: str) -> dict[str, Any]:
+    require(isinstance(value, dict), f"{where} must be an object")
+    return dict(value)
+
+
+def listed(value: Any, where: str) -> list[Any]:
+    require(isinstance(value, list), f"{where} must be a list")
+    return list(value)
+
+
+def ratio(text: Any, where: str) -> tuple[int, int]:
+    match = RATIO.fullmatch(text) if isinstance(text, str) else None
+    if match is None:
+        raise CertificateError(f'{where}: a number must be text like "3" or "-1/8"')
+    top, bottom = match.groups("1")
+    if len(text) < 640:  # Python may refuse int() of longer text.
+        return int(top), int(bottom)
+    digits = max(len(top.lstrip("-")), len(bottom))
+    require(digits <= MAX_DIGITS, f"{where}: a number has over {MAX_DIGITS:,} digits")
+    return int(Decimal(top)), int(Decimal(bottom))
+
+
+def number(text: Any, where: str) -> Fraction:
+    return Fraction(*ratio(text, where))
+
+
+def integer(text: Any, where: str, model: Model) -> int:
+    top, bottom = ratio(text, where)
+    require(bottom == 1, f"{where} must be an integer")
+    model.note([(abs(top) + 1) * model.scale])
+    return top
+
+
+def vector(texts: dict[int, Any], where: str, budget: Budget) -> Vector:
+    return over_one_denominator({i: ratio(text, where) for i, text in texts.items()}, budget)
+
+
+def main(arguments: list[str]) -> int:
+    if len(arguments) != 1:
+        print("usage: linear_checker.py CERTIFICATE", file=sys.stderr)
+        return 2
+    try:
+        claim = check(arguments[0])
+    except OSError as error:
+        print(f"Cannot read {arguments[0]!a}: {error.strerror}.", file=sys.stderr)
+        return 2
+    except CertificateError as error:
+        print(f"Rejected: {error}.")
+        return 1
+    print(f"Verified: {claim.status}.")
+    for key, value in list(claim._asdict().items())[1:]:
+        print(f"  {key}: {about(value) if isinstance(value, Fraction) else value}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

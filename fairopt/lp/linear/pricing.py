@@ -1,0 +1,129 @@
+"""Pricing for a linear problem: dives and HiGHS find columns, and branch and bound proves."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from operator import mul
+
+from fairopt.deadline import Deadline
+from fairopt.exact import Rational
+from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
+from fairopt.lp.columns import Column, column_of
+from fairopt.lp.linear.diving import MARGIN, dive
+from fairopt.lp.linear.model import Values, weighted_sum
+from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.problem import LinearProblem
+from fairopt.lp.linear.relaxation import Floats, Relaxation
+from fairopt.lp.linear.tree import BranchAndBound, Node
+from fairopt.lp.pricing import shortened, suggested
+from fairopt.lp.problem import Infeasible, Reporter
+
+Columns = Sequence[Column[LinearOutcome]]
+
+_QUICK_RETRIES = 10
+_THOROUGH_RETRIES = 300
+
+
+class TreePricing:
+    """`tree` proves `bound`. `unproved` is a higher bound that rests on HiGHS's floats."""
+
+    def __init__(
+        self,
+        problem: LinearProblem,
+        relaxation: Relaxation,
+        caps: Sequence[Fraction],
+        start: tuple[Column[LinearOutcome], Bound, Node],
+        deadlines: tuple[Deadline, Deadline],
+        reporter: Reporter,
+    ) -> None:
+        self._problem = problem
+        self._relaxation = relaxation
+        self._caps = caps
+        self._ones = [1] * len(caps)
+        self._enough, self._deadline = deadlines
+        self._reporter = reporter
+        self.first, self.bound, self.tree = start
+        self.unproved: Bound | None = None
+
+    def candidates(self, multipliers: Floats) -> Iterator[Column[LinearOutcome]]:
+        if hasattr(self._problem, "suggest"):
+            yield suggested(self._problem, 1 + multipliers)
+        relaxation = self._aim(pricing_weights(self._ones, shortened(multipliers)))
+        deadline = self._deadline if self._reporter.cost is None else self._enough
+        cutoff = math.inf
+        for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
+            values, exhaustive = dive(relaxation, retries, deadline)
+            if values is not None:
+                cutoff = min(cutoff, self._below(values))
+                yield self._column(values)
+            if exhaustive or deadline.passed:
+                return
+        while (point := relaxation.solve_mip(cutoff, deadline)[0]) is not None:
+            if (values := relaxation.outcome_near(point)) is None or self._below(values) >= cutoff:
+                return
+            cutoff = self._below(values)
+            yield self._column(values)
+
+    def price(
+        self, multipliers: Sequence[Fraction], known: Columns
+    ) -> Column[LinearOutcome] | None:
+        weights = pricing_weights(self._ones, multipliers)
+        search = self._bound_at(multipliers, known, until_improved=True)
+        if search.improved and search.best is not None:
+            return self._column(search.best)
+        if self._solver_confirms(search):
+            best = cheapest(known, weights)
+            self.unproved = Bound.from_best(best, multipliers, self._caps, self._ones)
+        return None
+
+    def price_ray(self, ray: Sequence[Fraction], known: Columns) -> Column[LinearOutcome] | None:
+        search = self._search(ray, known)
+        search.run(until_improved=True)
+        if (search.root.least() or 0) > sum(map(mul, ray, self._caps)):
+            raise Infeasible(ray)
+        if search.improved and search.best is not None:
+            return self._column(search.best)
+        if self._solver_confirms(search) and overshoot(cheapest(known, ray), ray, self._caps) > 0:
+            raise Infeasible(ray)
+        return None
+
+    def finish(self, multipliers: Floats | None, known: Columns) -> Bound:
+        if multipliers is not None and not self._deadline.passed:
+            self._bound_at(shortened(multipliers), known, until_improved=False)
+        return self.bound
+
+    def _bound_at(
+        self, multipliers: Sequence[Fraction], known: Columns, *, until_improved: bool
+    ) -> BranchAndBound:
+        def report(least: Fraction) -> None:
+            self._reporter.round(self._reporter.cost, max(self.bound.value, least - allowed))
+
+        allowed = sum(map(mul, multipliers, self._caps))
+        search = self._search(pricing_weights(self._ones, multipliers), known)
+        search.run(until_improved=until_improved, report=report)
+        least = search.root.least()
+        assert least is not None
+        if least - allowed > self.bound.value:
+            self.bound, self.tree = Bound(least - allowed, tuple(multipliers)), search.root
+        return search
+
+    def _search(self, weights: Sequence[Fraction], known: Columns) -> BranchAndBound:
+        best = self._problem._values(cheapest(known, weights).outcome)
+        return BranchAndBound(self._aim(weights), best, self._deadline)
+
+    def _solver_confirms(self, search: BranchAndBound) -> bool:
+        """Whether HiGHS sees nothing better, where the exact tree outgrew its room."""
+        if search.finished or search.best is None or self._deadline.moment < math.inf:
+            return False
+        return self._relaxation.solve_mip(self._below(search.best), self._deadline)[1]
+
+    def _aim(self, weights: Sequence[Rational]) -> Relaxation:
+        self._relaxation.set_objective(weighted_sum(self._problem._forms, weights))
+        return self._relaxation
+
+    def _below(self, values: Values) -> float:
+        value = self._relaxation.scaled(self._relaxation.objective.at(values))
+        return value - max(MARGIN * (1 + abs(value)), self._relaxation.gain)
+
+    def _column(self, values: Values) -> Column[LinearOutcome]:
+        return column_of(self._problem, self._problem._outcome(values), len(self._caps))
