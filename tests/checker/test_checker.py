@@ -1,33 +1,25 @@
-import ast
+"""Stored certificates, changes to them, and what fairopt itself writes."""
+
 import copy
 import json
 import re
-import subprocess
-import sys
 from fractions import Fraction
 
 import pytest
 
 import fairopt
+from fairopt import checker
+from tests.checker.builder import NUMBERS, build
 from tests.reference import ROOT
 
-CHECKER = ROOT / "fairopt" / "checker.py"
-STORED = sorted((ROOT / "tests" / "stored" / "certificates").glob("*.json"))
+STORED = {
+    version: {path.stem: json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))}
+    for version, folder in [
+        (1, ROOT / "tests" / "stored" / "certificates"),
+        (2, ROOT / "tests" / "stored" / "certificates-2"),
+    ]
+}
 HAIR = Fraction(1, 10**12)
-
-
-def load(name):
-    return json.loads(next(path for path in STORED if path.stem == name).read_text())
-
-
-@pytest.fixture
-def check(tmp_path):
-    def run(certificate):
-        text = certificate if isinstance(certificate, str) else json.dumps(certificate)
-        (tmp_path / "proof.json").write_text(text, encoding="utf-8")
-        return fairopt.check(tmp_path / "proof.json")
-
-    return run
 
 
 def places(value, path=()):
@@ -57,6 +49,7 @@ def changes(value):
     elif isinstance(value, str):
         yield from ("optimal", "suboptimal", "unfair", "undecided", "independent", "balanced")
         yield from ("ratio", "subsets", "blocks", "pareto", "priority", "block")
+        yield from ("smith", "random", "custom", "baseline", "mechanism", "all")
     elif isinstance(value, list):
         for index, item in enumerate(value):
             yield from ([*value[:index], *value[index + 1 :]], [*value, item])
@@ -89,123 +82,66 @@ def assert_true(certificate):
     assert claim["verdict"] in (truth.verdict, "undecided")
 
 
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
-def test_a_changed_certificate_is_rejected_or_still_true(path, check):
-    original = json.loads(path.read_text())
-    check(original)
-    assert_true(original)
+def accepted_changes(original):
     for place, value in places(original):
         for change in changes(value):
             if json.dumps(change) == json.dumps(value):
                 continue
             changed = replaced(original, place, change)
             try:
-                check(changed)
-            except fairopt.CertificateError:
+                checker.check_document(json.loads(json.dumps(changed)), 0)
+            except checker.CertificateError:
                 continue
-            assert place[0] != "claim" or {"groups", "k"} & set(place), (place, change)
-            assert_true(changed)
+            yield changed
 
 
-def test_the_stored_certificates_cover_every_form():
-    certificates = [json.loads(path.read_text()) for path in STORED]
-    proofs, claims = ([c[key] for c in certificates] for key in ("proof", "claim"))
-    forms = {p["lottery"] if isinstance(p["lottery"], str) else min(p["lottery"]) for p in proofs}
-    assert forms == {"schedules", "queues", "baseline", "mechanism"}
-    assert {proof["bound"] for proof in proofs} == {"ratio", "subsets", "blocks"}
-    assert {claim["verdict"] for claim in claims} == {
-        "optimal",
-        "suboptimal",
-        "unfair",
-        "undecided",
-    }
-    assert {claim["mechanism"]["name"] for claim in claims} == {"pareto", "priority", "block"}
+def rebuilt(certificate):
+    """The same problem and proof, with the claim that brute force gives."""
+    stated = certificate["claim"]["mechanism"]
+    mechanism = {key: value for key, value in stated.items() if key not in NUMBERS}
+    parts = certificate["problem"] | certificate["proof"]
+    return build(version=certificate["version"], mechanism=mechanism, **parts)
+
+
+@pytest.mark.parametrize(("version", "name"), [(v, name) for v in STORED for name in STORED[v]])
+def test_a_stored_certificate_checks(version, name, check):
+    certificate = STORED[version][name]
+    assert certificate["version"] == version
+    assert check(certificate).verdict == certificate["claim"]["verdict"]
+
+
+@pytest.mark.parametrize("name", STORED[1])
+def test_a_changed_certificate_of_version_1_is_rejected_or_still_true(name):
+    for certificate in [STORED[1][name], *accepted_changes(STORED[1][name])]:
+        assert_true(certificate)
+
+
+@pytest.mark.parametrize("name", ["weights", "custom", "steep", "block-lottery"])
+def test_a_changed_certificate_of_version_2_is_rejected_or_still_follows(name):
+    for certificate in [STORED[2][name], *accepted_changes(STORED[2][name])]:
+        assert rebuilt(certificate)["claim"] == certificate["claim"]
+
+
+@pytest.mark.parametrize("version", STORED)
+def test_the_stored_certificates_cover_every_form(version):
+    def forms(table):
+        return {name for name, form in table.items() if form.version <= version}
+
+    proofs, claims = ([c[key] for c in STORED[version].values()] for key in ("proof", "claim"))
+    lotteries = [proof["lottery"] for proof in proofs]
+    assert {x if isinstance(x, str) else tuple(x) for x in lotteries} == forms(checker.LOTTERIES)
+    assert {proof["bound"] for proof in proofs} == forms(checker.BOUNDS)
+    assert {claim["mechanism"]["name"] for claim in claims} == forms(checker.MECHANISMS)
+    assert len({claim["verdict"] for claim in claims}) == 4
     assert any(c["mechanism"]["cost"] != c["mechanism"]["lower_bound"] for c in claims)
 
 
 def test_the_example_in_the_docs_is_what_certify_writes(check, tmp_path):
     page = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
     example = re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]
-    fairopt.certify([1, 2, 3], k=1).write_certificate(tmp_path / "written.json")
-    assert json.loads(example) == json.loads((tmp_path / "written.json").read_text())
+    fairopt.certify([1, 2, 3], k=1, method="closed-form").write_certificate(tmp_path / "ours.json")
+    assert json.loads(example) == json.loads((tmp_path / "ours.json").read_text())
     assert check(example).cost == Fraction(335, 32)
-
-
-def test_a_cheaper_lottery_that_breaks_a_cap_by_a_hair_is_rejected(check):
-    forged = load("schedules")
-    for entry, step in zip(forged["proof"]["lottery"]["schedules"], (HAIR, -HAIR), strict=True):
-        entry["probability"] = str(Fraction(entry["probability"]) + step)
-    forged["claim"]["cost"] = str(Fraction(335, 32) - HAIR)
-    with pytest.raises(fairopt.CertificateError, match="breaks a cap"):
-        check(forged)
-
-
-def test_smiths_rule_as_a_queue_is_rejected_as_unfair(check):
-    forged = load("schedules")
-    queue = {"machines": 1, "jobs": [0, 1, 2], "rotations": [], "cost": "10"}
-    forged["proof"]["lottery"], forged["claim"]["cost"] = {"queues": [queue]}, "10"
-    with pytest.raises(fairopt.CertificateError, match="breaks a cap"):
-        check(forged)
-
-
-@pytest.mark.parametrize(
-    "lottery",
-    [
-        {"schedules": [{"probability": "1", "schedule": [[0], [1], [2]]}]},
-        {"queues": [{"machines": 3, "jobs": [0, 1, 2], "rotations": [], "cost": "8"}]},
-    ],
-)
-def test_a_lottery_on_machines_that_do_not_exist_is_rejected(lottery, check):
-    with pytest.raises(fairopt.CertificateError, match="too many machines"):
-        check(replaced(load("schedules"), ("proof", "lottery"), lottery))
-
-
-def test_an_unfair_mechanism_is_no_upper_bound(check):
-    with pytest.raises(fairopt.CertificateError, match="not proved fair"):
-        check(replaced(load("unfair"), ("proof", "lottery"), "mechanism"))
-
-
-@pytest.mark.parametrize(
-    ("damage", "message"),
-    [
-        (lambda text: text.replace('"k": 1', '"k": 2, "k": 1'), "repeated"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "version"),
-        (lambda text: text[:-20], "JSON"),
-        (lambda text: "", "JSON"),
-        (lambda text: "[" * 200_000, "nested"),
-        (lambda text: text.replace('"k": 1', '"k": ' + "9" * 10**6), "JSON"),
-        (lambda text: text.replace('"1/8"', '"1e999999999"'), "must be text like"),
-        (lambda text: text.replace('"2"', f'"{"7" * 10**6}"'), "over 1,000 digits"),
-        (lambda text: text.replace('"machines": 1', f'"machines": {10**12}'), "machines"),
-    ],
-)
-def test_a_damaged_or_oversized_file_is_rejected_with_its_cause(damage, message, check):
-    with pytest.raises(fairopt.CertificateError, match=message):
-        check(damage(json.dumps(load("schedules"))))
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "message"),
-    [
-        ("bound", "subsets", "limited to 16 jobs"),
-        ("conditioned_blocks", 100, "cases"),
-        ("conditioned_blocks", 40, "cases"),
-        ("multipliers", [f"1/{10**900 + job}" for job in range(200)], "denominator is too long"),
-    ],
-)
-def test_a_request_for_exponential_work_is_refused(key, value, message, check, tmp_path):
-    sizes = [3**power // 2**power for power in range(200)] if value == 40 else range(200)
-    fairopt.certify(sizes, "1e-30", machines=2).write_certificate(tmp_path / "large.json")
-    certificate = json.loads((tmp_path / "large.json").read_text())
-    with pytest.raises(fairopt.CertificateError, match=message):
-        check(replaced(certificate, ("proof", key), value))
-
-
-def test_long_numbers_out_of_all_proportion_to_the_file_are_refused(check, tmp_path):
-    fairopt.certify(range(5000)).write_certificate(tmp_path / "large.json")
-    certificate = json.loads((tmp_path / "large.json").read_text())
-    with pytest.raises(fairopt.CertificateError, match="too much work"):
-        check(replaced(certificate, ("proof", "multipliers", 0), "9" * 19_000))
 
 
 @pytest.mark.parametrize("machines", [1, 2, 100_000])
@@ -216,25 +152,3 @@ def test_what_certify_writes_at_the_limits_of_its_input_is_accepted(machines, me
     result = fairopt.certify(sizes, eps, machines=machines, method=method, progress=reports.append)
     result.write_certificate(tmp_path / "proof.json")
     assert fairopt.check(tmp_path / "proof.json").cost == result.optimum.cost
-
-
-def test_numbers_past_pythons_digit_limit_are_read(check):
-    padding = "0" * 5000
-    long = replaced(load("schedules"), ("proof", "multipliers", 2), f"1{padding}/2{padding}")
-    assert check(long).lower_bound == Fraction(335, 32)
-
-
-def test_the_checker_imports_only_the_standard_library():
-    nodes = list(ast.walk(ast.parse(CHECKER.read_text(encoding="utf-8"))))
-    names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    names |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names
-
-
-def test_the_checker_runs_alone_and_its_status_tells_the_outcome(tmp_path):
-    (tmp_path / "bad.json").write_text("{}")
-    files = [STORED[0], tmp_path / "bad.json", tmp_path / "missing.json"]
-    command = [sys.executable, "-I", "-S", CHECKER]
-    runs = [subprocess.run([*command, file], capture_output=True, text=True) for file in files]
-    assert [run.returncode for run in runs] == [0, 1, 2]
-    assert runs[0].stdout.startswith("Verified")

@@ -1,0 +1,72 @@
+"""What `fairopt check` verified."""
+
+from fractions import Fraction
+
+from fairopt import text
+from fairopt.checker import Claim
+from fairopt.exact import json_fields
+
+_VERDICTS = {"suboptimal": "not optimal", "undecided": "left undecided"}
+_TITLES = {
+    "pareto": "Pareto mechanism A^{k}",
+    "smith": "Smith's rule",
+    "random": "Random order",
+    "custom": "The custom lottery",
+    "optimal": "The best fair lottery found",
+}
+
+
+def claim_json(claim: Claim) -> dict[str, object]:
+    name, k, cost, lower_bound, eps, eps_lower_bound = claim.mechanism
+    return {
+        "valid": True,
+        "verdict": claim.verdict,
+        "jobs": claim.jobs,
+        "weighted": claim.weighted,
+        "machines": claim.machines,
+        "baseline": claim.baseline,
+        **json_fields(eps=claim.eps, cost=claim.cost, lower_bound=claim.lower_bound),
+        "mechanism": {
+            "name": name,
+            "k": k,
+            **json_fields(cost=cost, lower_bound=lower_bound),
+            **json_fields(eps=eps, eps_lower_bound=eps_lower_bound),
+        },
+        "custom_schedules": claim.custom_schedules,
+    }
+
+
+def print_claim(claim: Claim) -> None:
+    mechanism, verdict = claim.mechanism, _VERDICTS.get(claim.verdict, claim.verdict)
+    title = _TITLES.get(mechanism.name, f"{mechanism.name.capitalize()} mechanism")
+    title = title.format(k=mechanism.k)
+    jobs = text.count(claim.jobs, "weighted job" if claim.weighted else "job")
+    problem = f"{jobs}, {text.count(claim.machines, 'machine')}"
+    rows = [
+        ["Problem", problem + f", {claim.baseline} baseline" * (claim.machines > 1)],
+        ["Optimum", _amount(claim.lower_bound, claim.cost)],
+        ["Mechanism's cost", _amount(mechanism.lower_bound, mechanism.cost)],
+        ["Its own fairness", _amount(mechanism.eps_lower_bound, mechanism.eps)],
+    ]
+    text.print_report(
+        text.paragraph(f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}."),
+        text.table(rows, left=(0, 1)),
+        _scope(claim),
+    )
+
+
+def _amount(low: Fraction, high: Fraction) -> str:
+    return text.exactly(low) if low == high else text.between(low, high)
+
+
+def _scope(claim: Claim) -> str:
+    sentences = []
+    if claim.weighted:
+        sentences.append("Each cost is the sum of weight times expected completion time.")
+    if claim.custom_schedules is not None:
+        listed = text.count(claim.custom_schedules, "schedule")
+        sentences.append(
+            f"The proof is about the lottery of {listed} that the certificate lists. "
+            "It says nothing of any code that gave that lottery."
+        )
+    return text.paragraph(" ".join(sentences))
