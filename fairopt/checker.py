@@ -321,8 +321,11 @@ def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
 def with_multipliers(problem: Problem, value: Any) -> Jobs:
     """The jobs with the weights w + λ, in ratio order for those weights."""
     if problem.version >= 2 and isinstance(value, dict):
-        rate = fields(value, "proof.multipliers", "rate")["rate"]
-        return with_rate(problem, rational(rate, "proof.multipliers.rate") / problem.scale)
+        fields(value, "proof.multipliers", "rate" + " lengths" * ("lengths" in value))
+        rate = rational(value["rate"], "proof.multipliers.rate") / problem.scale
+        if value.get("lengths", []) != []:
+            return with_lengths(problem, rate, value["lengths"])
+        return with_rate(problem, rate)
     sizes, budget = problem.jobs.sizes, problem.budget
     multipliers, unit = rationals(value, "proof.multipliers", budget).over_common_denominator(
         budget
@@ -347,6 +350,19 @@ def with_rate(problem: Problem, rate: Fraction) -> Jobs:
     kinds = own.kinds[:cut] + [len(own.denominators)] * (len(sizes) - cut)
     common = math.lcm(own.common, denominator)
     return Jobs(sizes, Rationals(numerators, kinds, [*own.denominators, denominator], common))
+
+
+def with_lengths(problem: Problem, rate: Fraction, texts: Any) -> Jobs:
+    """λ_j = max(0, rate·a_j − 1). The largest jobs have the a_j listed, and the rest a_j = d_j."""
+    require(problem.jobs.weights is None, "proof.multipliers.lengths does not hold with weights")
+    sizes, budget = problem.ranked.sizes, problem.budget
+    last, unit = rationals(texts, "a length", budget).over_common_denominator(budget)
+    require(len(last) <= len(sizes), "proof.multipliers.lengths has more lengths than jobs")
+    lengths = chain((a * unit for a in sizes[: -len(last)]), (a * problem.scale for a in last))
+    numerator, one = rate.numerator, rate.denominator * unit
+    budget.spend(2 * len(sizes), (numerator + one) * unit, problem.total, keeping=len(sizes))
+    priced = Rationals.over([max(one, numerator * length) for length in lengths], one)
+    return Jobs(sizes, priced).pick(ratio_order(sizes, priced, budget))
 
 
 # ==================================================================================================
@@ -617,6 +633,117 @@ def cut_into_blocks(problem: Problem) -> list[list[int]]:
     return [padded[start : start + m] for start in range(0, len(padded), m)]
 
 
+# ---- The bound "shortened"
+
+
+def shortened_bound(proof: Proof, priced: Jobs) -> Fraction:
+    """For a rate r, each weight is at least max(0, 1 − r·d_j) + b_j, where b_j = min(r·d_j, w_j).
+
+    The first parts fall with size, so dealing the jobs round in order of size is best for them.
+    For the second, cut each job short to a_j = b_j/r. Levelled loads then give
+    Σ a_j·(start_j + a_j/2) ≥ (Σ a_j)²/(2m).
+    """
+    problem, m, multipliers = proof.problem, proof.problem.machines, proof.read("multipliers")
+    require(isinstance(multipliers, dict), 'the bound "shortened" needs multipliers with a rate')
+    rate = rational(multipliers["rate"], "proof.multipliers.rate") / problem.scale
+    require(rate > 0, 'the bound "shortened" needs a positive rate')
+    (p, q), sizes = rate.as_integer_ratio(), problem.ranked.sizes
+    head = sizes[: bisect_left(sizes, 1 / rate)]
+    dealt = (head[machine::m] for machine in range(m))
+    first = sum(
+        (q - p * d) * end for jobs in dealt for d, end in zip(jobs, accumulate(jobs), strict=True)
+    )
+
+    weights, unit = priced.whole_weights(problem.budget)
+    unit, slope = q * unit, p * unit
+    width = (unit + slope) * problem.total
+    problem.budget.spend(len(sizes), width, width, keeping=len(sizes))
+    parts = [min(slope * d, q * w) for d, w in zip(priced.sizes, weights, strict=True)]
+    starts = Fraction(sum(parts) ** 2 - m * sum(map(mul, parts, parts)), 2 * m * unit * slope)
+    return Fraction(first, q) + starts + Fraction(sum(map(mul, parts, priced.sizes)), unit)
+
+
+# ---- The bound "machine"
+
+Hull = list[tuple[int, int]]
+
+
+def machine_bound(proof: Proof, priced: Jobs) -> Fraction:
+    """The stated `least`, once branch and bound has shown that no schedule costs less.
+
+    At prices π_j, a schedule costs Σ π_j plus each machine's *value*, Σ (w_j·C_j − π_j).
+    Jobs are placed from the last in ratio order to the first, so a node needs only the weight on
+    each machine. Its bound lets every machine put in front any set of the jobs that are left.
+    """
+    problem, budget = proof.problem, proof.problem.budget
+    least = rational(proof.read("least"), "proof.least") * problem.scale
+    prices, unit = rationals(proof.read("prices"), "a price", budget).over_common_denominator(
+        budget
+    )
+    require(len(prices) == len(priced.sizes), "proof.prices needs one number for each job")
+    weights, weight_unit = priced.whole_weights(budget)
+    per_price, per_weight = Fraction(weight_unit * problem.scale, unit).as_integer_ratio()
+    width = (sum(weights) * per_weight + 1) * (problem.total + 1) + max(prices) * per_price
+    budget.spend(2 * len(prices), width, width)
+    jobs = [
+        (size, weight * per_weight, price * per_price)
+        for size, weight, price in zip(priced.sizes, weights, prices, strict=True)
+    ]
+    goal, hulls = math.ceil(least * weight_unit * per_weight), [[(0, 0)]]
+    for job in jobs[:-1]:
+        budget.spend(6 * len(hulls[-1]), width, problem.total, keeping=2 * len(hulls[-1]))
+        hulls.append(longer_hull(hulls[-1], *job))
+
+    # A node is the machines' weights, and the cost so far plus the prices of the jobs left.
+    m = min(problem.machines, len(jobs))
+    nodes = [((0,) * m, sum(price for _, _, price in jobs))]
+    for (size, weight, price), hull in zip(reversed(jobs), reversed(hulls), strict=True):
+        budget.spend(12 * m * len(nodes), width, problem.total)
+        front, children = best_front(hull), []
+        for behind, cost in nodes:
+            fronts = list(map(front, behind))
+            room = goal - sum(fronts)
+            for machine, heavier in enumerate(each + weight for each in behind):
+                dearer = cost + size * heavier - price
+                new = machine == 0 or behind[machine - 1] < behind[machine]
+                if new and dearer + front(heavier) - fronts[machine] < room:
+                    budget.spend(m // 4, 1, keeping=m // 8)
+                    after = sorted((*behind[:machine], heavier, *behind[machine + 1 :]))
+                    children.append((tuple(after), dearer))
+        budget.spend(0, width, keeping=len(children))
+        nodes = [next(alike) for _, alike in groupby(sorted(children), itemgetter(0))]
+    require(not nodes, "proof.least is too high: a schedule costs less")
+    return least
+
+
+def longer_hull(hull: Hull, size: int, weight: int, price: int) -> Hull:
+    """The (load, value) of one machine's sets, given one more job. What runs later adds its weight
+    times the load, so only the falling part of their lower convex hull can be best."""
+    longer = [(load + size, value + weight * (load + size) - price) for load, value in hull]
+    kept: Hull = []
+    for x, y in sorted(hull + longer):
+        if not kept or y < kept[-1][1]:
+            while len(kept) > 1:
+                (x0, y0), (x1, y1) = kept[-2:]
+                if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
+                    break
+                kept.pop()
+            kept.append((x, y))
+    return kept
+
+
+def best_front(hull: Hull) -> Callable[[int], int]:
+    """The least value + weight·load over a hull, for a whole weight."""
+    # Each point beats the one before it while the weight is at most the fall between them.
+    falls = [-((y0 - y1) // (x1 - x0)) for (x0, y0), (x1, y1) in pairwise(hull)]
+
+    def front(weight: int) -> int:
+        load, value = hull[bisect_left(falls, 1 - weight)]
+        return value + weight * load
+
+    return front
+
+
 # ==================================================================================================
 # Part 4. Mechanisms ("random", "custom" and "priority" are with their lotteries in Part 2)
 # ==================================================================================================
@@ -667,6 +794,9 @@ def block_mechanism(proof: Proof) -> Assessment:
         return problem.assess(block_times(problem, blocks))
     bracket = Bracket(problem, blocks)
     (least, most), (early, late) = bracket.cost(conditioned), bracket.times()
+    if problem.version >= 2 and "grid_bits" in proof.parts:
+        low, high = cost_on_grid(bracket, integer(proof.read("grid_bits"), "grid_bits", 1, 20))
+        least, most = max(least, low), min(most, high)
     return Assessment(most, least, problem.own_fairness(late), problem.own_fairness(early))
 
 
@@ -780,10 +910,74 @@ class Bracket:
                 surely += odds * (saving - doubt if z >= 0 else 0)
                 possibly += odds * (saving if z >= 0 else doubt)
 
-        k, unit = self.shortest, 2 * 10**6 * sum(odds for _, odds in cases)
-        cost = sum(mean[:k]) + (len(blocks) - k + 1) * Fraction(mean[k] + mean[-1], 2)
-        least, most = cost - Fraction(possibly, unit), cost - Fraction(surely, unit)
-        return least / self.problem.scale, most / self.problem.scale
+        unit = 2 * 10**6 * sum(odds for _, odds in cases)
+        return self.cost_less(Fraction(possibly, unit)), self.cost_less(Fraction(surely, unit))
+
+    def cost_less(self, saving: Fraction) -> Fraction:
+        """The cost if every machine's head were the shortest, less what longer heads save."""
+        k, mean = self.shortest, self.mean
+        cost = sum(mean[:k]) + (len(self.blocks) - k + 1) * Fraction(mean[k] + mean[-1], 2)
+        return (cost - saving) / self.problem.scale
+
+
+# ---- The block mechanism's cost on a grid: the key "grid_bits"
+
+Cell = tuple[int, int, int, int]
+"""Outcomes of some picks: their least and greatest sum, their number, and a total over them."""
+
+
+def cost_on_grid(bracket: Bracket, bits: int) -> tuple[Fraction, Fraction]:
+    """Step k saves (L_k − (τ − k)·X_k)/2 ≥ 0 when eps·L_k ≥ rest·P_k. A head and a tail are
+    independent, and a pair of their cells passes that test surely, possibly or not at all."""
+    blocks, first, last = bracket.blocks, bracket.shortest + 1, bracket.longest
+    require(first <= last, "proof.grid_bits is given, but the head's length is certain")
+    budget, eps, rest = bracket.problem.budget, bracket.eps, bracket.rest
+    heads = cells_of_sums(blocks[:last], first, bits, budget, every_pick=False)
+    tails = cells_of_sums(blocks[first:][::-1], len(blocks) - last, bits, budget, every_pick=True)
+    outcomes = sum(cell[2] for cell in heads[0]) * sum(cell[2] for cell in tails[-1])
+
+    def saving(head_end: int, tail_end: int) -> Fraction:
+        total = 0
+        for k, head, tail in zip(range(first, last + 1), heads, reversed(tails), strict=True):
+            width = outcomes * bracket.high[-1] * bracket.one
+            budget.spend(len(head), width, width // bracket.one)
+            tail.sort(key=itemgetter(tail_end), reverse=True)
+            marks = [-eps * cell[tail_end] for cell in tail]
+            ways, work = running(cell[2] for cell in tail), running(cell[3] for cell in tail)
+            for cell in head:
+                passing = bisect_left(marks, 1 - rest * cell[head_end])
+                total += cell[2] * work[passing] - (len(blocks) - k) * cell[3] * ways[passing]
+        return Fraction(bracket.problem.machines * total, 2 * outcomes)
+
+    return bracket.cost_less(saving(0, 1)), bracket.cost_less(saving(1, 0))
+
+
+def cells_of_sums(
+    blocks: list[list[int]], first: int, bits: int, budget: "Budget", *, every_pick: bool
+) -> list[list[Cell]]:
+    """The cells after `first` blocks and after each further one. A cell's total is of every pick,
+    or of the last. Any way of merging cells would be sound; this one keeps them narrow."""
+    cells, found, outcomes = [(0, 0, 1, 0)], [], 1
+    offset = sum(block[0] for block in blocks[:first])
+    for used, block in enumerate(blocks, 1):
+        picks, offset = odds_of_picks(block), offset - block[0]
+        outcomes *= sum(odds for _, odds in picks)
+        budget.spend(6 * len(cells) * len(picks), outcomes, block[-1] * len(blocks))
+        merged: dict[tuple[int, int], Cell] = {}
+        for (size, odds), (low, high, ways, total) in product(picks, cells):
+            total = (total * every_pick + ways * size) * odds
+            low, high, ways = low + size, high + size, ways * odds
+            dropped = max((low + offset).bit_length() - bits, 0)
+            key = dropped, (low + offset) >> dropped
+            if other := merged.get(key):
+                low, high = min(low, other[0]), max(high, other[1])
+                ways, total = ways + other[2], total + other[3]
+            merged[key] = low, high, ways, total
+        cells = list(merged.values())
+        if used >= first:
+            budget.spend(0, outcomes, block[-1] * len(blocks), keeping=2 * len(cells))
+            found.append(cells)
+    return found
 
 
 # ==================================================================================================
@@ -814,6 +1008,8 @@ BOUNDS = {
     "ratio": Form(ratio_bound, version=1),
     "subsets": Form(subsets_bound, version=1),
     "blocks": Form(blocks_bound, version=1),
+    "shortened": Form(shortened_bound, version=2, machines=SEVERAL),
+    "machine": Form(machine_bound, version=2, machines=SEVERAL),
 }
 MECHANISMS = {
     "pareto": Form(pareto_mechanism, version=1, machines=ONE, keys="k"),

@@ -1,10 +1,9 @@
-import random
 from fractions import Fraction
 
 import pytest
 
 import fairopt
-from fairopt.scheduling.lotteries import block_mechanism
+from fairopt.scheduling.lotteries import block_bounds, block_mechanism
 from tests import brute
 from tests.reference import REFERENCE
 
@@ -71,7 +70,8 @@ def test_the_bounds_lottery_is_fair_at_sizes_past_brute_force(seed, tmp_path):
 def test_the_block_mechanism_is_exact_or_enclosed(seed, steps, monkeypatch, tmp_path):
     if steps is not None:
         monkeypatch.setattr(block_mechanism, "_EXACT_STEPS", 0)
-        monkeypatch.setattr(block_mechanism, "_INTERVAL_STEPS", steps)
+        monkeypatch.setattr(block_bounds, "_CASE_STEPS", steps)
+        monkeypatch.setattr(block_bounds, "_GRID_STEPS", 10**5 * (seed % 2))
     sizes, eps = sorted(brute.random_sizes(seed, 14)), brute.random_eps(seed)
     machines, baseline = 2 + seed % 3, BASELINES[seed % 2]
     times = brute.block_mechanism_times(sizes, machines, eps)
@@ -115,16 +115,6 @@ def test_twelve_jobs_on_four_machines_are_solved_exactly(tmp_path):
     claim = checked(result, tmp_path)
     assert result.method == "columns"
     assert claim.cost == claim.lower_bound > result.unconstrained_cost
-
-
-def test_guessed_columns_improve_on_the_bounds_and_keep_their_lower_bound(tmp_path):
-    sizes = random.Random(3).choices(range(1, 100), k=18)
-    start, better = (
-        fairopt.certify(sizes, 0, machines=3, baseline="balanced", method=method)
-        for method in ("auto", "columns")
-    )
-    claim = checked(better, tmp_path)
-    assert start.optimum.lower_bound == claim.lower_bound <= claim.cost < start.optimum.cost
 
 
 @pytest.mark.parametrize("baseline", BASELINES)

@@ -4,13 +4,12 @@ from fractions import Fraction
 
 from fairopt import text
 from fairopt.scheduling.jobs import Jobs
-from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS
+from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS, NARROWING_SECONDS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
 from fairopt.verify.results import MAX_LISTED_JOBS, Certification
 
 _FEW_JOBS = 8
-_WIDE_GAP = Fraction(1, 1000)
 _METHODS = {
     "enumerate": "LP over all schedules",
     "columns": "column generation",
@@ -168,7 +167,10 @@ def _grounds(result: Certification) -> str:
         return f"{grounds} Time ran out; --method closed-form gives the exact optimum."
     if result.jobs <= MAX_EXACT_JOBS:
         return f"{grounds} For the exact optimum, use --method columns with no time limit."
-    loose = result.verdict == "undecided" or optimum.cost > (1 + _WIDE_GAP) * optimum.lower_bound
-    if result.method == "bounds" and result.jobs <= MAX_COLUMNS_JOBS and loose:
-        return f"{grounds} For a tighter answer, try --method columns --time-limit 60."
+    loose = result.verdict == "undecided" or optimum.cost > WIDE * optimum.lower_bound
+    if loose and result.jobs <= MAX_COLUMNS_JOBS:
+        return (
+            f"{grounds} To narrow the optimum's interval, use --method columns, and give it more "
+            f"than its usual --time-limit {NARROWING_SECONDS} if it needs to."
+        )
     return grounds

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -17,14 +17,13 @@ from fairopt.scheduling.times import Times
 if TYPE_CHECKING:
     import networkx as nx
 
-Item = TypeVar("Item")
 Matching: TypeAlias = "nx.Graph[tuple[str, int]]"
 
 
-def cut_into_blocks(by_rank: Sequence[Item], machines: int, padding: Item) -> list[list[Item]]:
-    """Blocks of one item for each machine, the first filled up from the front with `padding`."""
-    padded = [padding] * (-len(by_rank) % machines) + list(by_rank)
-    return [padded[start : start + machines] for start in range(0, len(padded), machines)]
+def cut_into_blocks(sizes: Integers, machines: int) -> Integers:
+    """A row for each block, with a size for each machine. Zeros fill the front of the first."""
+    padding = np.zeros(-len(sizes) % machines, dtype=sizes.dtype)
+    return np.concatenate([padding, sizes]).reshape(-1, machines)
 
 
 class MatchedBlocks(Lottery):

@@ -11,7 +11,7 @@ from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
-from fairopt.scheduling.optimum.methods import Method, choose_method, find_optimum
+from fairopt.scheduling.optimum.methods import Method, choose_method, find_optimum, quickly_narrowed
 from fairopt.scheduling.optimum.proof import Proof
 from fairopt.scheduling.sequencing import Entries
 from fairopt.scheduling.times import Times
@@ -34,6 +34,9 @@ class Effort:
         proof = find_optimum(
             instance, eps, method, rival=rival, time_limit=self.time_limit, progress=self.progress
         )
+        if (self.method, method) == ("auto", "bounds"):
+            narrower = quickly_narrowed(instance, eps, proof, self.time_limit)
+            method, proof = method if narrower is proof else "columns", narrower
         return Optimum(instance, method, proof)
 
 

@@ -1,6 +1,8 @@
 """The cheapest ε-fair lottery by each method, with what proves it."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import chain
@@ -9,15 +11,16 @@ from typing import Literal, TypeAlias, get_args
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of
-from fairopt.lp.bound import Bound
 from fairopt.lp.problem import Progress, Solution
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.lotteries.random_order import RandomOrder
-from fairopt.scheduling.optimum.bounds import fair_queues, ratio_bound
 from fairopt.scheduling.optimum.closed_form import closed_form
+from fairopt.scheduling.optimum.machines.fair_queues import fair_queues
+from fairopt.scheduling.optimum.machines.shortened import shortened_bound
+from fairopt.scheduling.optimum.machines.work import Work
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, problem_of
 from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof, unconstrained_bound
@@ -29,9 +32,13 @@ FEW_SCHEDULES = 5040
 MAX_SCHEDULES = 50_000
 QUICK_PRICING_JOBS = 14
 MAX_UNTIMED_JOBS = 300
-MAX_COLUMNS_JOBS = 500
+MAX_COLUMNS_JOBS = 100_000
 MAX_COLUMNS_JOBS_ONE_MACHINE = 20_000
-GUESSING_SECONDS = 30
+NARROWING_SECONDS = 30
+QUICK_NARROWING_SECONDS = 2.5
+QUICK_NARROWING_JOBS = 3000
+WIDE = Fraction(1001, 1000)
+"""An interval that is worth narrowing has its ends further apart than this ratio."""
 
 
 def can_enumerate(instance: Instance) -> bool:
@@ -98,7 +105,21 @@ def find_optimum(
     if method == "bounds":
         return known
     report = progress and partial(_in_real_units, progress, instance.real_cost(1))
-    return _columns(instance, eps, known, time_limit, report)
+    if instance.machines == 1 or len(instance) <= MAX_EXACT_JOBS:
+        return _columns(instance, eps, known, time_limit, report)
+    work = Work.within(NARROWING_SECONDS if time_limit is None else time_limit)
+    return _narrowed(instance, eps, known, work, report)
+
+
+def quickly_narrowed(
+    instance: Instance, eps: Fraction, known: Proof, time_limit: float | None
+) -> Proof:
+    """What `auto` adds to `bounds`: a little column generation, if the interval is wide."""
+    if len(instance) > QUICK_NARROWING_JOBS or known.upper.cost <= WIDE * known.lower.value:
+        return known
+    seconds = min(QUICK_NARROWING_SECONDS, math.inf if time_limit is None else time_limit)
+    work = replace(Work.within(seconds), deadline=Deadline.after(time_limit))
+    return _narrowed(instance, eps, known, work, None)
 
 
 def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> list[Fraction]:
@@ -130,9 +151,11 @@ def _enumerate(instance: Instance, eps: Fraction) -> Proof:
 
 
 def _bounds(instance: Instance, eps: Fraction) -> Proof:
-    value, threshold = ratio_bound(instance, eps)
-    bounds = unconstrained_bound(instance), DualBound(value, "ratio", Fraction(1, threshold))
-    lower = max(bounds, key=lambda bound: bound.value)
+    lower = unconstrained_bound(instance)
+    if instance.machines == 1:
+        lower = closed_form(instance, eps).lower
+    elif instance.total:
+        lower = max(lower, shortened_bound(instance, eps), key=lambda bound: bound.value)
     queues = fair_queues(instance, eps, lower.value)
     uppers = chain(
         (FairLottery(sum(lottery.costs, Fraction(0)), lottery) for lottery in queues),
@@ -150,13 +173,9 @@ def _columns(
 ) -> Proof:
     from fairopt.lp.generation import Search
 
-    guessing = instance.machines > 1 and len(instance) > MAX_EXACT_JOBS
-    if guessing and known.upper.cost == known.lower.value:
-        return known
-    deadline = Deadline.after(GUESSING_SECONDS if guessing and time_limit is None else time_limit)
-    bound = Bound(known.lower.value, ()) if guessing else None
+    deadline = Deadline.after(time_limit)
     caps, weights = instance.caps_by_rank(eps), instance.weights.tolist()
-    search = Search(problem_of(instance), caps, deadline, progress, bound, objective=weights)
+    search = Search(problem_of(instance), caps, deadline, progress, objective=weights)
     solution = search.run(schedule for _, schedule in known.upper.lottery.expand() or ())
 
     upper, lower = known.upper, known.lower
@@ -165,6 +184,20 @@ def _columns(
     if solution.lower_bound > lower.value:
         lower = _priced_exactly(instance, solution)
     return Proof(upper, lower)
+
+
+def _narrowed(
+    instance: Instance,
+    eps: Fraction,
+    known: Proof,
+    work: Work,
+    progress: Callable[[Progress], None] | None,
+) -> Proof:
+    if known.upper.cost == known.lower.value or not work.left:
+        return known
+    from fairopt.scheduling.optimum.machines.narrowing import Narrowing
+
+    return Narrowing(instance, eps, known, work, progress).run()
 
 
 def _priced_exactly(instance: Instance, solution: Solution[Ranks]) -> DualBound:

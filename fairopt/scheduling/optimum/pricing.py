@@ -1,6 +1,5 @@
 """Schedules of least weighted completion time. On each machine jobs run by size over weight."""
 
-import random
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -71,51 +70,3 @@ def _splittings(bits: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     by_union = np.argsort(parts | rests, kind="stable")
     parts, rests = parts[by_union], rests[by_union]
     return parts, rests, np.searchsorted(parts | rests, np.arange(1 << bits))
-
-
-class LocalSearch:
-    """Good schedules for many jobs. Asked again at the same weights, it tries elsewhere."""
-
-    def __init__(self, sizes: NDArray[np.float64], machines: int) -> None:
-        self._sizes = sizes
-        self._machines = min(machines, len(sizes))
-        self._weights = np.zeros(0)
-        self._placed = np.zeros(len(sizes), dtype=np.intp)
-        self._random = random.Random(0)
-
-    def __call__(self, order: Sequence[int], weights: NDArray[np.float64]) -> Ranks:
-        placed = self._placed
-        if np.array_equal(weights, self._weights):
-            for job in self._random.sample(range(len(placed)), len(placed) // 4):
-                placed[job] = self._random.randrange(self._machines)
-        else:
-            loads = np.zeros(self._machines)
-            for job in order:
-                placed[job] = loads.argmin()
-                loads[placed[job]] += self._sizes[job]
-        self._weights = weights
-        self._descend()
-        return canonical(
-            [job for job in order if placed[job] == machine] for machine in range(self._machines)
-        )
-
-    def _descend(self) -> None:
-        """Move or swap jobs while it pays. Two on one machine cost min(d_i·w_j, d_j·w_i)."""
-        placed, jobs = self._placed, np.arange(len(self._placed))
-        delay = np.outer(self._sizes, self._weights)
-        clash = np.minimum(delay, delay.T)
-        np.fill_diagonal(clash, 0)
-        noise = 1e-12 * clash.sum()
-        while True:
-            joining = clash @ np.eye(self._machines)[placed]
-            moves = joining - joining[jobs, placed][:, None]
-            if moves.min() < -noise:
-                job, machine = divmod(int(moves.argmin()), self._machines)
-                placed[job] = machine
-                continue
-            swaps = moves[:, placed] + moves[:, placed].T - 2 * clash
-            swaps[placed[:, None] == placed] = 0
-            if not swaps.min() < -noise:
-                return
-            one, other = divmod(int(swaps.argmin()), len(jobs))
-            placed[one], placed[other] = placed[other], placed[one]

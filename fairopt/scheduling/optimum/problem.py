@@ -8,12 +8,7 @@ import numpy as np
 
 from fairopt.exact import over_common_denominator
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum.pricing import (
-    MAX_EXACT_JOBS,
-    LocalSearch,
-    best_partition,
-    ratio_order,
-)
+from fairopt.scheduling.optimum.pricing import best_partition, ratio_order
 from fairopt.scheduling.sequencing import Ranks, canonical, completion_times
 
 
@@ -32,12 +27,11 @@ class OneMachine:
 
 
 class SeveralMachines(OneMachine):
-    """`best` is practical for up to `MAX_EXACT_JOBS` jobs, and `suggest` for hundreds."""
+    """For up to `MAX_EXACT_JOBS` jobs."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._shares = np.array([size / (instance.total or 1) for size in instance.sizes])
-        self._local_search = LocalSearch(self._shares, instance.machines)
 
     def best(self, weights: Sequence[Fraction]) -> Ranks:
         sizes, (whole, _) = self.instance.sizes, over_common_denominator(weights)
@@ -48,8 +42,6 @@ class SeveralMachines(OneMachine):
         """`weights` are positive."""
         array = np.array(weights)
         order = np.argsort(self._shares / array, kind="stable").tolist()
-        if len(order) > MAX_EXACT_JOBS:
-            return self._local_search(order, array)
         return best_partition(order, self._shares, array, self.instance.machines)
 
 

@@ -22,7 +22,7 @@ class DualBound:
     """The Lagrangian bound W(w + λ) − Σ λ_j·cap_j."""
 
     value: Fraction
-    rule: Literal["ratio", "subsets", "blocks"]
+    rule: Literal["ratio", "subsets", "blocks", "shortened", "machine"]
     """How W is found or bounded; see docs/certificates.md."""
     multipliers: tuple[Fraction, ...] | Fraction
     """λ by rank, or the rate r that gives λ_j = max(0, r·d_j − w_j)."""
@@ -45,12 +45,46 @@ class DualBound:
 
 
 @dataclass(frozen=True)
+class ShortenedBound(DualBound):
+    """At a rate r, but the largest jobs count as cut short: λ_j = max(0, r·a_j − 1)."""
+
+    multipliers: Fraction
+    lengths: tuple[int, ...]
+    """The a_j of the last ranks. The other jobs have a_j = d_j."""
+
+    def by_rank(self, instance: Instance) -> list[Fraction]:
+        lengths = [*instance.sizes[: len(instance) - len(self.lengths)], *self.lengths]
+        return [max(Fraction(0), self.multipliers * length - 1) for length in lengths]
+
+    def proof_keys(self, instance: Instance) -> dict[str, object]:
+        rate = exact_text(self.multipliers * instance.jobs.scale)
+        lengths = [exact_text(instance.real(length)) for length in self.lengths]
+        return {"bound": self.rule, "multipliers": {"rate": rate, "lengths": lengths}}
+
+
+@dataclass(frozen=True)
+class BoundByMachine(DualBound):
+    prices: tuple[Fraction, ...]
+    """π, in ratio order for the weights 1 + λ."""
+    least: Fraction
+    """No schedule has a lower weighted cost."""
+
+    def proof_keys(self, instance: Instance) -> dict[str, object]:
+        prices = [exact_text(instance.real(price)) for price in self.prices]
+        least = exact_text(instance.real(self.least))
+        return {**super().proof_keys(instance), "prices": prices, "least": least}
+
+
+@dataclass(frozen=True)
 class Proof:
     upper: FairLottery
     lower: DualBound
 
     def improved(self, upper: FairLottery) -> "Proof":
         return replace(self, upper=upper) if upper.cost < self.upper.cost else self
+
+    def raised(self, lower: DualBound) -> "Proof":
+        return replace(self, lower=lower) if lower.value > self.lower.value else self
 
 
 def unconstrained_bound(instance: Instance) -> DualBound:

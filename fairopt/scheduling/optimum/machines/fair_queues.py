@@ -1,15 +1,16 @@
-"""Both sides of the optimum on several machines, for any number of jobs, in O(n log n)."""
+"""Fair lotteries on several machines, for any number of jobs, in O(n log n)."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, count, takewhile
-from operator import mul
+from operator import mul, sub
 
 import numpy as np
 
-from fairopt.exact import over_common_denominator
 from fairopt.scheduling.instance import Caps, Instance
+from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
 from fairopt.scheduling.sequencing import list_schedule
@@ -18,28 +19,6 @@ _CLOSE = Fraction(10_001, 10_000)
 _SEARCH_JOBS = 500_000
 _LONGEST_DENOMINATOR = 10**40
 _ROUNDING = 10**9
-
-
-def ratio_bound(instance: Instance, eps: Fraction) -> tuple[Fraction, int]:
-    """The best lower bound with multipliers λ_j = max(0, d_j/θ − 1), and its size θ.
-
-    W(w) ≥ W_1(w)/m + (m − 1)/(2m)·Σ w_j·d_j, by Eastman, Even and Isaacs (1964).
-    """
-    machines, caps = instance.machines, instance.caps(eps)
-    (base, slope), unit = over_common_denominator([caps.base, caps.slope])
-    best, threshold, last = 0, 1, 0
-    for _, head_cost, head, tail, squares, tail_jobs, size in _splits(instance.sizes):
-        if size == last:
-            continue
-        last = size
-        # Each term is times θ, and the bound times 2·m·θ·unit, to stay in integers.
-        twice_one_machine = 2 * (size * head_cost + head * tail) + tail * tail + squares
-        own_work = size * head + squares
-        priced_caps = base * (tail - size * tail_jobs) + slope * (squares - size * tail)
-        bound = unit * (twice_one_machine + (machines - 1) * own_work) - 2 * machines * priced_caps
-        if bound * threshold > best * size:
-            best, threshold = bound, size
-    return Fraction(best, 2 * machines * threshold * unit), threshold
 
 
 def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Iterator[Queues]:
@@ -63,18 +42,6 @@ def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Ite
         queue = optimal_queue(instance, split, allowed, instance.machines)
         cost = (split.optimum(allowed) - instance.total) / instance.machines + instance.total
         yield Queues(instance, (queue,), (cost,))
-
-
-def _splits(sizes: list[int]) -> Iterator[tuple[int, int, int, int, int, int, int]]:
-    """k, H_k, P_k, L_k, Q_k, n − k and d_(k+1) of these sorted sizes, from k = 0 to n − 1."""
-    head_cost, head, tail = 0, 0, sum(sizes)
-    tail_squares = sum(size * size for size in sizes)
-    for k, size in enumerate(sizes):
-        yield k, head_cost, head, tail, tail_squares, len(sizes) - k, size
-        head += size
-        head_cost += head
-        tail -= size
-        tail_squares -= size * size
 
 
 def _numbers_to_free(
@@ -114,58 +81,64 @@ def _shares(sizes: Sequence[int], machines: int, freed: int) -> list[list[int]]:
 def _queue_each(instance: Instance, shares: list[list[int]], caps: Caps) -> Queues | None:
     solved = []
     for share in shares:
-        if not (found := _fair_queue(instance.sizes, share, caps)):
+        if not (found := _fair_queue(instance.array, np.array(share), caps)):
             return None
         solved.append(found)
     queues, costs = zip(*solved, strict=True)
-    return Queues(instance, queues, _shortened(costs))
+    return Queues(instance, queues, _rounded_up(costs))
 
 
-def _fair_queue(
-    sizes: Sequence[int], ranks: Sequence[int], caps: Caps
-) -> tuple[Queue, Fraction] | None:
+def _fair_queue(sizes: Integers, ranks: Integers, caps: Caps) -> tuple[Queue, Fraction] | None:
     """A cheap lottery for one machine's share of the jobs, and its cost, or None if none is found.
 
     As in the closed form, a head runs in order and the tail is rotated so that its expected
-    completion times rise as the caps do. Σ d_j·C_j is the same in every order, which fixes
-    their level. The head grows for as long as that level fits under the caps.
+    completion times rise as the caps do. The head grows for as long as the tail fits under them.
     """
-    own = [sizes[rank] for rank in ranks]
-    unit = caps.slope.denominator
-    rise = list(accumulate(spacing(np.array(own, dtype=object), caps.slope).tolist()))
-    weighted_rise = sum(map(mul, own, rise))
-    base_over, base_under = (caps.base * unit).as_integer_ratio()
-
-    # Times are in units of 1/unit. The tail's job j expects level + rise[j].
-    fitting = None
-    for k, head_cost, head, tail, squares, tail_jobs, size in _splits(own):
-        over = unit * (2 * head * tail + tail * tail + squares) - 2 * weighted_rise
-        under = 2 * tail or 1
-        weighted_rise -= size * rise[k]
-        room = base_over + base_under * (caps.slope.numerator * size - rise[k])
-        reached = (k, head_cost, tail_jobs, over, under)
-        if over * base_under > room * under:
-            break
-        fitting = reached
-    else:
-        return Queue(np.array(ranks)), Fraction(sum(accumulate(own)))
-    if fitting is None:
+    share = _Share(sizes[ranks], caps)
+    # A tail that does not fit can be followed by one that does only where the rise is cut short.
+    last = next((k for k in share.ends_of_runs if share.excess(k) > 0), None)
+    if last is None:
+        return Queue(ranks), share.cost(len(ranks) - 1)
+    k = bisect_left(range(last), True, key=lambda k: share.excess(k) > 0)
+    if k == 0:
         return None
-
-    def level_and_cost(
-        k: int, head_cost: int, tail_jobs: int, over: int, under: int
-    ) -> tuple[Fraction, Fraction]:
-        level = Fraction(over, under)
-        return level, head_cost + (tail_jobs * level + sum(rise[k:])) / unit
-
-    (low, dearer), (high, cheaper) = level_and_cost(*fitting), level_and_cost(*reached)
-    later = (Fraction(room, base_under) - low) / (high - low)
+    low, high = share.level(k - 1), share.level(k)
+    later = 1 - share.excess(k) / (high - low)
     mixture = (Rotation(1 - later, k - 1, caps.slope), Rotation(later, k, caps.slope))
     played = tuple(part for part in mixture if part.probability)
-    return Queue(np.array(ranks), played), dearer + later * (cheaper - dearer)
+    return Queue(ranks, played), (1 - later) * share.cost(k - 1) + later * share.cost(k)
 
 
-def _shortened(costs: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+class _Share:
+    """One machine's sorted jobs. After a head of k, job j expects `level(k) + rise[j] / unit`."""
+
+    def __init__(self, sizes: Integers, caps: Caps) -> None:
+        self._caps, self._unit = caps, caps.slope.denominator
+        gaps = spacing(sizes, caps.slope)
+        cut_short = gaps[1:] != caps.slope.numerator * np.diff(sizes.astype(gaps.dtype))
+        self.ends_of_runs: list[int] = [*np.flatnonzero(cut_short).tolist(), len(sizes) - 1]
+        self._sizes: list[int] = sizes.tolist()
+        self._ends: list[int] = list(accumulate(self._sizes))
+        self._rise: list[int] = list(accumulate(gaps.tolist()))
+        # Σ d_j·C_j over a tail is the same in every order, which fixes its level.
+        above_rise = map(sub, map(self._unit.__mul__, reversed(self._ends)), reversed(self._rise))
+        self._moments = list(accumulate(map(mul, reversed(self._sizes), above_rise)))[::-1]
+
+    def level(self, k: int) -> Fraction:
+        tail = self._ends[-1] - self._ends[k] + self._sizes[k]
+        return Fraction(self._moments[k], self._unit * tail or 1)
+
+    def excess(self, k: int) -> Fraction:
+        """How far the tail's first job, which has the least room, is over its cap."""
+        room = self._caps.slope.numerator * self._sizes[k] - self._rise[k]
+        return self.level(k) - self._caps.base - Fraction(room, self._unit)
+
+    def cost(self, k: int) -> Fraction:
+        tail = (len(self._sizes) - k) * self.level(k) + Fraction(sum(self._rise[k:]), self._unit)
+        return sum(self._ends[:k]) + tail
+
+
+def _rounded_up(costs: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
     """The costs, rounded up if the denominator of their sum would grow with the machines."""
     denominator = 1
     for cost in costs:

@@ -1,0 +1,165 @@
+"""Bounds on the block mechanism where its outcomes are too many to go through.
+
+They are derived in docs/several-machines.md, and are never sampled. Blocks count from 0 here.
+"""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, wide_enough
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.lotteries.block_grid import Grid, TooManySteps, picks
+from fairopt.scheduling.times import Times
+
+_CASE_STEPS = 300_000
+_GRID_STEPS = 600_000
+_FEWEST_BITS, _MOST_BITS = 4, 16
+_NARROW = Fraction(1, 1000)
+_PRECISION = 10**6
+
+
+class CostBounds(NamedTuple):
+    least: Fraction
+    most: Fraction
+    conditioned_blocks: int
+    """How many of the last blocks have their picks taken case by case."""
+    grid_bits: int | None = None
+
+
+class Bracket:
+    """The shortest and the longest head that any picks can give, and what follows from them."""
+
+    def __init__(self, instance: Instance, blocks: Integers, eps: Fraction) -> None:
+        """`blocks` has a row of sizes for each block."""
+        self._instance, self._blocks = instance, blocks
+        self._eps = min(eps, Fraction(1))  # Beyond 1 it changes no machine's k.
+        self._share, self._whole = self._eps.as_integer_ratio()
+        self._block_totals = wide_enough(blocks, instance.total).sum(axis=1)
+        # For one machine's first r picks: their least sum, their greatest, and m times their mean.
+        self._lows, self._highs = PrefixSums(blocks[:, 0]), PrefixSums(blocks[:, -1])
+        self._totals = PrefixSums(self._block_totals)
+        self._shortest = self._longest_head(self._highs, self._lows)
+        self._longest = self._longest_head(self._lows, self._highs)
+        self._heads = range(self._shortest + 1, self._longest + 1)
+
+    def _longest_head(self, heads: PrefixSums, tails: PrefixSums) -> int:
+        count, rest = len(self._blocks), self._whole - self._share
+
+        def too_long(k: int) -> bool:
+            return rest * heads[k] > self._share * (tails[count] - tails[k])
+
+        return bisect_left(range(count), True, key=too_long) - 1
+
+    def times(self, *, latest: bool) -> Times:
+        """Upper or lower bounds on the expected completion times, by rank."""
+        machines, total, whole = self._instance.machines, self._instance.total, self._whole
+        shortest, longest, unit = self._shortest, self._longest, 2 * machines * whole
+        room = 2 * whole * (total + 2 * machines * largest(self._blocks[-1]) + machines)
+        sizes, own = wide_enough(self._blocks, room), wide_enough(self._block_totals, room)[:, None]
+        before, others = own.cumsum(axis=0) - own, total - own
+
+        # Twice the wait, times m and the denominator of ε.
+        waits = self._share * (others + machines * sizes)
+        if latest:
+            waits = np.minimum(waits, whole * np.minimum(before, before[longest]))
+            waits += whole * others
+        else:
+            waits -= whole * machines * sizes[longest, -1]
+            waits = np.maximum(waits, whole * before[shortest]) + whole * others
+            waits[shortest:longest] = whole * (before[shortest] + before[shortest:longest])
+        waits[:shortest] = 2 * whole * before[:shortest]
+        waits += unit * sizes
+        return Times(waits.ravel()[-len(self._instance) :], unit)
+
+    @cached_property
+    def cost(self) -> CostBounds:
+        """The cost at the shortest head, less what each longer head saves when it is reached."""
+        k, count = self._shortest, len(self._blocks)
+        head_cost = dot(self._block_totals[:k], np.arange(k, 0, -1))
+        head, tail = self._totals[k], self._instance.total - self._totals[k]
+        cost = head_cost + (count - k) * head + Fraction(tail * (count - k + 1), 2)
+
+        conditioned, cases = self._cases()
+        surely, possibly = self._savings_by_cantelli(count - conditioned, cases)
+        return self._on_a_grid(cost, CostBounds(cost - possibly, cost - surely, conditioned))
+
+    def _on_a_grid(self, cost: Fraction, coarse: CostBounds) -> CostBounds:
+        """`coarse` made narrower. Each bit about halves the width and doubles the steps."""
+        # The counts of outcomes grow as m^τ, and long ones make every step slower.
+        length = len(self._blocks) * self._instance.machines.bit_length()
+        allowed = _GRID_STEPS // (1 + (length // 2000) ** 2)
+        bounds, bits = coarse, _FEWEST_BITS
+        while bounds.most - bounds.least > _NARROW * bounds.least and allowed > len(self._blocks):
+            grid = Grid(self._blocks.tolist(), self._heads, self._eps, bits, allowed)
+            try:
+                surely, possibly = grid.savings()
+            except TooManySteps:
+                break
+            least, most = max(coarse.least, cost - possibly), min(coarse.most, cost - surely)
+            bounds = CostBounds(least, most, coarse.conditioned_blocks, bits)
+            wanted = math.ceil((possibly - surely) / (_NARROW * least)).bit_length()
+            affordable = (allowed // (allowed - grid.steps)).bit_length() - 1
+            if not (more := min(wanted, affordable, _MOST_BITS - bits)):
+                break
+            bits += more
+        return bounds
+
+    def _cases(self) -> tuple[int, dict[int, int]]:
+        """As many last blocks as are quick to condition on, and the ways to each sum of picks."""
+        count, ways = 0, {0: 1}
+        steps = _CASE_STEPS
+        for block in self._blocks[self._longest :][::-1] if self._heads else []:
+            odds = picks(block.tolist())
+            steps -= len(ways) * len(odds)
+            if steps < 0:
+                break
+            more: defaultdict[int, int] = defaultdict(int)
+            for (total, paths), (size, repeats) in product(ways.items(), odds.items()):
+                more[total + size] += paths * repeats
+            if len(more) * len(self._heads) > _CASE_STEPS:
+                break
+            count, ways = count + 1, more
+        return count, ways
+
+    def _savings_by_cantelli(self, free: int, cases: dict[int, int]) -> tuple[Fraction, Fraction]:
+        """The least and the most that longer heads save, given the picks from block `free` on.
+
+        The head reaches k if Z = ε·(tail) − (1 − ε)·(head) ≥ 0. Cantelli's inequality bounds the
+        chance that Z falls on the other side of 0 from its mean.
+        """
+        machines, share, rest = self._instance.machines, self._share, self._whole - self._share
+        lows, highs, totals = self._lows, self._highs, self._totals
+        sizes = self._blocks.ravel()
+        squares = PrefixSums(sizes, sizes)
+        total_squares = PrefixSums(self._block_totals, self._block_totals)
+
+        def spread(k: int) -> int:
+            """m² times the variance of the sum of the first k picks."""
+            return machines * squares[k * machines] - total_squares[k]
+
+        surely = possibly = 0
+        for k in self._heads:
+            variance = share**2 * (spread(free) - spread(k)) + rest**2 * spread(k)
+            behind = len(self._blocks) - k
+            mean_pick, least_pick = totals[k] - totals[k - 1], int(self._blocks[k - 1, 0])
+            light_head, mean_head, heavy_head = rest * lows[k], rest * totals[k], rest * highs[k]
+            light, middle, heavy = (sums[free] - sums[k] for sums in (lows, totals, highs))
+            for last, paths in cases.items():
+                tail = middle + machines * last
+                mean = share * tail - mean_head
+                saving, doubt = _PRECISION * (tail - behind * mean_pick), 0
+                if share * (light + last) < heavy_head and share * (heavy + last) >= light_head:
+                    chance = -(-_PRECISION * variance // (variance + mean * mean))
+                    doubt = min(saving, chance * machines * (heavy + last - behind * least_pick))
+                surely += paths * (saving - doubt if mean >= 0 else 0)
+                possibly += paths * (saving if mean >= 0 else doubt)
+        unit = 2 * _PRECISION * sum(cases.values())
+        return Fraction(surely, unit), Fraction(possibly, unit)
