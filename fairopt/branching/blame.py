@@ -4,31 +4,24 @@ import inspect
 import linecache
 import sysconfig
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import FrameType
 
 from fairopt.errors import printable
 
+_FAIROPT = Path(__file__).parents[1]
 _WIDTH = 200
 
 
 @cache
 def is_library(filename: str) -> bool:
     """Whether code in this file is Python's, an installed package's or fairopt's."""
-    folders = [Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1]]
+    folders = [Path(sysconfig.get_path("stdlib")), _FAIROPT]
     path = Path(filename)
     installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     compiled = filename.startswith("<frozen") or path.suffix == ".pyx"
     return installed or compiled or any(map(path.is_relative_to, folders))
-
-
-def users_line(frames: Iterable[tuple[FrameType, int]]) -> str:
-    """The innermost of these lines that is not a library's, to end a message with."""
-    lines = [(frame.f_code.co_filename, number) for frame, number in frames]
-    own = [line for line in lines if not is_library(line[0])]
-    return shown_line(*own[-1]) if own else ""
 
 
 def shown_line(filename: str, number: int) -> str:
@@ -37,7 +30,13 @@ def shown_line(filename: str, number: int) -> str:
 
 
 def raised_at(error: BaseException) -> str:
-    return users_line(traceback.walk_tb(error.__traceback__))
+    """The innermost line that is not a library's, to end a message with."""
+    frames = traceback.walk_tb(error.__traceback__)
+    lines = [(frame.f_code.co_filename, number) for frame, number in frames]
+    own = [line for line in lines if not is_library(line[0])]
+    # A mechanism that is itself installed is the first code that fairopt calls.
+    called = [line for line in lines if not Path(line[0]).is_relative_to(_FAIROPT)][:1]
+    return shown_line(*(own or called)[-1]) if own or called else ""
 
 
 def described(error: BaseException) -> str:

@@ -1,4 +1,4 @@
-"""What every method of `rng` comes down to: one of several options, at whole-number odds."""
+"""What every method of `rng` comes down to: one of several options, at exact odds."""
 
 import numbers
 from collections.abc import Callable, Sequence
@@ -9,10 +9,13 @@ from typing import TypeAlias
 from fairopt.errors import quoted
 from fairopt.exact import Rational
 
-Odds: TypeAlias = int | Sequence[int]
-"""So many equally likely options, or each option's odds."""
+Odds: TypeAlias = int | Sequence[tuple[int, int]]
+"""So many equally likely options, or each one's weight as (numerator, denominator).
+
+Weights such as 1/size are kept apart, since for many jobs their common denominator is enormous.
+"""
 Choose: TypeAlias = Callable[[Odds], int]
-"""Takes one option, by its index. It is asked only when two or more are possible."""
+"""Takes one option, by its index. There are two or more, and no weight is 0."""
 
 
 class Misuse(BaseException):

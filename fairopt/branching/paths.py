@@ -1,15 +1,15 @@
 """Ways through the tree of a function's choices: every one in turn, or one at random."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import starmap
 
 from fairopt.branching.choices import Misuse, Odds
 from fairopt.randomness import Randomness
 
 MAX_CHOICES = 1_000
 """On one branch, when all are followed."""
-MAX_DRAWN_CHOICES = 5_000_000
 
 UNREPEATABLE = (
     "does not do the same again when rng gives the same answers: it uses randomness of its own, "
@@ -21,23 +21,26 @@ class Endless(BaseException):
     """A run has made too many choices."""
 
 
+class Crowded(BaseException):
+    """A probe has seen that there are too many branches."""
+
+
 @dataclass(slots=True)
 class Step:
     odds: Odds
-    options: Sequence[int]
-    """Those whose odds are not 0."""
     taken: int = 0
-    """A place in `options`."""
-
-    @classmethod
-    def at(cls, odds: Odds) -> "Step":
-        if isinstance(odds, int):
-            return cls(odds, range(odds))
-        return cls(odds, [option for option, share in enumerate(odds) if share])
 
     @property
     def width(self) -> int:
-        return self.odds if isinstance(self.odds, int) else len(self.options)
+        return self.odds if isinstance(self.odds, int) else len(self.odds)
+
+    def chance(self) -> tuple[int, int]:
+        """The probability of the option taken, as (numerator, denominator)."""
+        if isinstance(self.odds, int):
+            return 1, self.odds
+        common = math.lcm(*[denominator for _, denominator in self.odds])
+        shares = [numerator * (common // denominator) for numerator, denominator in self.odds]
+        return shares[self.taken], sum(shares)
 
 
 class Path:
@@ -46,6 +49,8 @@ class Path:
     def __init__(self) -> None:
         self.steps: list[Step] = []
         self.depth = 0
+        self._reached = [(1, 1)]
+        """The probability of coming to each step, as far as it has been worked out."""
 
     def choose(self, odds: Odds) -> int:
         if self.depth == len(self.steps):
@@ -56,10 +61,10 @@ class Path:
         if step.odds != odds:
             raise Misuse(UNREPEATABLE)
         self.depth += 1
-        return step.options[step.taken]
+        return step.taken
 
     def _step(self, odds: Odds) -> Step:
-        return Step.at(odds)
+        return Step(odds)
 
     def advance(self) -> bool:
         """Move on to the next branch, depth first, if there is one."""
@@ -68,58 +73,57 @@ class Path:
             steps.pop()
         if steps:
             steps[-1].taken += 1
+            del self._reached[len(steps) :]
         return bool(steps)
 
     def key(self) -> tuple[int, ...]:
         return tuple([step.taken for step in self.steps])
 
     def probability(self) -> Fraction:
-        numerator = denominator = 1
-        for step in self.steps:
-            if isinstance(step.odds, int):
-                denominator *= step.odds
-            else:
-                numerator *= step.odds[step.options[step.taken]]
-                denominator *= sum(step.odds)
-        return Fraction(numerator, denominator)
-
-
-class Crowded(BaseException):
-    """A probe has seen enough."""
+        reached = self._reached
+        for step in self.steps[len(reached) - 1 :]:
+            (numerator, denominator), (share, total) = reached[-1], step.chance()
+            reached.append((numerator * share, denominator * total))
+        return Fraction(*reached[-1])
 
 
 class Probe(Path):
     """Takes every option alike, to estimate the number of branches as Knuth did.
 
     The `estimate` is the product of the numbers of options. If there are B branches, it exceeds
-    x·B with probability under 1/x.
+    x·B with probability under 1/x. So it stops the run at `sure` times the limit.
     """
 
-    def __init__(self, randomness: Randomness, enough: int) -> None:
+    def __init__(self, randomness: Randomness, limit: int, sure: int) -> None:
         super().__init__()
-        self._randomness, self._enough = randomness, enough
+        self._randomness, self._limit, self._sure = randomness, limit, sure
         self.estimate = 1
 
     def _step(self, odds: Odds) -> Step:
-        step = Step.at(odds)
+        step = Step(odds)
         self.estimate *= step.width
-        if self.estimate > self._enough:
+        if step.width > self._limit or self.estimate > self._limit * self._sure:
             raise Crowded
         step.taken = self._randomness.below(step.width)
         return step
 
 
 class Drawn:
-    """Takes each option with its probability."""
+    """Takes each option with its probability, as docs/draws.md says."""
 
-    def __init__(self, randomness: Randomness) -> None:
-        self._randomness = randomness
-        self._choices = 0
+    def __init__(self, randomness: Randomness, most_choices: int) -> None:
+        self._randomness, self._choices_left = randomness, most_choices
 
     def choose(self, odds: Odds) -> int:
-        self._choices += 1
-        if self._choices > MAX_DRAWN_CHOICES:
+        self._choices_left -= 1
+        if self._choices_left < 0:
             raise Endless
+        below = self._randomness.below
         if isinstance(odds, int):
-            return self._randomness.below(odds)
-        return self._randomness.pick(odds)
+            return below(odds)
+        heaviest = max(starmap(Fraction, odds))
+        while True:
+            option = below(len(odds))
+            share = Fraction(*odds[option]) / heaviest
+            if below(share.denominator) < share.numerator:
+                return option

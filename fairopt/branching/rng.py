@@ -8,7 +8,6 @@ from typing import Any, NoReturn, TypeVar
 
 from fairopt.branching.choices import Choose, Misuse, exact
 from fairopt.branching.uniform import Point, Points, Uniform
-from fairopt.exact import over_common_denominator
 
 Item = TypeVar("Item")
 
@@ -42,15 +41,14 @@ class Rng:
             weights = [end - start for start, end in pairwise([0, *map(exact, cum_weights)])]
         if weights is None:
             return [self.choice(population) for _ in range(k)]
-        odds, _ = over_common_denominator(list(map(exact, weights)))
+        odds = [exact(weight).as_integer_ratio() for weight in weights]
         if len(odds) != len(population):
             raise ValueError("The number of weights does not match the population")
-        if not any(odds) or min(odds) < 0:
+        possible = [option for option, (numerator, _) in enumerate(odds) if numerator]
+        if not possible or min(odds)[0] < 0:
             raise ValueError("Weights must be 0 or more, and not all 0")
-        certain = odds.count(0) == len(odds) - 1
-        return [
-            population[odds.index(max(odds)) if certain else self._choose(odds)] for _ in range(k)
-        ]
+        odds = [odds[option] for option in possible]
+        return [population[possible[self._choose(odds) if odds[1:] else 0]] for _ in range(k)]
 
     def sample(
         self, population: Sequence[Item], k: int, *, counts: Iterable[int] | None = None

@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from fairopt.branching.blame import described, raised_at, takes_two, title
 from fairopt.branching.choices import Choose, Misuse
 from fairopt.branching.paths import (
     MAX_CHOICES,
-    MAX_DRAWN_CHOICES,
     UNREPEATABLE,
     Crowded,
     Drawn,
@@ -29,8 +29,10 @@ from fairopt.randomness import Randomness
 Outcome = TypeVar("Outcome", bound=Hashable)
 
 MAX_BRANCHES = 500_000
+MAX_DRAWN_CHOICES = 1_000_000
 
 _WATCHED_EVENTS = 20_000
+_LONGEST = 10_000_001
 _PROBES = 24
 _PROBE_SECONDS = 0.1
 _SURE = 2**48
@@ -62,7 +64,7 @@ class Rule(Generic[Outcome]):
     ) -> None:
         self._function, self._argument, self._read, self._advice = function, argument, read, advice
         self._generators = Generators(function)
-        self._watch = Watch(_WATCHED_EVENTS)
+        self._watch = Watch(function, _WATCHED_EVENTS)
 
     def follow(
         self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
@@ -79,16 +81,16 @@ class Rule(Generic[Outcome]):
                 lottery[outcome] = probability if known is None else known + probability
         return lottery
 
-    def draw(self, randomness: Randomness) -> Outcome:
+    def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
         """One outcome, however many branches there are. The function runs twice, as a check."""
         start = copy.copy(randomness)
         try:
-            with self._guarded(lambda: iter([Drawn(copy.copy(start))])):
-                outcome = self._run(Drawn(randomness).choose)
-                if self._run(Drawn(copy.copy(start)).choose) != outcome:
+            with self._guarded(lambda: iter([Drawn(copy.copy(start), limit)])):
+                outcome = self._run(Drawn(randomness, limit).choose)
+                if self._run(Drawn(copy.copy(start), limit).choose) != outcome:
                     raise self._error(UNREPEATABLE)
         except Endless as error:
-            cause = f"has not ended after {MAX_DRAWN_CHOICES:,} random choices"
+            cause = f"has not ended after {limit:,} random choices"
             raise self._error(cause, raised_at(error)) from None
         return outcome
 
@@ -107,7 +109,7 @@ class Rule(Generic[Outcome]):
         probed: dict[tuple[int, ...], tuple[Outcome, Fraction]] = {}
         randomness, started, crowded = Randomness(""), time.process_time(), True
         for _ in range(_PROBES):
-            probe = Probe(randomness, limit * _SURE)
+            probe = Probe(randomness, limit, _SURE)
             try:
                 branch = self._walk(probe)
             except Crowded as error:
@@ -136,25 +138,27 @@ class Rule(Generic[Outcome]):
         return outcome, path.probability()
 
     def _run(self, choose: Choose) -> Outcome:
+        reading = False
         try:
             with self._watch.watching() if self._watch.events > 0 else nullcontext():
                 returned = self._function(self._argument, Rng(choose))
                 if isinstance(returned, Iterator):  # Its code is the user's, and has yet to run.
-                    returned = list(returned)
+                    returned = list(islice(returned, _LONGEST))
+            reading = True
+            return self._read(returned)
         except Misuse as error:
             raise self._error(str(error), raised_at(error)) from None
         except (Exception, SystemExit) as error:
-            if isinstance(error, TypeError) and not takes_two(self._function):
-                raise self._error("must take two arguments, as in rule(instance, rng)") from None
-            raise InputError(f"{self._name} raised {described(error)}") from error
-        return self._read(returned)
+            if reading and isinstance(error, InputError):
+                raise
+            raise self._raised(error) from error
 
     @contextmanager
     def _guarded(self, paths: Callable[[], Iterator[Path | Drawn]]) -> Iterator[None]:
         """Refuse a function that changes its argument, or moves a generator, within the block."""
         generators, before = self._generators, contents(self._argument)
         python, numpy = generators.python_states(), generators.numpy_states()
-        self._watch = Watch(_WATCHED_EVENTS)
+        self._watch.events = _WATCHED_EVENTS
         yield
         after = contents(self._argument)
         for name in before:
@@ -162,7 +166,7 @@ class Rule(Generic[Outcome]):
                 raise self._error(f"changes its input's {printable(name)}. Work on a copy")
         if (python, numpy) != (generators.python_states(), generators.numpy_states()):
             # Another thread may have moved it, so catch the function in the act.
-            self._watch = Watch(math.inf)
+            self._watch.events = math.inf
             for path in paths():
                 again = copy.deepcopy(path)
                 if self._moves_numpy(path) and self._moves_numpy(again):
@@ -179,6 +183,11 @@ class Rule(Generic[Outcome]):
 
     def _error(self, cause: str, line: str = "") -> InputError:
         return InputError(f"{self._name} {cause}.{line}")
+
+    def _raised(self, error: BaseException) -> InputError:
+        if isinstance(error, TypeError) and not takes_two(self._function):
+            return self._error("must take two arguments, as in rule(instance, rng)")
+        return InputError(f"{self._name} raised {described(error)}")
 
     def _too_many(self, limit: int, line: str = "") -> TooManyBranches:
         message = f"{self._name} has more than {limit:,} branches, too many to follow."

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from fairopt.branching.choices import Choose, Misuse, exact
-from fairopt.exact import Rational, over_common_denominator
+from fairopt.exact import Rational
 
 _WAY_OUT = "Compare it with a number, as in rng.random() < p, or use rng.choices with weights"
 
@@ -33,8 +33,8 @@ class Points:
             return bound >= point.high
         if point.place is not None:
             raise _compared_both_ways()
-        odds, _ = over_common_denominator([bound - point.low, point.high - bound])
-        if self._choose(odds) == 0:
+        parts = bound - point.low, point.high - bound
+        if self._choose([part.as_integer_ratio() for part in parts]) == 0:
             point.high = bound
             return True
         point.low = bound

@@ -27,8 +27,10 @@ class Watch:
     Watching slows a function several times over, so it ends after `events` calls and returns.
     """
 
-    def __init__(self, events: float) -> None:
+    def __init__(self, function: Callable[..., object], events: float) -> None:
         self.events = events
+        # The function may itself be part of an installed package.
+        self._home = getattr(inspect.unwrap(function), "__globals__", None)
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -46,12 +48,12 @@ class Watch:
         if self.events < 0:
             sys.setprofile(None)
         elif event == "c_call" and (
-            called is os.urandom or isinstance(called.__self__, _GENERATOR)
+            called is os.urandom or isinstance(getattr(called, "__self__", None), _GENERATOR)
         ):
             while frame.f_back and frame.f_globals.get("__name__") in _GENERATOR_MODULES:
                 frame = frame.f_back
             # A library may want a random name for a scratch file. That decides nothing.
-            if not is_library(frame.f_code.co_filename):
+            if frame.f_globals is self._home or not is_library(frame.f_code.co_filename):
                 raise Misuse(OWN_RANDOMNESS)
 
 

@@ -128,3 +128,33 @@ def test_an_exception_shows_the_users_line_and_not_the_librarys():
 def test_a_deadline_stops_the_walk():
     with pytest.raises(OutOfTime):
         rule(lambda _, rng: rng.randrange(3)).follow(deadline=Deadline.after(0))
+
+
+def test_a_draw_that_never_ends_is_stopped():
+    def forever(_, rng):
+        while True:
+            rng.randrange(2)
+
+    with pytest.raises(InputError, match="has not ended after 100 random choices"):
+        rule(forever).draw(Randomness(""), 100)
+
+
+def test_weights_with_no_short_common_denominator_are_drawn_and_refused_at_once():
+    weights = [Fraction(1, size) for size in range(10**6, 10**6 + 20_000)]
+    weighted = rule(lambda _, rng: rng.choices(range(len(weights)), weights)[0])
+    assert weighted.draw(Randomness("")) in range(20_000)
+    with pytest.raises(TooManyBranches):
+        weighted.follow(500)
+
+
+def test_a_mechanism_in_an_installed_package_is_watched_and_blamed_too():
+    names = {"random": random}
+    exec(compile("def own(_, rng): random.random()", "site-packages/own.py", "exec"), names)
+    with pytest.raises(InputError, match=r"of its own.*\n  site-packages/own.py, line 1"):
+        rule(names["own"]).follow()
+
+
+def test_a_generator_within_the_result_is_the_users_code_too():
+    lazy = Rule(lambda _, rng: [(1 / zero for zero in [0])], None, lambda got: tuple(got[0]))
+    with pytest.raises(InputError, match=r"raised ZeroDivisionError(.|\n)*1 / zero"):
+        lazy.follow()

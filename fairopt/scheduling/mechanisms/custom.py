@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from fairopt.branching import MAX_BRANCHES, Rule, TooManyBranches
+from fairopt.branching import MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
 from fairopt.branching.blame import title
 from fairopt.branching.choices import Misuse
 from fairopt.deadline import Deadline
@@ -97,8 +97,8 @@ class _Run(Lottery):
     followed: Lottery | None
 
     def draw(self, randomness: Randomness) -> Drawn:
-        certain = _in_ranks(self.instance, [(Fraction(1), self.rule.draw(randomness))])
-        return certain.draw(randomness)
+        schedule = self.rule.draw(randomness, MAX_DRAWN_CHOICES + 10 * len(self.instance))
+        return _in_ranks(self.instance, [(Fraction(1), schedule)]).draw(randomness)
 
     @property
     def has_times(self) -> bool:
@@ -163,7 +163,9 @@ class Function(Mechanism):
                 name = title(self._function)
                 raise InputError(f"{name} returned {shown(returned)}, which {fault}.") from None
 
-        return Rule(self._function, RuleInstance(instance, eps), read, _USE_SETS)
+        fewer = jobs * MAX_BRANCHES > MAX_PLACEMENTS
+        advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. " * fewer + _USE_SETS
+        return Rule(self._function, RuleInstance(instance, eps), read, advice)
 
     def needs_record(self, instance: Instance) -> bool:
         return False

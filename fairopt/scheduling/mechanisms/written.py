@@ -8,10 +8,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any, TypeAlias
 
 from fairopt.errors import InputError, printable
 from fairopt.exact import rational, rounded_text
+from fairopt.scheduling.jobs import MAX_JOBS
 
 Order: TypeAlias = tuple[int | tuple[int, ...], ...]
 """Jobs, and groups of two or more in increasing position."""
@@ -110,7 +112,7 @@ def _is_collection(value: object) -> bool:
 
 
 def _listed(value: Any) -> list[Any]:
-    return list(value.tolist() if hasattr(value, "tolist") else value)
+    return list(islice(value.tolist() if hasattr(value, "tolist") else value, MAX_JOBS + 1))
 
 
 def read_lottery(
