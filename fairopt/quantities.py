@@ -35,19 +35,13 @@ _CLOCK = re.compile(r"(?:(?:(\d+)(?:-| days?,? ))?(\d+):)?(\d+):([0-5]\d)([.,]\d
 _TERM = re.compile(r" ?([\d.,][\d.,'’/ ]*+(?:e[+-]?\d+)?) ?([^\W\d]+)\.?(?:, )?")
 _ISO_DURATION = re.compile(r"p((?:[\d.,]+[wd])*)(?:t((?:[\d.,]+[hms])+))?")
 _NUMERIC = re.compile(r"[-+(]?[.,]?\d[\d.,'’_]*(?:\s\d{3}[\d.,]*)*(?:[eE][+-]?\d+|/\d+)?[-)]?")
-_MISSING = re.compile(r"|[-?.]+|n/?a|nan|nat|<na>|null|none|[+-]?inf(inity)?|#\S+[!?]|#n/a|tb[ad]")
-
-
-def parse_size(text: str, mark: str = ".") -> Rational:
-    """A size, where `mark` is the decimal mark. An error starts with the quoted text."""
-    size = parse_value(text, mark)
-    if size < 0:
-        raise InputError(f"{quoted(text.strip())} is negative. A size is 0 or more")
-    return size
+_MISSING = re.compile(
+    r"|[-?.]+|n/?a|nan|nat|<na>|null|none|[+-]?inf(inity)?|#\S+[!?]|#n/a|tb[ad]|invalid|unlimited"
+)
 
 
 def parse_value(text: str, mark: str = ".") -> Rational:
-    """A number of either sign, or a duration in seconds."""
+    """A number, or a duration in seconds. An error starts with the quoted text."""
     text = text.strip()
     if not text:
         raise InputError("is empty. Fill it in, or remove the row")

@@ -10,25 +10,46 @@ import typer
 
 from fairopt.cli.terminal import note, reading_progress
 from fairopt.errors import InputError
+from fairopt.readers.formats import FORMATS
 from fairopt.readers.reader import parse_sizes, read_jobs
 from fairopt.scheduling.jobs import Jobs
+
+
+def _flag(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
 
 
 @dataclass(frozen=True)
 class Reading:
     """Each field is a flag, and the keyword of `read_jobs` with the same name."""
 
-    size: Annotated[
-        str | None,
-        typer.Option("--size", metavar="COLUMN", help="The column that holds the sizes."),
-    ] = None
-    name: Annotated[
-        str | None,
-        typer.Option("--name", metavar="COLUMN", help="The column that holds the names."),
-    ] = None
+    size: Annotated[str | None, _flag("--size", "COLUMN", "The column that holds the sizes.")] = (
+        None
+    )
+    name: Annotated[str | None, _flag("--name", "COLUMN", "The column that holds the names.")] = (
+        None
+    )
     weight: Annotated[
-        str | None,
-        typer.Option("--weight", metavar="COLUMN", help="The column of each job's cost of delay."),
+        str | None, _flag("--weight", "COLUMN", "The column of each job's cost of delay.")
+    ] = None
+    start: Annotated[
+        str | None, _flag("--start", "COLUMN", "With --end: the size is the time between the two.")
+    ] = None
+    end: Annotated[str | None, _flag("--end", "COLUMN", "See --start.")] = None
+    format: Annotated[
+        str | None, _flag("--format", "NAME", f"Read the file as: {', '.join(FORMATS)}.")
+    ] = None
+    separator: Annotated[
+        str | None, _flag("--separator", "SIGN", "What is between cells, such as ; or tab.")
+    ] = None
+    decimal: Annotated[
+        str | None, _flag("--decimal", "MARK", "The decimal mark: point or comma.")
+    ] = None
+    header: Annotated[
+        bool | None, _flag("--header/--no-header", "", "Whether the table has a row of headings.")
+    ] = None
+    sheet: Annotated[
+        str | None, _flag("--sheet", "NAME", "The workbook's sheet, by name or number.")
     ] = None
 
     def load(self, path: str | None, sizes: str | None = None) -> Jobs:

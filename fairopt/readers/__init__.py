@@ -1,1 +1,1 @@
-"""Job files in."""
+"""Job files, in one pass: source → rows → table → chosen columns → jobs. See `reader`."""

@@ -5,8 +5,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
 
-from fairopt.exact import Rational
 from fairopt.quantities import SECONDS
 
 _SIZES = frozenset(
@@ -37,8 +38,21 @@ _NOT_SIZES = frozenset(
     """priority prio rank weight nice position arrival arrive arrived release ready submit
     submitted submission created start started begin end ended finish finished completion deadline
     due wait waiting date year timestamp status exitcode machine cpus ncpus cores nodes memory
+    attempt runattempt retries lineno linenumber
     priorite prioritat prioridad priorita""".split()
 )
+_MOMENT = "(?:at|on|date|ts)?(?:time(?:stamp)?)?(?:utc)?"
+_START = re.compile("(?:run|actual|execution)?(?:start(?:ed|ing)?|begin)" + _MOMENT)
+_END = re.compile(
+    "(?:run|actual|execution)?(?:end(?:ed)?|finish(?:ed)?|stop(?:ped)?|complet(?:ed?|ion))"
+    + _MOMENT
+)
+_STATUSES = frozenset({"status", "state", "conclusion", "result", "outcome"})
+_CONSTRAINTS = re.compile(
+    r"dep(?:s|ends?|endenc(?:y|ies))(?:on)?|needs|requires|after|blockedby|(?:prerequisite|parent)s?"
+    r"|pred(?:s?|ecessors?)|preced(?:ences?|enze|ingjob)|(?:deadline|due|release|arrival)" + _MOMENT
+)
+_UNIT_NAMES = {SECONDS[unit]: unit for unit in ("ns", "us", "ms", "s", "min", "h", "d", "w")}
 _HOURS_AND_MINUTES = re.compile(
     r"(?<![a-z:])\[?(?:hh?|hrs?|hours?)\]? ?: ?(?:mm?|mins?|minutes?)(?![a-z:])", re.IGNORECASE
 )
@@ -67,6 +81,7 @@ def stem(heading: str) -> str:
     return "".join(parts)
 
 
+@lru_cache(maxsize=1024)
 def _forms(heading: str) -> set[str]:
     whole = stem(heading)
     forms = {whole, *(whole.removeprefix(owner) for owner in _OWNERS)}
@@ -79,8 +94,8 @@ def is_size(heading: str) -> bool:
 
 def is_likely_size(heading: str) -> bool:
     """Whether it names a size if nothing else does, as `time` or `minutes` do."""
-    unit = stem(heading)
-    return not _LIKELY_SIZES.isdisjoint(_forms(heading)) or (len(unit) > 1 and unit in SECONDS)
+    word = stem(heading)
+    return not _LIKELY_SIZES.isdisjoint(_forms(heading)) or (len(word) > 1 and word in SECONDS)
 
 
 def is_not_size(heading: str) -> bool:
@@ -91,14 +106,33 @@ def is_not_size(heading: str) -> bool:
     )
 
 
+def is_start(heading: str) -> bool:
+    return any(map(_START.fullmatch, _forms(heading)))
+
+
+def is_end(heading: str) -> bool:
+    return any(map(_END.fullmatch, _forms(heading)))
+
+
+def is_status(heading: str) -> bool:
+    return not _STATUSES.isdisjoint(_forms(heading))
+
+
+def is_constraint(heading: str) -> bool:
+    """Whether it says when a job may run, as `depends_on` or `deadline` do."""
+    return any(map(_CONSTRAINTS.fullmatch, _forms(heading)))
+
+
 def is_unit(cell: str) -> bool:
     parts = words(cell)
     return parts[-1:] != [] and parts[:-1] in ([], ["in"]) and parts[-1] in SECONDS
 
 
-def seconds_in_unit(heading: str) -> Rational:
-    """The length of the unit that a heading ends in, an hour for `hh:mm`; 1 if it names none."""
-    return SECONDS.get("".join(words(_HOURS_AND_MINUTES.sub("h", heading))[-1:]), 1)
+def unit(heading: str) -> str | None:
+    """The short name of the unit that a heading ends in. A lone `d` or `w` is a variable."""
+    *before, last = words(_HOURS_AND_MINUTES.sub("h", heading)) or [""]
+    is_variable = len(heading.strip()) == 1 and not before
+    return None if is_variable else _UNIT_NAMES.get(SECONDS.get(last, 0))
 
 
 def name_rank(heading: str) -> int | None:
@@ -127,7 +161,7 @@ def is_familiar(cell: str) -> bool:
         or is_likely_size(cell)
         or (is_identifier(cell) and (cell == "#" or bool(words(cell))))
         or not _OTHER_HEADINGS.isdisjoint(_forms(cell))
-        or any(is_unit(unit) for unit in _BRACKETS.findall(cell[:_LONGEST]))
+        or any(is_unit(part) for part in _BRACKETS.findall(cell[:_LONGEST]))
         or (len(words(cell)) > 1 and any(map(_measures, words(cell))))
     )
 
@@ -137,14 +171,33 @@ def _without_time(heading: str) -> str:
     return stem(heading).removesuffix("time")
 
 
+def _innermost(heading: str) -> str:
+    """So that `elapsed` finds the nested `time.elapsed`."""
+    return stem(heading.rpartition(".")[2])
+
+
 def _measures(word: str) -> bool:
     return is_size(word) or is_likely_size(word)
 
 
-def matches(choice: str, header: list[str]) -> list[int]:
+def matches(choice: str, header: Sequence[str]) -> list[int]:
     """The columns that the user may mean by `choice`: the closest matches only."""
-    for form in (str.strip, spelling, stem, _without_time):
+    for form in (str.strip, spelling, stem, _without_time, _innermost):
         found = [i for i, heading in enumerate(header) if form(heading) == form(choice) != ""]
         if found:
             return found
     return []
+
+
+def named_columns(cells: Sequence[str], choices: Sequence[str]) -> list[int]:
+    """The cells that, as headings, would name a chosen column, a size, or a start and an end."""
+    chosen = [column for choice in choices for column in matches(choice, cells)]
+    sizes = [column for column, cell in enumerate(cells) if _measures(cell)]
+    return chosen + sizes or list(span(cells) or ())
+
+
+def span(header: Sequence[str]) -> tuple[int, int] | None:
+    """The columns of the start and the end, if there is one of each."""
+    starts = [column for column, heading in enumerate(header) if is_start(heading)]
+    ends = [column for column, heading in enumerate(header) if is_end(heading)]
+    return (starts[0], ends[0]) if len(starts) == len(ends) == 1 else None

@@ -1,19 +1,20 @@
 """What one reading of a file has to tell: its bad lines, and what was chosen or passed over."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from fairopt.errors import InputError
 
 MAX_PROBLEMS = 10
+_MOST_LISTED = 20
 
 
 class Report:
     """Collects notes and problems. A place is the number of a line, or of an item in a list."""
 
-    def __init__(self, label: str, place: str = "line", *, shows_progress: bool = False) -> None:
+    def __init__(self, label: str, place: str = "line") -> None:
         self.label = label
         self.place = place
-        self.shows_progress = shows_progress
         self._notes: list[str] = []
         self._problems: list[tuple[int, str]] = []
         self._counts: Counter[tuple[str, str]] = Counter()
@@ -48,10 +49,26 @@ class Report:
     def error(self, place: int, cause: str) -> InputError:
         return InputError(f"{self.label}, {self.place} {place}: {cause}")
 
+    def no_jobs(self) -> InputError:
+        """The error for an empty file, or one in which every row was skipped."""
+        if any("job" in what or "test" in what for _, what in self._counts):
+            advice = f"{self.label} has no jobs that have run. Export some that have finished."
+            return InputError("\n".join([advice, *self._counted()]))
+        return InputError(f"{self.label} has no jobs. Give at least one size.")
+
     def notes(self) -> tuple[str, ...]:
-        counts = [
+        return (*self._notes, *self._counted())
+
+    def _counted(self) -> list[str]:
+        return [
             f"{self.label}: {verb} {count:,} {what.format(s='s' * (count > 1))} "
             f"({'the first on ' * (count > 1)}{self._first[verb, what]})."
             for (verb, what), count in self._counts.items()
         ]
-        return (*self._notes, *counts)
+
+
+def listed(items: Iterable[str], conjunction: str) -> str:
+    *others, last = items
+    if len(others) >= _MOST_LISTED:
+        others, last = others[:_MOST_LISTED], f"{len(others) + 1 - _MOST_LISTED} more"
+    return f"{', '.join(others)} {conjunction} {last}" if others else last

@@ -1,16 +1,18 @@
-"""From a path or a pipe to lines of text, as often as needed and within the limits."""
+"""From a path or a pipe to lines of text, unpacked and decoded, within the limits."""
 
 import codecs
+import gzip
 import io
 import os
+import re
 import sys
-import tempfile
-import weakref
 import zlib
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, count
 from pathlib import Path
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, NamedTuple, TypeAlias
 
 from fairopt.errors import InputError, printable
 from fairopt.scheduling.jobs import MAX_JOBS
@@ -18,16 +20,19 @@ from fairopt.scheduling.jobs import MAX_JOBS
 MAX_BYTES = 2**30
 MAX_LINES = MAX_JOBS + 10_000
 MAX_LINE_LENGTH = 100_000_000
+MAX_ROW_LENGTH = 1_000_000
+MAX_LEADING_COMMENTS = 10_000
+MAX_NESTING = 32
 
-# Small enough that the cells of one block stay in the processor's cache.
-BLOCK_BYTES = 2**17
+SAMPLE_ROWS = 200
+BLOCK_LENGTH = 2**17
 
 Progress: TypeAlias = Callable[[int, int | None], None]
 
 _GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
 _FOREIGN = {
-    b"PK\x03\x04": "is a spreadsheet or a zip archive. Save it as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "is an Excel workbook. Save it as CSV",
+    b"\xd0\xcf\x11\xe0": "is an old or encrypted Excel workbook. Save it as CSV or .xlsx",
     b"PAR1\x15": "is a Parquet file. Save it as CSV",
     b"%PDF-": "is a PDF. Save the table as CSV",
     b"BZh91AY": "is packed with bzip2. Unpack it, or use gzip",
@@ -43,201 +48,181 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_COMMENT = re.compile(r"\s*#(?:#| |$)")
 
 
-class Block(NamedTuple):
-    """Whole lines, each ending in a line feed, and the number of the first."""
-
-    line: int
+class Line(NamedTuple):
+    number: int
     text: str
 
 
+@dataclass
 class Source:
-    """A file of jobs. Opening it reads it through once, to settle its encoding and to refuse a
-    damaged or oversized file before any work is spent on its rows."""
+    """A file's text, in blocks of whole lines; or, for a zip archive, its bytes."""
 
-    def __init__(self, path: str | os.PathLike[str], progress: Progress | None = None) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(
-                f"The path is of type {type(path).__name__}. "
-                'Give the name of a file, or "-" for standard input.'
-            )
-        name = os.fsdecode(path)
-        if "\0" in name:
-            raise InputError("The path has a NUL character in it. Give the name of a file.")
-        self.label = "standard input" if path == "-" else printable(name)
-        self.progress = progress
-        self.encoding = ""
-        self.last_line = 0
-        """The number of the last line that is not blank."""
-        self._path = Path(name).absolute()
-        self._spool: IO[bytes] | None = None
-        self._pipe: IO[bytes] | None = None
-        try:
-            if path == "-":
-                self._survey_pipe(self._standard_input())
-            elif self._path.is_file():
-                self.survey()
-            else:
-                with self._path.open("rb") as pipe:
-                    self._survey_pipe(pipe)
-        except OSError as error:
-            raise self._unreadable(error) from None
+    label: str
+    blocks: list[str]
+    encoding: str = "utf-8"
+    archive: bytes | None = None
+    on_block: Callable[[int], None] = lambda done: None
+    """Is told how many of the blocks a reading has been through."""
 
-    def blocks(self, *, show_progress: bool = False) -> Iterator[Block]:
-        line = 1
-        unfinished: list[str] = []
-        length = 0
-        for piece in self._decoded(show_progress):
-            if "\0" in piece:
-                raise self._not_text()
-            end = piece.rfind("\n") + 1
-            length += piece.find("\n") if end else len(piece)
-            if length > MAX_LINE_LENGTH:
+    def read(self, first: int = 1) -> Iterator[str]:
+        """The blocks, from the `first` line on."""
+        above = first - 1
+        for done, block in enumerate(self.blocks, 1):
+            if above:
+                *skipped, block = block.split("\n", above)
+                above -= len(skipped)
+            if block:
+                yield block
+            self.on_block(done)
+
+    def texts(self, first: int = 1) -> Iterator[str]:
+        """The text of each line from the `first` on."""
+        return chain.from_iterable(map(lines_of, self.read(first)))
+
+    def lines(self, first: int = 1) -> Iterator[Line]:
+        """The lines from the `first` on that are not blank."""
+        numbered = zip(count(first), self.texts(first))
+        return (Line(number, text) for number, text in numbered if text and not text.isspace())
+
+    @cached_property
+    def head(self) -> list[Line]:
+        """The first lines that are not blank: enough to tell the format and the columns by."""
+        head: list[Line] = []
+        rows = characters = 0
+        for line in self.lines():
+            head.append(line)
+            if not is_comment(line.text):
+                rows, characters = rows + 1, characters + len(line.text)
+            if rows >= SAMPLE_ROWS or (characters > MAX_ROW_LENGTH and rows > 1):
+                break
+            if len(head) - rows > MAX_LEADING_COMMENTS:
                 raise InputError(
-                    f"{self.label}, line {line} is longer than the limit of "
-                    f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
+                    f"{self.label} starts with more comments than the limit of "
+                    f"{MAX_LEADING_COMMENTS:,} lines. Remove them."
                 )
-            if end:
-                text = "".join([*unfinished, piece[:end]])
-                unfinished, length = [], len(piece) - end
-                yield Block(line, text)
-                line += piece.count("\n")
-                if line - 1 > MAX_LINES:
-                    raise InputError(
-                        f"{self.label} has more than {MAX_LINES:,} lines, and the limit is "
-                        f"{MAX_JOBS:,} jobs. Split it into batches."
-                    )
-            unfinished.append(piece[end:])
-        if length:
-            yield Block(line, "".join([*unfinished, "\n"]))
+        return head
 
-    def _standard_input(self) -> IO[bytes]:
-        if sys.stdin is None:
-            raise InputError("Standard input is closed. Pipe the jobs in, or name a file.")
-        if hasattr(sys.stdin, "buffer"):
-            return sys.stdin.buffer
-        return io.BytesIO(sys.stdin.read().encode(errors="replace"))
+    @cached_property
+    def content(self) -> list[Line]:
+        """The head without its comments."""
+        return [line for line in self.head if not is_comment(line.text)]
 
-    def _survey_pipe(self, pipe: IO[bytes]) -> None:
-        self._start_spool()
-        self._pipe = pipe
-        self.survey()
+    @cached_property
+    def opening(self) -> str:
+        """The start of the content as one text, for a pattern to search."""
+        return "\n".join(line.text[:20_000] for line in self.content)[:20_000].lstrip()
 
-    def _start_spool(self) -> IO[bytes]:
-        self._spool = tempfile.SpooledTemporaryFile(2**23)  # noqa: SIM115
-        weakref.finalize(self, self._spool.close)
-        return self._spool
 
-    def survey(self) -> None:
-        """Read the file through, to find its encoding and its last line."""
-        start = next(self._unpacked(False), b"")
-        for magic, what in _FOREIGN.items():
-            if start.startswith(magic):
-                raise InputError(f"{self.label} {what}.")
-        self.encoding = _encoding(start)
-        try:
-            self._measure()
-        except UnicodeError:
-            if self.encoding != "utf-8":
-                raise self._not_text() from None
-            self.encoding = "cp1252"
-            self._measure()
+def lines_of(block: str) -> list[str]:
+    return block.split("\n")[:-1]
 
-    def _measure(self) -> None:
-        line, text = 0, ""
-        for block in self.blocks():
-            if not block.text.isspace():
-                line, text = block
-        self.last_line = line + text.rstrip().count("\n")
 
-    def _decoded(self, show_progress: bool) -> Iterator[str]:
-        errors = "replace" if self.encoding == "cp1252" else "strict"
-        characters = codecs.getincrementaldecoder(self.encoding)(errors)
-        decoder = io.IncrementalNewlineDecoder(characters, translate=True)
-        total = 0
-        for chunk in self._unpacked(show_progress):
-            total += len(chunk)
-            if total > MAX_BYTES:
-                raise self._too_large()
-            yield decoder.decode(chunk)
-        yield decoder.decode(b"", final=True)
+def is_comment(text: str) -> bool:
+    """Whether a line is a comment in any format. Others that start with # may be rows."""
+    return _COMMENT.match(text) is not None
 
-    def _unpacked(self, show_progress: bool) -> Iterator[bytes]:
-        chunks = self._stored(show_progress)
-        first = next(chunks, b"")
-        if not first.startswith(_GZIP):
-            yield from chain([first], chunks)
-            return
-        try:
-            yield from _gunzip(chain([first], chunks))
-        except (EOFError, zlib.error):
-            raise InputError(
-                f"{self.label} is a gzip file that is cut short or damaged. Copy it again."
-            ) from None
 
-    def _stored(self, show_progress: bool) -> Iterator[bytes]:
-        done = 0
-        while True:
-            try:
-                chunk, total = self._read_at(done)
-            except OSError as error:
-                raise self._unreadable(error) from None
-            if not chunk:
-                return
-            done += len(chunk)
-            if done > MAX_BYTES:
-                raise self._too_large()
-            if self.progress and (show_progress or total is None):
-                self.progress(done, total)
-            yield chunk
+def open_source(path: str | os.PathLike[str], progress: Progress | None = None) -> Source:
+    """Read a file, or standard input for `-`. A damaged or oversized one is refused here."""
+    label = _label(path)
+    stored = _stored(path, label, progress)
+    try:
+        source = _decoded(stored, label)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(
+            f"{label} is a gzip file that is cut short or damaged. Copy it again."
+        ) from None
+    if progress:
+        size, blocks, furthest = len(stored), len(source.blocks), 0
 
-    def _read_at(self, offset: int) -> tuple[bytes, int | None]:
-        """A chunk and the size of the whole, if known. No position is kept between calls, so
-        several readings can run side by side and an abandoned one leaves nothing open."""
-        if self._spool is None:
-            with self._path.open("rb") as file:
-                file.seek(offset)
-                return file.read(BLOCK_BYTES), os.fstat(file.fileno()).st_size
-        size = self._spool.seek(0, os.SEEK_END)
-        if self._pipe and offset == size:
-            if chunk := self._pipe.read(BLOCK_BYTES):
-                self._spool.write(chunk)
-            if len(chunk) < BLOCK_BYTES:
-                self._pipe = None  # Another read would have a terminal wait for a second Ctrl-D.
-            return chunk, None
-        self._spool.seek(offset)
-        return self._spool.read(BLOCK_BYTES), None if self._pipe else size
+        def on_block(done: int) -> None:
+            nonlocal furthest
+            furthest = max(furthest, done)
+            progress(size * furthest // blocks, size)
 
-    def _unreadable(self, error: OSError) -> InputError:
-        if isinstance(error, FileNotFoundError):
-            return InputError(f"{self.label} does not exist. Check the path.")
-        if isinstance(error, IsADirectoryError):
-            return InputError(f"{self.label} is a directory. Name a file in it.")
-        return InputError(
-            f"{self.label} cannot be read: {error.strerror}. Check the path and its permissions."
+        source.on_block = on_block
+    return source
+
+
+def _label(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"The path is of type {type(path).__name__}. "
+            'Give the name of a file, or "-" for standard input.'
         )
+    if "\0" in os.fsdecode(path):
+        raise InputError("The path has a NUL character in it. Give the name of a file.")
+    return "standard input" if path == "-" else printable(os.fsdecode(path))
 
-    def _not_text(self) -> InputError:
-        return InputError(
-            f"{self.label} is binary or damaged: it is not text in UTF-8, UTF-16 or Windows-1252. "
-            "Save it as CSV."
-        )
 
-    def _too_large(self) -> InputError:
-        return InputError(
-            f"{self.label} holds more than the limit of {MAX_BYTES:,} bytes, unpacked. "
-            "Split it, or keep only the columns of names and sizes."
-        )
+def _stored(path: str | os.PathLike[str], label: str, progress: Progress | None) -> bytes:
+    try:
+        if path == "-":
+            return b"".join(_chunks(_standard_input(), label, progress))
+        file = Path(os.fsdecode(path))
+        if file.stat().st_size > MAX_BYTES:
+            raise _too_large(label)
+        with file.open("rb") as stream:
+            return b"".join(_chunks(stream, label, None if file.is_file() else progress))
+    except FileNotFoundError:
+        raise InputError(f"{label} does not exist. Check the path.") from None
+    except IsADirectoryError:
+        raise InputError(f"{label} is a directory. Name a file in it.") from None
+    except OSError as error:
+        raise InputError(
+            f"{label} cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from None
 
-    def __getstate__(self) -> dict[str, Any]:
-        piped = None if self._spool is None else b"".join(self._stored(False))
-        return {**vars(self), "progress": None, "_spool": piped}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if state["_spool"] is not None:
-            self._start_spool().write(state["_spool"])
+def _standard_input() -> IO[bytes]:
+    if sys.stdin is None:
+        raise InputError("Standard input is closed. Pipe the jobs in, or name a file.")
+    if hasattr(sys.stdin, "buffer"):
+        return sys.stdin.buffer
+    return io.BytesIO(sys.stdin.read().encode(errors="replace"))
+
+
+def _chunks(
+    stream: IO[bytes] | gzip.GzipFile, label: str, progress: Progress | None = None
+) -> Iterator[bytes]:
+    size = line_feeds = 0
+    while chunk := stream.read(BLOCK_LENGTH):
+        size, line_feeds = size + len(chunk), line_feeds + chunk.count(b"\n")
+        # Half, since in UTF-16 or in packed data this byte need not end a line.
+        _check_size(label, size, line_feeds // 2)
+        if progress:
+            progress(size, None)
+        yield chunk
+        if len(chunk) < BLOCK_LENGTH:
+            return  # Another read would have a terminal wait for a second Ctrl-D.
+
+
+def _decoded(stored: bytes, label: str) -> Source:
+    if stored.startswith(_GZIP):
+        stored = _unpacked(stored, label)
+    if stored.startswith(_ZIP):
+        return Source(label, [], archive=stored)
+    for magic, what in _FOREIGN.items():
+        if stored.startswith(magic):
+            raise InputError(f"{label} {what}.")
+    encoding = _encoding(stored[:BLOCK_LENGTH])
+    try:
+        return Source(label, whole_lines(_blocks(stored, encoding, label)), encoding)
+    except UnicodeError:
+        if encoding != "utf-8":
+            raise _not_text(label) from None
+    return Source(label, whole_lines(_blocks(stored, "cp1252", label)), "cp1252")
+
+
+def _unpacked(packed: bytes, label: str) -> bytes:
+    with gzip.open(io.BytesIO(packed)) as stream:
+        # Measured first, so that a small file which unpacks to a huge one costs no memory.
+        size = sum(map(len, _chunks(stream, label)))
+        stream.seek(0)
+        return stream.read(size)
 
 
 def _encoding(start: bytes) -> str:
@@ -251,15 +236,53 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """Every member of a gzip stream, never more than a block at a time."""
-    member = zlib.decompressobj(wbits=31)
-    for chunk in chunks:
-        while chunk := chunk.lstrip(b"\0") if member.eof else chunk:
-            if member.eof:
-                member = zlib.decompressobj(wbits=31)
-            if unpacked := member.decompress(chunk, BLOCK_BYTES):
-                yield unpacked
-            chunk = member.unused_data if member.eof else member.unconsumed_tail
-    if not member.eof:
-        raise EOFError
+def _blocks(data: bytes, encoding: str, label: str) -> Iterator[str]:
+    errors = "replace" if encoding == "cp1252" else "strict"
+    text, lines = io.TextIOWrapper(io.BytesIO(data), encoding, errors), 0
+    while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
+        if "\0" in block:
+            raise _not_text(label)
+        lines += block.count("\n")
+        _check_size(label, 0, lines)
+        if len(block) - block.rfind("\n", 0, -1) - 2 > MAX_LINE_LENGTH:
+            number = lines + (not block.endswith("\n"))
+            raise InputError(
+                f"{label}, line {number} is longer than the limit of "
+                f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
+            )
+        yield block
+
+
+def whole_lines(text: Iterable[str]) -> list[str]:
+    """Blocks of lines without the blank ones at the end, and with a line feed after the last."""
+    blocks = list(text)
+    while blocks and blocks[-1].isspace():
+        blocks.pop()
+    if blocks:
+        end = blocks[-1].find("\n", len(blocks[-1].rstrip()))
+        blocks[-1] = blocks[-1] + "\n" if end < 0 else blocks[-1][: end + 1]
+    return blocks
+
+
+def _check_size(label: str, size: int, lines: int) -> None:
+    if size > MAX_BYTES:
+        raise _too_large(label)
+    if lines > MAX_LINES:
+        raise InputError(
+            f"{label} has more than {MAX_LINES:,} lines, and the limit is {MAX_JOBS:,} jobs. "
+            "Split it into batches."
+        )
+
+
+def _too_large(label: str) -> InputError:
+    return InputError(
+        f"{label} holds more than the limit of {MAX_BYTES:,} bytes, unpacked. "
+        "Split it, or keep only the columns of names and sizes."
+    )
+
+
+def _not_text(label: str) -> InputError:
+    return InputError(
+        f"{label} is binary or damaged: it is not text in UTF-8, UTF-16 or Windows-1252. "
+        "Save it as CSV."
+    )

@@ -1,94 +1,122 @@
 """Rows that add up the jobs above them, and are no jobs themselves."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from fairopt.errors import quoted
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational
+from fairopt.quantities import parse_value
+from fairopt.readers.numbers import Numbers
 from fairopt.readers.report import Report
-from fairopt.readers.table import Batch
-from fairopt.scheduling.jobs import Integers
+from fairopt.readers.source import SAMPLE_ROWS
+from fairopt.readers.table import Table
 
 # The grand totals of Excel's pivot tables, and its sums, in the languages that have no "total".
 _WORDS = (
     *("gesamtergebnis", "gesamtsumme", "gesamt", "summe", "summa", "sum", "suma", "suma końcowa"),
     *("somme", "somma", "kaikki yhteensä", "yhteensä", "celkový součet", "végösszeg"),
     *("genel toplam", "общий итог", "итого", "総計", "总计", "總計", "合計", "合计", "총합계"),
-    *("average", "mean"),
+    *("total général", "total general", "total geral", "totale complessivo", "average", "mean"),
 )
 _STEMS = ["tota", "sum", "gesamt", "ergebnis", "somm", "toplam", "average", "mean"]
-_STEMS += [word for word in _WORDS if not word.isascii()]
-_LABEL = re.compile(
-    r"\W*(?:(?:grand |sub-? ?|eind|hoved)?(?:total[se]?|totaal|totalsum(?:ma)?)(?: \(.*\)| \w+)?"
-    rf"|\w+ (?:total|ergebnis)|{'|'.join(_WORDS)})\W*"
-)
-_MEAN = re.compile("average|mean", re.IGNORECASE)
-_PLAINLY_TOTAL = re.compile(r"\W*(?:grand )?totals?\W*")
+_STEMS += [word for word in _WORDS if not word.isascii() and "tota" not in word]
+_TOTAL = r"(?:grand |sub-? ?|eind|hoved)?(?:total[se]?|totaal|totalsum(?:ma)?)"
+_PLAIN_LABEL = re.compile(rf"\W*(?:{_TOTAL}(?: \(.*\))?|{'|'.join(_WORDS)})\W*")
+_LABEL = re.compile(rf"{_PLAIN_LABEL.pattern}|\W*(?:{_TOTAL} \w+|\w+ (?:total|ergebnis))\W*")
+_MEAN = re.compile("average|mean")
+_GRAND_TOTAL = re.compile(r"\W*(?:grand )?totals?\W*")
+_LAST_DIGIT = re.compile(r"\d(?=\D*$|[eE][-+]?\d+$)")
 
 
-class Suspect(NamedTuple):
-    job: int
-    place: int
-    label: str
-
-
-def suspects(batch: Batch, first_job: int, columns: set[int]) -> list[Suspect]:
-    """The rows labelled "Total" or the like in one of these columns."""
-    found = {}
-    for column in columns:
-        cells = batch.column(column)
-        text = "\n".join(cells).lower()
-        if any(stem in text for stem in _STEMS):
-            for row, cell in enumerate(cells):
-                if len(cell) < 100 and _LABEL.fullmatch(cell.lower()):
-                    found[row] = Suspect(first_job + row, batch.places[row], cell.strip())
-    return sorted(found.values())
-
-
-def totals(rows: list[Suspect], last: Suspect, units: Integers, report: Report) -> list[int]:
-    """The suspects that do hold a sum or the mean of other jobs. The rest are noted or refused.
-
-    The `last` row is looked at whatever its label.
-    """
-    if last.job not in (row.job for row in rows[-1:]) and units[-1] == units.max() > 0:
-        rows = [*rows, last]
+def total_rows(
+    table: Table, size: int, labels: Sequence[int], sizes: Numbers, report: Report
+) -> list[int]:
+    """The rows that are labelled as a sum or a mean, and are one. Others are noted or refused."""
+    labelled = _labelled(table, labels)
+    cells = table.cells(size) if labelled else []
+    step = min((_step(cell, sizes) for cell in cells[:SAMPLE_ROWS]), default=0)
+    last, units = len(table) - 1, sizes.units
     found: list[int] = []
-    doubts = []
-    overall = section = start = 0
-    for row in rows:
-        between = sum(units[start : row.job].tolist())
-        overall, section, start = overall + between, section + between, row.job + 1
-        size, above = int(units[row.job]), row.job - len(found)
-        if row is last:
-            is_total = size == overall
-        elif _MEAN.search(row.label):
-            is_total = bool(found) and _is_near(size * above, overall)
+    doubts: list[tuple[int, str, str]] = []
+    overall, section, start = _Sum(), _Sum(), 0
+    for row, label in sorted(labelled.items()):
+        between = units[start:row].tolist()
+        overall, section, start = overall.plus(between), section.plus(between), row
+        shown, own = int(units[row]), _step(cells[row], sizes)
+        if _MEAN.search(label.lower()):
+            is_total = bool(found) and overall.is_near(
+                shown * overall.terms, own * overall.terms, step
+            )
+        elif own == sizes.scale and not _is_plain(label, is_last=row == last):
+            is_total = shown in (overall.total, section.total)  # Whole numbers are mostly exact.
         else:
-            is_total = _is_near(size, overall) or _is_near(size, section)
+            is_total = overall.is_near(shown, own, step) or section.is_near(shown, own, step)
 
-        if row is last and (row.label or not is_total or above < 2):
-            if is_total and above >= 2:
-                doubts.append((row, "although it is the sum of the sizes above it"))
-        elif above < 2:
-            doubts.append((row, "since a total has at least two jobs above it"))
+        if overall.terms < 2:
+            doubts.append((row, label, "since a total has at least two jobs above it"))
         elif is_total:
-            report.skip("row{s} of totals", row.place)
-            found.append(row.job)
-            section = 0
-            continue
-        elif row.job == last.job and _PLAINLY_TOTAL.fullmatch(row.label.lower()):
+            found.append(row)
+            section, start = _Sum(), row + 1
+        elif row == last and _GRAND_TOTAL.fullmatch(label.lower()):
             raise report.error(
-                row.place,
-                f"{quoted(row.label)} is not the sum of the sizes above it. "
+                int(table.places[row]),
+                f"{quoted(label)} is not the sum of the sizes above it. "
                 "Remove the row, or rename it if it is a job.",
             )
         else:
-            doubts.append((row, "since it is not the sum of the sizes above it"))
-        overall, section = overall + size, section + size
-    for row, reason in dict.fromkeys(doubts[:1] + doubts[-1:]):
-        report.note(f"counted {quoted(row.label)} ({report.place} {row.place}) as a job, {reason}.")
+            doubts.append((row, label, "since it is not the sum of the sizes above it"))
+
+    if last not in labelled and units[-1] == units.max() > 0:
+        overall = overall.plus(units[start:last].tolist())
+        if overall.terms >= 2 and int(units[-1]) == overall.total:
+            if label := max((table.cells(column)[-1] for column in labels), key=len):
+                doubts.append((last, label, "although it is the sum of the sizes above it"))
+            else:
+                found.append(last)
+    for row, label, reason in dict.fromkeys(doubts[:1] + doubts[-1:]):
+        report.note(
+            f"counted {quoted(label)} ({report.place} {table.places[row]}) as a job, {reason}."
+        )
     return found
 
 
-def _is_near(shown: int, exact: int) -> bool:
-    """A spreadsheet adds up more digits than it shows, so a total may be a little off."""
-    return 100 * abs(shown - exact) <= shown
+class _Sum(NamedTuple):
+    total: int = 0
+    terms: int = 0
+
+    def plus(self, units: list[int]) -> "_Sum":
+        return _Sum(self.total + sum(units), self.terms + len(units))
+
+    def is_near(self, shown: int, own_step: Rational, step: Rational) -> bool:
+        """Whether this may be shown so, if it and each term are rounded to their last digit."""
+        return shown == self.total or 2 * abs(shown - self.total) < own_step + self.terms * step
+
+
+def _labelled(table: Table, columns: Sequence[int]) -> dict[int, str]:
+    """The rows labelled "Total" or the like in one of these columns."""
+    labels = {}
+    for column in columns:
+        text = table.text(column).lower()
+        if stems := [stem for stem in _STEMS if stem in text]:
+            has_stem = re.compile("|".join(stems), re.IGNORECASE).search
+            for row, cell in enumerate(table.cells(column)):
+                if has_stem(cell) and len(cell) < 100 and _LABEL.fullmatch(cell.lower()):
+                    labels[row] = cell
+    return labels
+
+
+def _is_plain(label: str, *, is_last: bool) -> bool:
+    """Whether hardly any job would have this name, in this place."""
+    return _PLAIN_LABEL.fullmatch(label.lower()) is not None and (is_last or label != "sum")
+
+
+def _step(cell: str, sizes: Numbers) -> Rational:
+    """What one more in a cell's last digit is worth, in units. A fraction is exact."""
+    if "/" in cell:
+        return 0
+    try:
+        low, high = (parse_value(_LAST_DIGIT.sub(digit, cell, 1), sizes.mark) for digit in "12")
+    except InputError:
+        return 0
+    return (high - low) * sizes.scale

@@ -18,8 +18,8 @@ from fairopt.exact import LARGEST, Rational, rational
 from fairopt.quantities import evident_mark, is_duration, parse_value
 
 MAX_JOBS = 10_000_000
-MAX_SCALE = LARGEST**2
-MAX_SCALE_DIGITS = {"size": 400, "weight": 20_000}
+MAX_SCALE_DIGITS = 400
+MAX_WEIGHT_SCALE_DIGITS = 20_000
 """Of a common denominator. Weights such as 1/size have a different denominator for each job."""
 _DIGITS_IN_ALL = 2 * 10**9
 """Every job holds an integer as long as that denominator, and this many digits take 1 GB."""
@@ -137,7 +137,9 @@ def integers(values: Sequence[int] | NDArray[Any]) -> Integers:
 
 def common_denominator(denominators: Iterable[int], noun: str, count: int) -> int:
     """The least common multiple, if `count` sizes or weights over it are within the limits."""
-    digits = min(MAX_SCALE_DIGITS[noun], max(_DIGITS_IN_ALL // max(count, 1), 400))
+    digits = MAX_SCALE_DIGITS
+    if noun == "weight":
+        digits = max(digits, min(MAX_WEIGHT_SCALE_DIGITS, _DIGITS_IN_ALL // count))
     scale, limit = 1, 10**digits
     for denominator in denominators:
         scale = math.lcm(scale, denominator)

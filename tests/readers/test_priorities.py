@@ -26,12 +26,12 @@ def queue(cells):
 )
 def test_priorities_are_numbers_durations_or_dates(read, cells, values):
     expected = [datetime(*value) if isinstance(value, tuple) else value for value in values]
-    assert read(queue(cells)).read_priorities("due") == expected
+    assert read(queue(cells)).columns.priorities("due") == expected
 
 
 def test_time_zones_are_respected(read):
     jobs = read(queue(["2024-03-01 12:00+02:00", "2024-03-01T10:00Z"]))
-    assert jobs.read_priorities("due") == [datetime(2024, 3, 1, 10, tzinfo=UTC)] * 2
+    assert jobs.columns.priorities("due") == [datetime(2024, 3, 1, 10, tzinfo=UTC)] * 2
 
 
 @pytest.mark.parametrize(
@@ -48,23 +48,21 @@ def test_time_zones_are_respected(read):
 )
 def test_a_bad_priority_is_refused_with_its_line(read, cells, message):
     with pytest.raises(InputError, match=message):
-        read(queue(cells)).read_priorities("due")
+        read(queue(cells)).columns.priorities("due")
 
 
 def test_rows_that_are_no_jobs_have_no_priority(read):
     jobs = read("name,size,due\na,1,9\n\nb,2,8\nTotal,3,\n")
-    assert jobs.read_priorities("due") == [9, 8]
+    assert jobs.columns.priorities("due") == [9, 8]
 
 
-@pytest.mark.parametrize("later", ["size;due\n1;5\n2;6\n", "size;due\n1;5\n", ""])
-def test_a_file_that_has_changed_is_refused(read, tmp_path, later):
+def test_the_file_is_read_once(read, tmp_path):
     jobs = read(queue("56"))
-    (tmp_path / "jobs").write_text(later)
-    with pytest.raises(InputError, match="has changed"):
-        jobs.read_priorities("due")
+    (tmp_path / "jobs").unlink()
+    assert jobs.columns.priorities("due") == [5, 6]
 
 
 def test_jobs_from_standard_input_keep_their_priorities_through_a_pickle(monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(queue("56").encode())))
     jobs = read_jobs("-", progress=lambda done, total: None)
-    assert pickle.loads(pickle.dumps(jobs)).read_priorities("due") == [5, 6]
+    assert pickle.loads(pickle.dumps(jobs)).columns.priorities("due") == [5, 6]

@@ -92,14 +92,22 @@ def test_a_gzip_bomb_of_lines_is_refused(refusal):
     [
         ("source.MAX_BYTES", gzip.compress(b"1\n" * 51), "limit of 100 bytes, unpacked"),
         ("source.MAX_LINE_LENGTH", "1," * 51, "line 1 is longer than the limit of 100"),
-        ("rows.MAX_ROW_LENGTH", "a,1\n" * 300 + "b" * 99 + ",1\n", "line 301: this row is longer"),
-        ("layout.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
-        ("json_text.MAX_DOCUMENT_LENGTH", "[" + "1,\n" * 50 + "1]", "for one JSON document"),
-        ("json_text.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
-        ("json_text.MAX_JOBS", '{"size": 1}\n' * 101, "jobs, which is the limit"),
-        ("detect.MAX_LEADING_COMMENTS", "#\n" * 101 + "1\n", "more comments than the limit"),
-        ("lists.MAX_JOBS", "1 " * 101, "jobs, which is the limit"),
-        ("reader.MAX_JOBS", "size\n" + "1\n" * 101, "jobs, which is the limit"),
+        (
+            "text.rows.MAX_ROW_LENGTH",
+            "a,1\n" * 300 + "b" * 99 + ",1\n",
+            "line 301: this row is longer",
+        ),
+        ("text.layout.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
+        (
+            "formats.json_values.MAX_DOCUMENT_LENGTH",
+            "[" + "1,\n" * 50 + "1]",
+            "for one JSON document",
+        ),
+        ("formats.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
+        ("table.MAX_JOBS", '{"size": 1}\n' * 101, "jobs, which is the limit"),
+        ("source.MAX_LEADING_COMMENTS", "#\n" * 101 + "1\n", "more comments than the limit"),
+        ("table.MAX_JOBS", "1 " * 101, "jobs, which is the limit"),
+        ("table.MAX_JOBS", "size\n" + "1\n" * 101, "jobs, which is the limit"),
     ],
     ids=lambda value: value if str(value).count("MAX") else "",
 )
@@ -109,5 +117,5 @@ def test_input_past_a_limit_is_refused(refusal, monkeypatch, limit, content, mes
 
 
 def test_a_header_does_not_count_towards_the_limit_on_jobs(read, monkeypatch):
-    monkeypatch.setattr("fairopt.readers.reader.MAX_JOBS", 100)
+    monkeypatch.setattr("fairopt.readers.table.MAX_JOBS", 100)
     assert len(read("size\n" + "1\n" * 100)) == 100

@@ -278,7 +278,7 @@ def test_reading_stops_after_ten_bad_lines(refusal):
 
 @pytest.mark.parametrize("separator", ",;\t|")
 def test_what_the_csv_module_writes_is_read_back_across_blocks(read, monkeypatch, separator):
-    monkeypatch.setattr("fairopt.readers.source.BLOCK_BYTES", 64)
+    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", 64)
     chance = random.Random(separator)
     names = ["j" + "".join(chance.choices('ab ,;|"#é\n', k=4)) + "x" for _ in range(400)]
     sizes = [chance.randrange(1000) for _ in names]

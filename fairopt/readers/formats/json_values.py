@@ -12,12 +12,11 @@ import numpy as np
 
 from fairopt.errors import InputError, quoted
 from fairopt.readers.report import Report
-from fairopt.readers.rows import Line, check_length
-from fairopt.readers.source import BLOCK_BYTES, MAX_LINE_LENGTH, Source
+from fairopt.readers.source import BLOCK_LENGTH, MAX_LINE_LENGTH, MAX_NESTING, Line, Source
 from fairopt.readers.table import too_many_jobs
+from fairopt.readers.text.rows import check_length
 from fairopt.scheduling.jobs import MAX_JOBS
 
-MAX_NESTING = 32
 MAX_DOCUMENT_LENGTH = MAX_LINE_LENGTH
 
 FENCE = "```"
@@ -27,6 +26,7 @@ _DECODER = json.JSONDecoder(
 )
 _START = re.compile(r'\s*(?:\{\s*(?:["\'}]|$)|\[\s*(?:[-\d."{\[\]]|null|true|false|NaN|Inf|$))')
 _BRACKETED_CELL = re.compile(r"\s*\[[^\[\]{}\",]*\]\s*[^\s\[\]]")
+_ONE_AFTER_ANOTHER = re.compile(r"\n\}\n+\{")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 
 
@@ -43,43 +43,49 @@ def is_whole_value(line: Line) -> bool:
     return True
 
 
-def check_line_count(source: Source, first_line: int) -> None:
-    """Refuse JSON Lines with too many jobs, without parsing any."""
-    if source.last_line - first_line >= MAX_JOBS:
-        lines = (text.split("\n")[max(first_line - line, 0) :] for line, text in source.blocks())
-        if sum(len(list(filter(str.strip, block))) for block in lines) > MAX_JOBS:
-            raise too_many_jobs(source.label)
-
-
 def document(source: Source, first_line: int) -> Any:
-    """The file's one value."""
-    parts, length = [], 0
-    for block in source.blocks(show_progress=True):
-        parts.append(block.text)
-        length += len(block.text)
-        if length > MAX_DOCUMENT_LENGTH + 1:
-            raise InputError(
-                f"{source.label} is longer than the limit of {MAX_DOCUMENT_LENGTH:,} characters "
-                "for one JSON document. Save it as JSON Lines or CSV."
-            )
-    text = "".join(parts).split("\n", first_line - 1)[-1].rstrip().removesuffix(FENCE)
+    """The file's one value; or a list of its objects, if they come one by one as from jq."""
+    if sum(map(len, source.blocks)) > MAX_DOCUMENT_LENGTH + 1:
+        raise InputError(
+            f"{source.label} is longer than the limit of {MAX_DOCUMENT_LENGTH:,} characters "
+            "for one JSON document. Save it as JSON Lines or CSV."
+        )
+    text = "".join(source.read()).split("\n", first_line - 1)[-1].rstrip().removesuffix(FENCE)
+    if _ONE_AFTER_ANOTHER.search(text) and text.lstrip().startswith("{"):
+        text = f"[{_ONE_AFTER_ANOTHER.sub(lambda gap: gap[0].replace('}', '},'), text)}]"
     return _decode(Line(first_line, text), source.label)
 
 
 def lines(source: Source, first_line: int, report: Report) -> Iterator[tuple[int, Any]]:
     """The value on each line, after the number of the line."""
-    for first, block in source.blocks(show_progress=report.shows_progress):
-        for number, text in enumerate(block.split("\n"), first):
-            if number < first_line or text.strip() in ("", FENCE):
-                continue
-            check_length(Line(number, text), report)
-            try:
-                _check_structure(text, f"{source.label}, line {number}")
-                value = _DECODER.decode(text)
-            except json.JSONDecodeError as error:
-                report.problem(number, _invalid(error))
-            else:
-                yield number, value
+    for line in source.lines(first_line):
+        if line.text.strip() == FENCE:
+            continue
+        check_length(line, report)
+        try:
+            _check_structure(line.text, f"{source.label}, line {line.number}")
+            value = _DECODER.decode(line.text)
+        except json.JSONDecodeError as error:
+            report.problem(line.number, _invalid(error))
+        else:
+            yield line.number, value
+
+
+def inside(value: Any, path: str) -> Any:
+    """What an object holds under keys such as `time.elapsed`; None if it has no such thing."""
+    for key in path.split("."):
+        value = dict(value).get(key) if isinstance(value, tuple) else None
+    return value
+
+
+def as_cell(value: Any) -> str:
+    if isinstance(value, str):
+        # An escape can spell NUL, or half a surrogate pair, which no output could encode.
+        text = value if value.isascii() else value.encode(errors="replace").decode()
+        return text.replace("\0", "?")
+    if isinstance(value, list):
+        return "[...]" if value else "[]"
+    return "{...}" if isinstance(value, tuple) else "" if value is None else json.dumps(value)
 
 
 def _decode(line: Line, label: str) -> Any:
@@ -105,8 +111,8 @@ def _check_structure(text: str, label: str) -> None:
     depth = quotes = opened = 0
     commas = np.zeros(MAX_NESTING + 1, dtype=np.int64)
     text = text.replace("\\\\", "").replace('\\"', "")
-    for start in range(0, len(text), BLOCK_BYTES):
-        data = text[start : start + BLOCK_BYTES].encode().translate(None, _NOT_STRUCTURE)
+    for start in range(0, len(text), BLOCK_LENGTH):
+        data = text[start : start + BLOCK_LENGTH].encode().translate(None, _NOT_STRUCTURE)
         signs = np.frombuffer(data, dtype=np.uint8)
         signs = signs[(quotes + np.cumsum(signs == ord('"'))) % 2 == 0]
         steps = np.isin(signs, list(b"[{")).astype(np.int64) - np.isin(signs, list(b"]}"))

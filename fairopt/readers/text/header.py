@@ -9,18 +9,18 @@ from collections.abc import Sequence
 
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.rows import Line
-from fairopt.readers.splitting import Gapped, Spaced, Splitter
+from fairopt.readers.dates import is_date
+from fairopt.readers.source import Line
+from fairopt.readers.text.splitters import Gapped, Spaced, Splitter
 
 HEADER_WITHIN = 40
 _ROWS_TO_JUDGE_BY = 30
 
 
 def named_header(
-    lines: Sequence[Line], splitters: Sequence[Splitter], choices: Sequence[str]
+    lines: Sequence[Line], splitters: Sequence[Splitter], names: Sequence[str]
 ) -> tuple[Splitter, int] | None:
     """The first line that names a size column which the lines below bear out, and its splitter."""
-    names = [choice for choice in choices if not choice.isdigit()]
     tables = {splitter: [splitter.split(line.text) for line in lines] for splitter in splitters}
     # A last line heads nothing, so it must not turn the jobs above it into titles.
     has_jobs = any(numeric_columns(rows[:-1]) for rows in tables.values())
@@ -68,7 +68,7 @@ def _heads(
     cells, below = rows[index], rows[index + 1 :]
     if len(cells) == 1 and splitter.separator:
         return False
-    named = named_columns(cells, names)
+    named = headings.named_columns(cells, names)
     if not named or is_numeric(cells[named[0]]):
         return False
     jobs_above = [
@@ -83,11 +83,15 @@ def _heads(
         return False
     if not below:
         return not numbers
-    if named_columns(below[0], names) and filled(below[0]) > filled(cells):
+    if headings.named_columns(below[0], names) and filled(below[0]) > filled(cells):
         return False  # A title, and the header is next.
     if isinstance(splitter, Spaced | Gapped) and usual_width(below) != len(cells):
         return False
-    return not set(named).isdisjoint(numeric_columns(below))
+    return not set(named).isdisjoint(numeric_columns(below)) or _has_dates(below[0], named)
+
+
+def _has_dates(row: list[str], columns: list[int]) -> bool:
+    return any(is_date(row[column]) for column in columns if column < len(row))
 
 
 def _has_familiar_headings(cells: list[str]) -> bool:
@@ -104,15 +108,6 @@ def _could_head(cells: list[str], numeric: list[int], width: int) -> bool:
     # One word among numbers may be a slip, but hardly two different ones in a row.
     is_pandas = cells[0] == "" and 0 in numeric and len(numeric) > 1
     return is_pandas or len(set(over_numbers)) > 1 or any(map(headings.is_familiar, cells))
-
-
-def named_columns(cells: list[str], names: Sequence[str]) -> list[int]:
-    chosen = [column for name in names for column in headings.matches(name, cells)]
-    return chosen + [
-        column
-        for column, cell in enumerate(cells)
-        if headings.is_size(cell) or headings.is_likely_size(cell)
-    ]
 
 
 def numbers_columns(cells: list[str]) -> bool:
@@ -137,9 +132,8 @@ def numeric_columns(rows: Sequence[list[str]]) -> list[int]:
 
 def usual_width(rows: Sequence[list[str]]) -> int:
     """The commonest width; of two that are as common, the one that comes later."""
-    return max(Counter(map(len, reversed(rows))).items(), key=lambda item: item[1], default=(0, 0))[
-        0
-    ]
+    widths = Counter(map(len, reversed(rows)))
+    return max(widths, key=widths.__getitem__, default=0)
 
 
 def filled(cells: list[str]) -> int:

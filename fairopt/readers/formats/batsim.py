@@ -1,0 +1,56 @@
+"""A workload for the simulator Batsim. A job's `walltime` is its limit; its profile, its time."""
+
+import re
+
+from fairopt.errors import InputError, quoted
+from fairopt.readers.formats import json_values
+from fairopt.readers.formats.json_values import as_cell, inside
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Table
+
+_KEYS = ("id", "subtime", "walltime", "res", "profile")
+
+
+def recognises(source: Source, options: Options) -> bool:
+    if not source.opening.startswith("{"):
+        return False
+    # The profiles may come first, and be long.
+    keys = ('"subtime"', '"profile"', '"profiles"', '"jobs"')
+    return all(any(key in block for block in source.blocks) for key in keys)
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    report.place = "item"
+    document = json_values.document(source, source.content[0].number)
+    jobs, profiles = inside(document, "jobs"), inside(document, "profiles")
+    if not isinstance(jobs, list) or not isinstance(profiles, tuple):
+        raise InputError(
+            f'{source.label} lacks the "jobs" and "profiles" of a Batsim workload. '
+            "Give --format json."
+        )
+    delays = {name: as_cell(inside(profile, "delay")) for name, profile in profiles}
+    rows = []
+    for place, job in enumerate(jobs, 1):
+        cells = [as_cell(inside(job, key)) for key in _KEYS]
+        delay = delays.get(cells[-1], "")
+        if not delay and not options.says_size:
+            raise report.error(
+                place,
+                f"the Batsim profile {quoted(cells[-1])} is no delay, so its run time depends on "
+                "the platform. Give the simulation's out_jobs.csv, "
+                "or take the limits with --size walltime.",
+            )
+        rows.append((place, [*cells, delay]))
+    header = (*_KEYS, "delay")
+    return Table.of_rows(
+        header,
+        rows,
+        report,
+        size_column=header.index("delay"),
+        name_column=header.index("id"),
+        units={header.index(time): "s" for time in ("subtime", "walltime", "delay")},
+        unknown=re.compile(r"-1(?:\.0*)?"),
+        decimal_mark=".",
+    )

@@ -1,0 +1,60 @@
+"""Grid Engine's `accounting` file: a line of fields between colons for each run of a job."""
+
+import re
+from collections.abc import Iterator
+
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Row, Table, earlier_runs
+
+_FIELDS = (
+    *("qname", "hostname", "group", "owner", "job_name", "job_number", "account", "priority"),
+    *("submission_time", "start_time", "end_time", "failed", "exit_status", "ru_wallclock"),
+)
+_JOB, _SUBMITTED, _START, _WALLCLOCK = map(
+    _FIELDS.index, ("job_number", "submission_time", "start_time", "ru_wallclock")
+)
+_ARRAY_TASK, _PARALLEL_TASK = 35, 41
+_RECORD = re.compile(
+    r"(?:[^:\n]*:){5}\d+:[^:\n]*:-?\d+:(?:\d+:){3}-?\d+:-?\d+:[\d.]+(?::|$)", re.MULTILINE
+)
+
+
+def recognises(source: Source, options: Options) -> bool:
+    return _RECORD.match(source.opening) is not None
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    table = Table.of_rows(
+        _FIELDS,
+        _runs(source, report),
+        report,
+        size_column=_WALLCLOCK,
+        name_column=_JOB,
+        units={_WALLCLOCK: "s"},
+        decimal_mark=".",
+    )
+    # Job numbers come round again, but then with another time of submission.
+    jobs = zip(table.cells(_JOB), table.cells(_SUBMITTED), strict=True)
+    return table.skipping(earlier_runs(jobs), report)
+
+
+def _runs(source: Source, report: Report) -> Iterator[Row]:
+    for number, text in source.lines():
+        cells = text.split(":", _PARALLEL_TASK + 1)
+        cells += [""] * (_PARALLEL_TASK + 1 - len(cells))
+        if text.startswith("#"):
+            report.skip("comment line{s}", number)
+        elif not _RECORD.match(text):
+            report.problem(
+                number, "this is no record of Grid Engine's accounting. Remove the line."
+            )
+        elif cells[_START] == "0":
+            report.skip("job{s} that never started", number)
+        elif re.fullmatch(r"\d+\.[A-Za-z]\S*", cells[_PARALLEL_TASK]):
+            report.skip("task{s} within a parallel job", number)
+        else:
+            if cells[_ARRAY_TASK].isdecimal() and cells[_ARRAY_TASK] != "0":
+                cells[_JOB] += f".{cells[_ARRAY_TASK]}"
+            yield number, cells[: len(_FIELDS)]

@@ -1,0 +1,132 @@
+"""JSON and JSON Lines: a list of sizes, `{name: size}`, or records."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, takewhile
+from typing import Any
+
+from fairopt.readers.formats import json_values
+from fairopt.readers.formats.json_shapes import Pairs, jobs_in
+from fairopt.readers.formats.json_values import as_cell
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import SAMPLE_ROWS, Line, Source
+from fairopt.readers.table import BATCH_ROWS, BETWEEN_CELLS, MAX_COLUMNS, Batch, Table, batched
+
+_COMMENTS = ("#", "//", json_values.FENCE)
+_DEEPEST_COLUMN = 3
+
+Entry = tuple[int, Any]
+"""A job's place, and its value."""
+
+
+def recognises(source: Source, options: Options) -> bool:
+    lines = source.head[len(_preamble(source)) :]
+    return bool(lines) and json_values.starts_json(lines[0].text)
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    preamble = _preamble(source)
+    for line in preamble:
+        report.skip("comment line{s}", line.number)
+    lines = [line for line in source.head[len(preamble) :] if line.text != json_values.FENCE]
+    if not lines:
+        raise report.no_jobs()
+    if len(lines) > 1 and json_values.is_whole_value(lines[0]):
+        return _table(json_values.lines(source, lines[0].number, report), report)
+    document = json_values.document(source, lines[0].number)
+    report.place = "item"
+    return _table(enumerate(jobs_in(document, options.headings, report), 1), report)
+
+
+def _preamble(source: Source) -> list[Line]:
+    return list(takewhile(lambda line: line.text.lstrip().startswith(_COMMENTS), source.head))
+
+
+def _table(entries: Iterator[Entry], report: Report) -> Table:
+    """The first entries give the columns: a record's keys, then those of the records inside it."""
+    sample = list(islice(entries, SAMPLE_ROWS))
+    first = sample[0][1] if sample else []
+    records = [value for _, value in sample if isinstance(value, tuple)]
+    header, nested = None, []
+    if isinstance(first, tuple):
+        own = dict.fromkeys(key for record in records for key, _ in record)
+        inner = dict.fromkeys(path for record in records for path, _ in _nested(record))
+        nested = [path for path in inner if path not in own][:MAX_COLUMNS]
+        header = [*own, *nested]
+    width = len(header) if header is not None else len(first) if isinstance(first, list) else 1
+    if width == 0:
+        report.raise_problems()
+        raise report.no_jobs()
+    if width - len(nested) > MAX_COLUMNS:
+        raise report.error(
+            sample[0][0],
+            f"there are more than {MAX_COLUMNS:,} columns, which is the limit. Keep fewer keys.",
+        )
+    batches = _batches(chain(sample, entries), header, width, report)
+    shown = header and list(map(as_cell, header))
+    return Table.of_batches(
+        width, batches, report, header=shown, nested=len(nested), decimal_mark="."
+    )
+
+
+def _nested(record: Pairs, prefix: str = "", depth: int = 1) -> Iterator[tuple[str, Any]]:
+    """The values in the records inside a record, each after a path such as `time.elapsed`."""
+    for key, value in record:
+        if isinstance(value, tuple):
+            if depth < _DEEPEST_COLUMN:
+                yield from _nested(value, f"{prefix}{key}.", depth + 1)
+        elif prefix:
+            yield prefix + key, value
+
+
+def _batches(
+    entries: Iterator[Entry], header: list[str] | None, width: int, report: Report
+) -> Iterator[Batch]:
+    while batch := list(islice(entries, BATCH_ROWS)):
+        places, values = zip(*batch, strict=True)
+        if cells := _plain_cells(values, header, width):
+            yield Batch(places, cells)
+            continue
+        rows = []
+        for place, value in batch:
+            if row := _row(value, header, width):
+                rows.append((place, row))
+            else:
+                report.problem(place, "this entry is not shaped like the first. Make them alike.")
+        yield from batched(rows)
+
+
+def _plain_cells(values: Sequence[Any], header: list[str] | None, width: int) -> list[str] | None:
+    """A shortcut for bare sizes, and for flat records with the header's keys in order."""
+    cells = list(values)
+    if header is not None:
+        if set(map(type, values)) != {tuple} or set(map(len, values)) != {width}:
+            return None
+        flat = list(chain.from_iterable(chain.from_iterable(values)))
+        cells = flat[1::2] if flat[0::2] == header * len(values) else []
+    if len(cells) != width * len(values) or set(map(type, cells)) != {str}:
+        return None
+    text = "".join(cells)
+    return cells if text.isascii() and BETWEEN_CELLS not in text else None
+
+
+def _row(value: Any, header: list[str] | None, width: int) -> list[str] | None:
+    if header is None:
+        cells = value if isinstance(value, list) else ["null" if value is None else value]
+        return list(map(as_cell, cells)) if len(cells) == width else None
+    if not isinstance(value, tuple):
+        return None
+    record = dict(value)
+    if len(record) < len(value):
+        record = _with_repeats(value)
+    if tuple in map(type, record.values()) or len(record) < len(value):
+        record = dict(_nested(value)) | record
+    return [as_cell(record.get(key)) for key in header]
+
+
+def _with_repeats(pairs: Pairs) -> dict[str, Any]:
+    """A record in which a repeated key has all its values, so that as a size it is refused."""
+    values: dict[str, list[str]] = {}
+    for key, value in pairs:
+        values.setdefault(key, []).append(as_cell(value))
+    return {key: " or ".join(dict.fromkeys(cells)) for key, cells in values.items()}

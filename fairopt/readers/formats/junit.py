@@ -1,0 +1,61 @@
+"""JUnit XML, as pytest, Maven, Gradle, Jest, CTest and others write it: a job for each testcase."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from fairopt.errors import InputError
+from fairopt.readers.formats.xml_tags import Tag, opening_tags
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import BLOCK_LENGTH, Source
+from fairopt.readers.table import Row, Table
+
+_XML = re.compile(r"<(?:\?xml|!DOCTYPE|!--|html|test(?:suites?|run|case)\b)")
+_FIELDS = ("test", "time", "name", "classname", "file")
+
+
+def recognises(source: Source, options: Options) -> bool:
+    """Any XML, so that other kinds are refused as XML and not line by line as a table."""
+    return _XML.match(source.opening) is not None
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    rows = _tests(opening_tags(_pieces(source), source.label), report)
+    return Table.of_rows(_FIELDS, rows, report, size_column=1, name_column=0, units={1: "s"})
+
+
+def _pieces(source: Source) -> Iterator[str]:
+    """A report is often one line, whose tags should not all be held at once."""
+    step = 16 * BLOCK_LENGTH
+    for index, block in enumerate(source.read()):
+        text = block if index else block.lstrip()
+        yield from (text[start : start + step] for start in range(0, len(text), step))
+
+
+def _tests(tags: Iterable[Tag], report: Report) -> Iterator[Row]:
+    is_junit = is_timed = False
+    for line, _, name, attributes in tags:
+        is_junit = is_junit or name in ("testsuites", "testsuite", "testcase")
+        if name == "testcase":
+            is_timed = bool(attributes.get("time", "").strip())
+            if is_timed:
+                yield (
+                    line,
+                    [
+                        _full_name(attributes),
+                        *(attributes.get(key, "").strip() for key in _FIELDS[1:]),
+                    ],
+                )
+            else:
+                report.skip("test{s} without a time", line)
+        elif name == "skipped" and is_timed:
+            report.count("counted", 'test{s} marked "skipped", with the time given', line)
+    if not is_junit:
+        raise InputError(
+            f"{report.label} is XML or HTML, but no JUnit report. Save the jobs as CSV or JSON."
+        )
+
+
+def _full_name(attributes: Mapping[str, str]) -> str:
+    group, name = (attributes.get(key, "").strip() for key in ("classname", "name"))
+    return name if name.startswith(group) else f"{group}.{name}"

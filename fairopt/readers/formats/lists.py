@@ -1,0 +1,90 @@
+"""Sizes side by side on one line; on any number of lines if the format is asked for."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from fairopt.errors import InputError, quoted
+from fairopt.quantities import SECONDS, is_numeric
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import BLOCK_LENGTH, Source, is_comment
+from fairopt.readers.table import Batch, Table
+
+_UNIT_AFTER_SPACE = re.compile(rf"(?<=\d) +(?=(?:{'|'.join(SECONDS)})\b)", re.IGNORECASE)
+_BETWEEN_ITEMS = re.compile(r"\s*[,;]\s*|\s+")
+_GLUE = "\0"
+
+
+def recognises(source: Source, options: Options) -> bool:
+    """Whether the file's only line is a list of sizes, rather than one row of a table."""
+    if len(source.content) != 1 or options.columns or options.header:
+        return False
+    text = source.content[0].text.strip()
+    start = _items(text[:1000], _separator(text, options))
+    return len(start) > 1 and (is_numeric(start[0]) or sum(map(is_numeric, start)) > len(start) / 2)
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    lines = []
+    for number, text in source.lines():
+        if is_comment(text):
+            report.skip("comment line{s}", number)
+        else:
+            lines.append(text.strip())
+    report.place = "item"
+    separator = _separator(lines[0], options)
+    text = separator.join(line.removesuffix(separator) for line in lines)
+    if separator == "," and not (options.separator or options.decimal):
+        _refuse_commas_in_numbers(text, report.label)
+    mark = "." if separator == "," else None
+    batches = numbered(_pieces(text, separator))
+    return Table.of_batches(1, batches, report, separator=separator, decimal_mark=mark)
+
+
+def argument_table(text: str, report: Report) -> Table:
+    """Sizes typed on the command line, where commas and spaces always separate."""
+    text = re.sub(r" ?/ ?", "/", text).strip().removesuffix(",").strip()
+    glued = _UNIT_AFTER_SPACE.sub(_GLUE, text)
+    items = [item.replace(_GLUE, " ") for item in _BETWEEN_ITEMS.split(glued) if glued]
+    return Table.of_batches(1, numbered([items]), report, decimal_mark=".")
+
+
+def numbered(pieces: Iterable[list[str]]) -> Iterator[Batch]:
+    first = 1
+    for items in pieces:
+        yield Batch(range(first, first + len(items)), items)
+        first += len(items)
+
+
+def _separator(text: str, options: Options) -> str:
+    signs = ";\t|" if options.decimal == "," else ";\t|,"
+    return options.separator or next((sign for sign in signs if sign in text), " ")
+
+
+def _refuse_commas_in_numbers(text: str, label: str) -> None:
+    """Nobody writes the size 50 as 050, so in `1,050` the comma does not separate."""
+    padded = re.search(r",0\d", text)
+    spaced = re.search(r" (?<=\d )\d", text) if " " in text else None
+    if found := padded or spaced:
+        around = text[max(found.start() - 8, 0) : found.end() + 8]
+        raise InputError(
+            f"{label}: the commas in {quoted(around)} could separate sizes or be part of them. "
+            "Put one size on each line, or give --separator."
+        )
+
+
+def _items(text: str, separator: str) -> list[str]:
+    if separator != " ":
+        return list(map(str.strip, text.replace('"', "").split(separator)))
+    if text.lower() == text.upper():
+        return text.split()
+    return [item.replace(_GLUE, " ") for item in _UNIT_AFTER_SPACE.sub(_GLUE, text).split()]
+
+
+def _pieces(text: str, separator: str) -> Iterator[list[str]]:
+    cut = re.compile(r" (?=\d)" if separator == " " else re.escape(separator))
+    start = 0
+    while found := cut.search(text, start + BLOCK_LENGTH):
+        yield _items(text[start : found.start()], separator)
+        start = found.end()
+    yield _items(text[start:], separator)

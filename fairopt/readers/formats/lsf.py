@@ -1,0 +1,38 @@
+"""LSF's accounting file, `lsb.acct`. A job runs from its start to its JOB_FINISH event."""
+
+import re
+from collections.abc import Iterator
+
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Row, Table
+
+_EVENT = re.compile(r'"[A-Z_0-9]+" "\d+\.\d+" \d{9}')
+_FINISH = re.compile(
+    r'"JOB_FINISH" "[^"]*" (?P<end>\d+) (?P<job>\d+) \S+ \S+ (?P<processors>\S+) (?P<submit>\S+) '
+    r'\S+ \S+ (?P<start>\d+) "(?P<user>[^"]*)" "(?P<queue>[^"]*)"'
+)
+_FIELDS = ("job", "start", "end", "submit", "processors", "user", "queue")
+
+
+def recognises(source: Source, options: Options) -> bool:
+    return any(_EVENT.match(line.text) for line in source.content[:2])
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    rows = _finished_jobs(source, report)
+    units = {_FIELDS.index(time): "s" for time in ("start", "end", "submit")}
+    return Table.of_rows(_FIELDS, rows, report, name_column=0, span=(1, 2), units=units)
+
+
+def _finished_jobs(source: Source, report: Report) -> Iterator[Row]:
+    for number, text in source.lines():
+        if not text.startswith('"JOB_FINISH"'):
+            report.skip("LSF record{s} of something other than a job's end", number)
+        elif not (record := _FINISH.match(text)):
+            report.problem(number, "this LSF record is cut short or damaged. Remove the line.")
+        elif record["start"] == "0":
+            report.skip("LSF job{s} that never started", number)
+        else:
+            yield number, record.group(*_FIELDS)

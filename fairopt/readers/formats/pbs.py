@@ -1,0 +1,45 @@
+"""The accounting log of PBS, OpenPBS and Torque: `date;type;job;key=value key=value …`."""
+
+import re
+from collections.abc import Iterator
+
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Row, Table, earlier_runs
+
+_RECORD = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;([A-Za-z]);([^;]*);(.*)")
+_ATTRIBUTE = re.compile(r"""(?<!\S)([\w.]+)=("[^"]*"|'[^']*'|\S*)""")
+_KEYS = (
+    *("resources_used.walltime", "Resource_List.walltime", "jobname", "user", "group", "queue"),
+    *("qtime", "start", "end", "Exit_status", "Resource_List.ncpus", "resources_used.cput"),
+)
+
+
+def recognises(source: Source, options: Options) -> bool:
+    return _RECORD.match(source.opening) is not None
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    rows = _ended_jobs(source, report)
+    units = {1 + _KEYS.index(key): "s" for key in (*_KEYS[:2], "qtime", "start", "end")}
+    table = Table.of_rows(("job", *_KEYS), rows, report, size_column=1, name_column=0, units=units)
+    return table.skipping(earlier_runs(table.cells(0)), report)
+
+
+def _ended_jobs(source: Source, report: Report) -> Iterator[Row]:
+    for number, text in source.lines():
+        if not (record := _RECORD.match(text.replace("\t", " "))):
+            report.problem(number, "this is no record of a PBS accounting log. Remove the line.")
+            continue
+        kind, job, attributes = record.groups()
+        if kind != "E":
+            report.skip("PBS record{s} of something other than a job's end", number)
+            continue
+        values = {key: value.strip("\"'") for key, value in _ATTRIBUTE.findall(attributes)}
+        if "[]" in job:
+            report.skip("summary record{s} of a PBS job array", number)
+        elif _KEYS[0] not in values:
+            report.skip("PBS job{s} that never started", number)
+        else:
+            yield number, [job, *(values.get(key, "") for key in _KEYS)]

@@ -1,0 +1,72 @@
+"""Benchmarks for the makespan problem, P||Cmax.
+
+Either a line `p p_cmax n m`, the n sizes and a 0; or m, n and the n sizes, in any lines.
+"""
+
+from fairopt.errors import InputError
+from fairopt.readers.formats.lists import numbered
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source, is_comment
+from fairopt.readers.table import Table
+
+_PROBLEM_LINE = ["p", "p_cmax"]
+
+
+def recognises(source: Source, options: Options) -> bool:
+    """With one number a line, the second form could be a plain list, and is not recognised."""
+    rows = [line.text[:10_000].split() for line in source.content if not _is_remark(line.text)]
+    if rows and rows[0][:2] == _PROBLEM_LINE:
+        return True
+    if options.columns or len(set(map(len, rows))) < 2 or len(rows[0]) > 2:
+        return False
+    is_whole = all(word.isdecimal() for row in rows for word in row)
+    return is_whole and _machines(_words(source)) is not None
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    words = _words(source)
+    if words[:2] == _PROBLEM_LINE:
+        words = words[2:]
+        if words[0:1] == [str(len(words) - 3)] and words[-1] == "0":
+            words.pop()
+        machines = words[1] if words[0:1] == [str(len(words) - 2)] else None
+    else:
+        machines = _machines(words)
+    if machines is None or not machines.isdecimal():
+        raise InputError(
+            f"{source.label} does not fit a makespan benchmark: it must start with the numbers of "
+            f"jobs and machines, and {max(len(words) - 2, 0):,} numbers follow. Correct the count."
+        )
+    report.note(f"read as a makespan benchmark. It is meant for --machines {machines[:20]}.")
+    report.place = "item"
+    return Table.of_batches(1, numbered([words[2:]]), report, decimal_mark=".")
+
+
+def note_likeness(table: Table, report: Report) -> None:
+    """Point out a plain list whose first two numbers could count machines and jobs."""
+    if table.width != 1 or table.header or len(table) < 5:
+        return
+    counts, jobs = table.cells(0, 2), len(table) - 2
+    are_counts = all(word.isdecimal() and len(word) < 9 for word in counts)
+    if are_counts and str(jobs) in counts and 2 <= min(map(int, counts)) < jobs:
+        report.note(
+            f"every number is a job. If {counts[0]} and {counts[1]} count machines and jobs, "
+            "as in a makespan benchmark, give --format pcmax."
+        )
+
+
+def _is_remark(text: str) -> bool:
+    return is_comment(text) or text.startswith("c ")
+
+
+def _words(source: Source) -> list[str]:
+    return [word for text in source.texts() if not _is_remark(text) for word in text.split()]
+
+
+def _machines(words: list[str]) -> str | None:
+    """Of the first two numbers, the one beside the count of the sizes after them."""
+    jobs = str(len(words) - 2)
+    if len(words) < 3 or jobs not in words[:2]:
+        return None
+    return words[0] if words[1] == jobs else words[1]

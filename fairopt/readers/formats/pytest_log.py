@@ -1,0 +1,64 @@
+"""What `pytest --durations=N` prints, alone or anywhere in a log. A test's phases add up."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from fairopt.errors import InputError
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Table
+
+_START = re.compile(r"= (?:test session starts|slowest (?:\d+ )?(?:test )?durations) =")
+_SLOWEST = re.compile(r"= slowest (\d+ )?(?:test )?durations =")
+_PHASE = re.compile(r"(?<![\w.,])(\d{1,15}\.\d{1,9})s (?:setup|call|teardown) +(\S.*)")
+_HIDDEN = re.compile(r"\((\d+) durations < ([\d.]+s) hidden")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+
+
+def recognises(source: Source, options: Options) -> bool:
+    if _PHASE.match(source.opening):
+        return True
+    likely = (
+        block for block in source.blocks if "= slowest " in block or "= test session" in block
+    )
+    return any(map(_START.search, likely))
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    tests: dict[tuple[int, str], tuple[int, Decimal]] = {}
+    for run, number, test, seconds in _phases(source, report):
+        place, earlier = tests.get((run, test), (number, Decimal()))
+        tests[run, test] = place, earlier + seconds
+    if not tests:
+        raise InputError(
+            f"{source.label} has no durations from pytest. Run it with --durations=0 -vv."
+        )
+    rows = ((place, (test, f"{seconds:f}")) for (_, test), (place, seconds) in tests.items())
+    return Table.of_rows(
+        ("test", "seconds"), rows, report, size_column=1, name_column=0, decimal_mark="."
+    )
+
+
+def _phases(source: Source, report: Report) -> Iterator[tuple[int, int, str, Decimal]]:
+    """The run of pytest, the line, the test and the time of each phase in a list of durations."""
+    run, is_listing = 0, not any(map(_SLOWEST.search, source.blocks))
+    for number, text in source.lines():
+        text = _COLOUR.sub("", text)
+        if slowest := _SLOWEST.search(text):
+            run, is_listing = run + 1, True
+            if slowest[1]:
+                report.note(
+                    f"pytest lists only the slowest {slowest[1]}phases. --durations=0 lists all."
+                )
+        elif is_listing and (phase := _PHASE.search(text)):
+            yield run, number, phase[2].strip(), Decimal(phase[1])
+        elif is_listing and (hidden := _HIDDEN.search(text)):
+            report.note(
+                f"pytest hides {hidden[1]} phases under {hidden[2]}. With -vv it lists them."
+            )
+        elif run and "===" in text:
+            is_listing = False
+    if run > 1:
+        report.note(f"took the tests of all {run:,} runs of pytest.")

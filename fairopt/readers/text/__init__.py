@@ -1,0 +1,1 @@
+"""Tables in plain text: how lines fall into cells, where the header is, and the rows below."""

@@ -1,0 +1,198 @@
+"""The rows of a text table whose layout is known."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from fairopt.quantities import is_missing, is_numeric
+from fairopt.readers.report import Report
+from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, is_comment, lines_of
+from fairopt.readers.table import Batch
+from fairopt.readers.text.splitters import Delimited, Splitter
+
+_FILLER = r'[ \t,;|"=+:-]'
+_MAY_NOT_BE_A_ROW = re.compile(rf"\n{_FILLER}*+[\n#]")
+_EMPTY = re.compile(r'[\s,;|]*|(?:\s*(?:""\s*)?[,;|\t])++\s*(?:"")?\s*')
+_RULE = re.compile(rf"(?=.*(?:---|===|[,;|\t]-)){_FILLER}*|```\w*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    splitter: Splitter
+    width: int
+    first_line: int
+    """Where the jobs start."""
+    header: list[str] | None = None
+    header_text: str = ""
+    units: list[str] | None = None
+    """The row of units under the header."""
+    comment: str = "#"
+    size_columns: tuple[int, ...] = ()
+    """The columns that may hold the sizes."""
+    least_width: int = 0
+    """Rows may leave out the cells after these, none of which holds numbers."""
+    blank_end_width: int = 0
+    """The width of the usual row, if its last cell can be blank and so hide a shift."""
+
+
+def batches(source: Source, layout: Layout, report: Report) -> Iterator[Batch]:
+    """The rows. What is no job is counted in the report, and what does not fit is a problem."""
+    blocks, number = source.read(layout.first_line), layout.first_line
+    for block in blocks:
+        if cells := _all_at_once(block, layout):
+            first, number = number, number + len(cells) // layout.width
+            yield Batch(range(first, number), cells)
+            continue
+        places, cells, lines = [], [], deque(lines_of(block))
+        while lines:
+            line = Line(number, lines.popleft())
+            row, length = _row(line, _following(lines, blocks), layout, report)
+            if row:
+                places.append(number)
+                cells += row
+            number += length
+        yield Batch(places, cells)
+
+
+def is_empty(text: str) -> bool:
+    return _EMPTY.fullmatch(text) is not None
+
+
+def is_rule(text: str) -> bool:
+    """Whether a line is mere drawing, as the dashes under a header are."""
+    return _RULE.fullmatch(text.strip()) is not None
+
+
+def check_length(line: Line, report: Report) -> None:
+    if len(line.text) > MAX_ROW_LENGTH:
+        raise report.error(
+            line.number,
+            f"this row is longer than the limit of {MAX_ROW_LENGTH:,} characters. "
+            "Put each job on a line of its own.",
+        )
+
+
+def not_a_job(text: str, layout: Layout) -> str | None:
+    """What a line is, if it is no row."""
+    if text.lstrip().startswith(layout.comment) and not _is_job_with_hash(text, layout):
+        return "comment line{s}"
+    if is_empty(text):
+        return "empty row{s}"
+    if is_rule(text):
+        return "ruled line{s}"
+    if layout.header_text and text.strip().lstrip("\ufeff") == layout.header_text:
+        return "repeat{s} of the header"
+    return None
+
+
+def _all_at_once(block: str, layout: Layout) -> list[str] | None:
+    """The cells, if every line is plainly a row that fits."""
+    text = "\n" + block
+    if len(text) > MAX_ROW_LENGTH or _MAY_NOT_BE_A_ROW.search(text) or "`" in text:
+        return None
+    if layout.header_text and layout.header_text in text:
+        return None
+    if layout.comment != "#" and layout.comment in text:
+        return None
+    return layout.splitter.split_block(block, layout.width)
+
+
+def _following(lines: deque[str], blocks: Iterator[str]) -> Iterator[str]:
+    """The next lines, for a quoted cell that goes on, perhaps into another block."""
+    while lines:
+        yield lines.popleft()
+    for block in blocks:
+        lines.extend(lines_of(block))
+        while lines:
+            yield lines.popleft()
+
+
+def _row(
+    line: Line, following: Iterator[str], layout: Layout, report: Report
+) -> tuple[list[str] | None, int]:
+    """The row that starts on this line, if there is a good one, and how many lines it takes."""
+    check_length(line, report)
+    if what := not_a_job(line.text, layout):
+        report.skip(what, line.number)
+        return None, 1
+    if is_comment(line.text):
+        report.count("counted", 'job{s} starting with "# "', line.number)
+    cells, lines = layout.splitter.split(line.text), [line.text]
+    if '"' in line.text and isinstance(layout.splitter, Delimited):
+        quoted_cells, lines = _quoted_row(chain(lines, following), layout.splitter)
+        if quoted_cells is not None and not _swallows(lines, layout):
+            cells = quoted_cells
+        elif len(lines) > 1 or line.text.count('"') % 2:
+            report.problem(line.number, "a quote opens here and is not closed. Close or remove it.")
+            return None, len(lines)
+    return _fitted(cells, layout, line.number, report), len(lines)
+
+
+def _quoted_row(lines: Iterator[str], splitter: Delimited) -> tuple[list[str] | None, list[str]]:
+    """The next row's cells, if its quotes are in order, and the lines that it takes."""
+    taken = []
+
+    def take() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line + "\n"
+
+    try:
+        return [cell.strip() for cell in next(splitter.reader(take()))], taken
+    except csv.Error:
+        return None, taken
+
+
+def _swallows(lines: list[str], layout: Layout) -> bool:
+    """Whether two stray quotes have joined what would be rows of their own into one cell."""
+    ends = [
+        line.replace('"', "").split(layout.splitter.separator) for line in (lines[0], lines[-1])
+    ]
+    return len(lines) > 1 and all(
+        len(row) == layout.width and any(map(is_numeric, row)) for row in ends
+    )
+
+
+def _is_job_with_hash(text: str, layout: Layout) -> bool:
+    """Whether a line that starts as a comment does is a row, as `#12,30` or `# of users,30` is."""
+    if layout.comment != "#":
+        return False
+    cells = layout.splitter.split(text)
+    if is_comment(text):
+        is_shaped = len(cells) == layout.width and bool(cells[0].strip("#"))
+        return (
+            is_shaped
+            and bool(layout.header and layout.size_columns)
+            and all(is_numeric(cells[column]) for column in layout.size_columns)
+        )
+    if is_missing(cells[0]):  # A spreadsheet's #N/A or #REF!
+        return True
+    is_shaped = len(cells) >= layout.width and any(map(is_numeric, cells))
+    return layout.width > 1 and (text.lstrip()[1].isdigit() or is_shaped)
+
+
+def _fitted(cells: list[str], layout: Layout, number: int, report: Report) -> list[str] | None:
+    """The row at the table's width. Only blank cells at its end are added or dropped."""
+    missing = layout.width - len(cells)
+    if missing > 0 and len(cells) >= layout.least_width > 0:
+        report.count("filled up", "short row{s} with blank cells", number)
+        return cells + [""] * missing
+    if missing == 0 or (missing < 0 and _has_spare_blanks(cells, layout)):
+        if len(cells) > layout.blank_end_width > 0:
+            report.count("cut the blank end off", "long row{s}", number)
+        return cells[: layout.width]
+    way_out = "Complete the row" if missing > 0 else "Put quotes round a cell with a separator"
+    count = f"{len(cells):,} cell{'s' * (len(cells) != 1)}"
+    report.problem(number, f"{count} where {layout.width} are expected. {way_out}.")
+    return None
+
+
+def _has_spare_blanks(cells: list[str], layout: Layout) -> bool:
+    """Not so `a,1,5,` under `name,size,note`, which may be the size 1,5 with no note."""
+    may_be_shifted = len(cells) > layout.blank_end_width > 0 and any(
+        is_numeric(cells[column + 1]) for column in layout.size_columns
+    )
+    return not any(cells[layout.width :]) and not may_be_shifted
