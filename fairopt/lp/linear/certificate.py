@@ -9,7 +9,8 @@ from typing import Any
 
 from fairopt.exact import Rational, exact_text
 from fairopt.files import atomic_path
-from fairopt.lp.linear.model import Form, Row
+from fairopt.lp.linear.cuts import Cut
+from fairopt.lp.linear.model import Form
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.tree import Node
@@ -20,8 +21,7 @@ from fairopt.lp.problem import Solution
 class LinearCertificate:
     problem: LinearProblem
     solution: Solution[LinearOutcome]
-    cuts: Sequence[tuple[Row, Form]]
-    """Each with the duals that prove it."""
+    cuts: Sequence[Cut]
     tree: Node
 
     def write(self, path: str | os.PathLike[str]) -> None:

@@ -9,6 +9,7 @@ from fairopt.deadline import Deadline
 from fairopt.exact import Rational
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column, column_of
+from fairopt.lp.linear.cuts import ROOM_TO_PROVE, ROOM_TO_SEARCH, CutPool
 from fairopt.lp.linear.diving import MARGIN, dive
 from fairopt.lp.linear.model import Values, weighted_sum
 from fairopt.lp.linear.outcome import LinearOutcome
@@ -31,6 +32,7 @@ class TreePricing:
         self,
         problem: LinearProblem,
         relaxation: Relaxation,
+        pool: CutPool,
         caps: Sequence[Fraction],
         start: tuple[Column[LinearOutcome], Bound, Node],
         deadlines: tuple[Deadline, Deadline],
@@ -38,6 +40,7 @@ class TreePricing:
     ) -> None:
         self._problem = problem
         self._relaxation = relaxation
+        self._pool = pool
         self._caps = caps
         self._ones = [1] * len(caps)
         self._enough, self._deadline = deadlines
@@ -50,6 +53,7 @@ class TreePricing:
             yield suggested(self._problem, 1 + multipliers)
         relaxation = self._aim(pricing_weights(self._ones, shortened(multipliers)))
         deadline = self._deadline if self._reporter.cost is None else self._enough
+        self._pool.tighten(relaxation, deadline, room=ROOM_TO_SEARCH)
         cutoff = math.inf
         for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
             values, exhaustive = dive(relaxation, retries, deadline)
@@ -109,7 +113,8 @@ class TreePricing:
 
     def _search(self, weights: Sequence[Fraction], known: Columns) -> BranchAndBound:
         best = self._problem._values(cheapest(known, weights).outcome)
-        return BranchAndBound(self._aim(weights), best, self._deadline)
+        self._pool.tighten(self._aim(weights), self._deadline, room=ROOM_TO_PROVE)
+        return BranchAndBound(self._relaxation, best, self._deadline)
 
     def _solver_confirms(self, search: BranchAndBound) -> bool:
         """Whether HiGHS sees nothing better, where the exact tree outgrew its room."""

@@ -19,6 +19,7 @@ from fairopt.lp.bound import Bound, cheapest, pricing_weights
 from fairopt.lp.columns import Column, Shares, column_of, fair_lottery_of
 from fairopt.lp.generation import Search
 from fairopt.lp.linear.certificate import LinearCertificate
+from fairopt.lp.linear.cuts import ROOM_TO_PROVE, ROOM_TO_SEARCH, CutPool
 from fairopt.lp.linear.decomposition import decompose
 from fairopt.lp.linear.diving import dive
 from fairopt.lp.linear.model import ZERO, Form, Row, Values, round_up, weighted_sum
@@ -41,6 +42,7 @@ class LinearSolver:
         self._problem = problem
         self._model, self._forms = problem._model, problem._forms
         self._ones = [1] * len(self._forms)
+        self._pool = CutPool(self._model)
         self._played: list[LinearOutcome] = []
 
     def solve(
@@ -68,8 +70,9 @@ class LinearSolver:
 
     @cached_property
     def _capped(self) -> Relaxation:
-        relaxation = Relaxation(self._model)
-        relaxation.add_rows([Row(form.terms, None, None) for form in self._forms])
+        """Its first rows are the caps."""
+        caps = [Row(form.terms, None, None) for form in self._forms]
+        relaxation = Relaxation(replace(self._model, rows=caps + self._model.rows))
         relaxation.set_objective(weighted_sum(self._forms, self._ones))
         return relaxation
 
@@ -80,7 +83,7 @@ class LinearSolver:
         reporter.round(None, bound.value)
         lottery: Shares[LinearOutcome] = []
         if point is not None:
-            parts = decompose(self._model, point, deadline.at_least(_SPLITTING_SECONDS))
+            parts = decompose(self._pool.model, point, deadline.at_least(_SPLITTING_SECONDS))
             lottery = [(share, self._column(values)) for share, values in parts]
         if sum(share for share, _ in lottery) == 1:
             solution = bound.solution(lottery, caps, self._ones)
@@ -94,6 +97,7 @@ class LinearSolver:
         pricing = TreePricing(
             self._problem,
             self._relaxation,
+            self._pool,
             caps,
             (first, bound, tree),
             (enough, deadline),
@@ -111,10 +115,11 @@ class LinearSolver:
         self, caps: Sequence[Fraction], deadline: Deadline
     ) -> tuple[Values | None, Bound, Node]:
         """The capped relaxation's optimum, if there is time for it, and a bound with its tree."""
-        rows = len(self._model.rows)
+        agents = len(caps)
         for agent, (form, cap) in enumerate(zip(self._forms, caps, strict=True)):
-            self._capped.set_row(rows + agent, None, Row.of(form, None, cap).upper)
-        if math.isnan(self._capped.run(deadline)) and deadline.passed:
+            self._capped.set_row(agent, None, Row.of(form, None, cap).upper)
+        value = self._pool.tighten(self._capped, deadline, room=ROOM_TO_SEARCH, skip=agents)
+        if math.isnan(value) and deadline.passed:
             self._relaxation.set_objective(self._capped.objective)
             root = BranchAndBound(self._relaxation, None, deadline).root
             return None, self._bound_without_caps(root), root
@@ -123,7 +128,7 @@ class LinearSolver:
         if status == "unbounded":
             raise Unbounded
         multipliers = [
-            Fraction(-duals.terms.get(rows + agent, 0) * form.denominator, duals.denominator)
+            Fraction(-duals.terms.get(agent, 0) * form.denominator, duals.denominator)
             for agent, form in enumerate(self._forms)
         ]
         if status == "infeasible":
@@ -131,7 +136,7 @@ class LinearSolver:
             raise Infeasible(multipliers)
 
         objective = weighted_sum(self._forms, pricing_weights(self._ones, multipliers))
-        own = {row: dual for row, dual in duals.terms.items() if row < rows}
+        own = {row - agents: dual for row, dual in duals.terms.items() if row >= agents}
         least = round_up(objective.at(point), objective, self._model.step(objective))
         bound = Bound(least - sum(map(mul, multipliers, caps)), tuple(multipliers))
         return point, bound, Node(least, Form(own, 0, duals.denominator))
@@ -151,6 +156,7 @@ class LinearSolver:
         """A good outcome, or None if time runs out. Raises `InputError` if there is none."""
         relaxation = self._relaxation
         relaxation.set_objective(objective)
+        self._pool.tighten(relaxation, deadline, room=ROOM_TO_PROVE)
         if (values := dive(relaxation, _RETRIES, deadline).values) is not None:
             return values
         point, none_exists = relaxation.solve_mip(math.inf, deadline)
@@ -195,7 +201,7 @@ class LinearSolver:
 
     def _certified(self, solution: Solution[LinearOutcome], tree: Node) -> Solution[LinearOutcome]:
         self._played = [outcome for _, outcome in solution.lottery]
-        certificate = LinearCertificate(self._problem, solution, [], tree)
+        certificate = LinearCertificate(self._problem, solution, tuple(self._pool.cuts), tree)
         solution = replace(
             solution, grounds="exact", problem=self._problem, _certificate=certificate
         )
