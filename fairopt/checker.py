@@ -793,11 +793,12 @@ def block_mechanism(proof: Proof) -> Assessment:
     if conditioned == len(blocks):
         return problem.assess(block_times(problem, blocks))
     bracket = Bracket(problem, blocks)
-    (least, most), (early, late) = bracket.cost(conditioned), bracket.times()
+    least, most = bracket.cost(conditioned)
     if problem.version >= 2 and "grid_bits" in proof.parts:
         low, high = cost_on_grid(bracket, integer(proof.read("grid_bits"), "grid_bits", 1, 20))
         least, most = max(least, low), min(most, high)
-    return Assessment(most, least, problem.own_fairness(late), problem.own_fairness(early))
+    eps = problem.own_fairness(bracket.times(bracket.longest_waits))
+    return Assessment(most, least, eps, problem.own_fairness(bracket.times(bracket.shortest_waits)))
 
 
 def tally(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -819,13 +820,14 @@ def block_times(problem: Problem, blocks: list[list[int]]) -> Times:
     eps, one = problem.eps.as_integer_ratio()
     problem.budget.spend(2 * steps, problem.total, eps + one)
     twice = [[0] * len(picks) for picks in odds]
-    for case in product(*(range(len(picks)) for picks in odds)):
-        sizes, counts = zip(*(picks[i] for picks, i in zip(odds, case, strict=True)), strict=True)
-        ways, before = math.prod(counts), running(sizes)
-        longest_head = eps * before[-1] // one
-        k = max(k for k in range(len(case)) if before[k] <= longest_head)
-        for r, (i, size) in enumerate(zip(case, sizes, strict=True)):
-            twice[r][i] += ways * (2 * before[r + 1] if r < k else before[k] + before[-1] + size)
+    choices = [[(i, *pick) for i, pick in enumerate(picks)] for picks in odds]
+    for case in product(*choices):
+        places, sizes, counts = zip(*case, strict=True)
+        ways, ends = math.prod(counts), list(accumulate(sizes))
+        k = bisect_left(ends, eps * ends[-1] // one + 1, hi=len(ends) - 1)
+        shared = ends[-1] + (ends[k - 1] if k else 0)
+        for r, i in enumerate(places):
+            twice[r][i] += ways * (2 * ends[r] if r < k else shared + sizes[r])
 
     # A job's expectation is conditional on its own size being the pick from its block.
     times, totals = [], [sum(repeats for _, repeats in picks) for picks in odds]
@@ -852,26 +854,38 @@ class Bracket:
         self.shortest = max(k for k in heads if rest * high[k] <= eps * (low[-1] - low[k]))
         self.longest = max(k for k in heads if rest * low[k] <= eps * (high[-1] - high[k]))
 
-    def times(self) -> tuple[Times, Times]:
-        """Lower and upper bounds. Twice a job's wait is twice the picks before it if it is in
-        the head, and the other picks plus the head if not."""
-        m, mean, one, shortest = self.problem.machines, self.mean, self.one, self.shortest
-        next_pick, unit = one * m * self.blocks[self.longest][-1], 2 * m * one
-        places = [(r, size) for r, block in enumerate(self.blocks) for size in block]
-        early, late, ranked = [], [], self.problem.ranked
-        for r, size in places[-len(ranked.sizes) :]:
+    def times(self, waits: Callable[[int, int], tuple[int, int, int]]) -> Times:
+        """Bounds on the times. Twice a job's wait is twice the picks before it if it is in the
+        head, and the other picks plus the head if not. For block r, `waits` gives that as a
+        constant plus ε·(the machine's load) clipped to a range, all times m·one."""
+        m, mean, ranked = self.problem.machines, self.mean, self.problem.ranked
+        unit, slope = 2 * m * self.one, m * self.eps
+        times: list[int] = []
+        for r, block in enumerate(self.blocks):
             others = mean[-1] - mean[r + 1] + mean[r]
-            share = self.eps * (others + m * size)
-            latest = one * others + min(share, one * mean[min(r, self.longest)])
-            if r < shortest:
-                soonest = latest = 2 * one * mean[r]
-            elif r < self.longest:
-                soonest = one * (mean[shortest] + mean[r])
-            else:
-                soonest = one * others + max(one * mean[shortest], share - next_pick)
-            early.append(soonest + unit * size)
-            late.append(latest + unit * size)
-        return Times(ranked, early, unit), Times(ranked, late, unit)
+            wait, low, high = (
+                waits(r, others) if r >= self.shortest else (2 * self.one * mean[r], 0, 0)
+            )
+            base = self.eps * others
+            times += [
+                wait
+                + unit * size
+                + (low if (x := base + slope * size) < low else high if x > high else x)
+                for size in block
+            ]
+        del times[: -len(ranked.sizes)]
+        return Times(ranked, times, unit)
+
+    def longest_waits(self, r: int, others: int) -> tuple[int, int, int]:
+        return self.one * others, 0, self.one * self.mean[min(r, self.longest)]
+
+    def shortest_waits(self, r: int, others: int) -> tuple[int, int, int]:
+        one, mean, m = self.one, self.mean, self.problem.machines
+        if r < self.longest:
+            return one * (mean[self.shortest] + mean[r]), 0, 0
+        next_pick = one * m * self.blocks[self.longest][-1]
+        low = one * mean[self.shortest] + next_pick
+        return one * others - next_pick, low, low + one * m * self.high[-1]
 
     def cases(self, free: int) -> list[tuple[int, int]]:
         """Each sum of the picks from block `free` on, with its odds."""
@@ -963,16 +977,19 @@ def cells_of_sums(
         picks, offset = odds_of_picks(block), offset - block[0]
         outcomes *= sum(odds for _, odds in picks)
         budget.spend(6 * len(cells) * len(picks), outcomes, block[-1] * len(blocks))
-        merged: dict[tuple[int, int], Cell] = {}
-        for (size, odds), (low, high, ways, total) in product(picks, cells):
-            total = (total * every_pick + ways * size) * odds
-            low, high, ways = low + size, high + size, ways * odds
-            dropped = max((low + offset).bit_length() - bits, 0)
-            key = dropped, (low + offset) >> dropped
-            if other := merged.get(key):
-                low, high = min(low, other[0]), max(high, other[1])
-                ways, total = ways + other[2], total + other[3]
-            merged[key] = low, high, ways, total
+        merged: dict[int, Cell] = {}
+        for size, odds in picks:
+            for low, high, ways, total in cells:
+                total = (total * every_pick + ways * size) * odds
+                low, high, ways = low + size, high + size, ways * odds
+                key = low + offset
+                if (dropped := key.bit_length() - bits) > 0:
+                    key = (dropped << bits) + (key >> dropped)
+                if other := merged.get(key):
+                    low_0, high_0, ways_0, total_0 = other
+                    low, high = low if low < low_0 else low_0, high if high > high_0 else high_0
+                    ways, total = ways + ways_0, total + total_0
+                merged[key] = low, high, ways, total
         cells = list(merged.values())
         if used >= first:
             budget.spend(0, outcomes, block[-1] * len(blocks), keeping=2 * len(cells))

@@ -33,6 +33,14 @@ class CostBounds(NamedTuple):
     """How many of the last blocks have their picks taken case by case."""
     grid_bits: int | None = None
 
+    @property
+    def narrow(self) -> bool:
+        return self.most - self.least <= _NARROW * self.least
+
+    def within(self, grid: "CostBounds") -> "CostBounds":
+        least, most = max(self.least, grid.least), min(self.most, grid.most)
+        return CostBounds(least, most, self.conditioned_blocks, grid.grid_bits)
+
 
 class Bracket:
     """The shortest and the longest head that any picks can give, and what follows from them."""
@@ -87,27 +95,35 @@ class Bracket:
         head, tail = self._totals[k], self._instance.total - self._totals[k]
         cost = head_cost + (count - k) * head + Fraction(tail * (count - k + 1), 2)
 
-        conditioned, cases = self._cases()
-        surely, possibly = self._savings_by_cantelli(count - conditioned, cases)
-        return self._on_a_grid(cost, CostBounds(cost - possibly, cost - surely, conditioned))
+        def by_cantelli(conditioned: int, cases: dict[int, int]) -> CostBounds:
+            surely, possibly = self._savings_by_cantelli(count - conditioned, cases)
+            return CostBounds(cost - possibly, cost - surely, conditioned)
 
-    def _on_a_grid(self, cost: Fraction, coarse: CostBounds) -> CostBounds:
-        """`coarse` made narrower. Each bit about halves the width and doubles the steps."""
+        conditioned = by_cantelli(*self._cases())
+        if conditioned.narrow or (grid := self._on_a_grid(cost, conditioned)) is None:
+            return conditioned
+        # Where the grid is tighter on both sides, the checker need not go through the cases.
+        if grid.least >= conditioned.least and grid.most <= conditioned.most:
+            return by_cantelli(0, {0: 1}).within(grid)
+        return conditioned.within(grid)
+
+    def _on_a_grid(self, cost: Fraction, known: CostBounds) -> CostBounds | None:
+        """As fine a grid as is needed. Each bit about halves the width and doubles the steps."""
         # The counts of outcomes grow as m^τ, and long ones make every step slower.
         length = len(self._blocks) * self._instance.machines.bit_length()
         allowed = _GRID_STEPS // (1 + (length // 2000) ** 2)
-        bounds, bits = coarse, _FEWEST_BITS
-        while bounds.most - bounds.least > _NARROW * bounds.least and allowed > len(self._blocks):
+        bounds, bits = None, _FEWEST_BITS
+        while allowed > len(self._blocks):
             grid = Grid(self._blocks.tolist(), self._heads, self._eps, bits, allowed)
             try:
                 surely, possibly = grid.savings()
             except TooManySteps:
                 break
-            least, most = max(coarse.least, cost - possibly), min(coarse.most, cost - surely)
-            bounds = CostBounds(least, most, coarse.conditioned_blocks, bits)
-            wanted = math.ceil((possibly - surely) / (_NARROW * least)).bit_length()
+            bounds = CostBounds(cost - possibly, cost - surely, 0, bits)
+            wanted = math.ceil((possibly - surely) / (_NARROW * known.least)).bit_length()
             affordable = (allowed // (allowed - grid.steps)).bit_length() - 1
-            if not (more := min(wanted, affordable, _MOST_BITS - bits)):
+            more = min(wanted, affordable, _MOST_BITS - bits)
+            if not more or known.within(bounds).narrow:
                 break
             bits += more
         return bounds
