@@ -192,16 +192,20 @@ class Instance:
         weight = PrefixSums(weights)[len(self)]
         return baseline.base * weight + baseline.slope * dot(self.array, weights)
 
-    def worst_off(self, times: Times) -> tuple[Fraction, int]:
-        """Own fairness at these expected completion times, and a rank that attains it."""
+    def worst_off(self, times: Times, ranks: Integers | None = None) -> tuple[Fraction, int]:
+        """Own fairness at these expected completion times, and a rank that attains it.
+
+        The times are those of all the jobs, or of `ranks`.
+        """
         if self.total == 0:
             return Fraction(0), len(self) - 1
-        baseline = self.baseline_times
+        baseline = self.baseline_times if ranks is None else self.baseline_times.take(ranks)
         shares = baseline.numerators
         if not isinstance(times.denominators, int):
             shares = products(shares, times.denominators)
-        rank = largest_ratio(times.numerators, shares)
-        return max(times[rank] / baseline[rank] - 1, Fraction(0)), rank
+        place = largest_ratio(times.numerators, shares)
+        rank = place if ranks is None else int(ranks[place])
+        return max(times[place] / baseline[place] - 1, Fraction(0)), rank
 
 
 def inverse(permutation: Integers) -> Integers:

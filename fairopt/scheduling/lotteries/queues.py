@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -166,10 +166,16 @@ class Queues(Lottery):
         return Times(numerators, denominators if len(self.queues) > 1 else times.denominators)
 
     def assess(self) -> Assessment:
-        known = super().assess()
+        """Queue by queue, since each has a long denominator of its own."""
+        instance, cost, worst = self.instance, Fraction(0), []
+        for queue in self.queues:
+            times = queue.times(instance)
+            cost += times.total(instance.weights[queue.ranks])
+            worst.append(instance.worst_off(times, queue.ranks))
+        eps, rank = max(worst)
         if self.exact_times:
-            return known
-        return replace(known, lower_bound=Fraction(0), eps_lower_bound=Fraction(0))
+            return Assessment.exact(cost, eps, rank)
+        return Assessment(cost, Fraction(0), eps, Fraction(0), rank)
 
     def draw(self, randomness: Randomness) -> Drawn:
         return [order for queue in self.queues for order in queue.draw(self.instance, randomness)]

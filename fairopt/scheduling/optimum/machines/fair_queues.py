@@ -2,18 +2,19 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import accumulate, count, takewhile
-from operator import mul, sub
+from heapq import heapreplace
+from itertools import accumulate, count, islice, takewhile
+from operator import add, mul, sub
 
 import numpy as np
 
+from fairopt.scheduling.exact_sums import products
 from fairopt.scheduling.instance import Caps, Instance
 from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
-from fairopt.scheduling.sequencing import list_schedule
 
 _CLOSE = Fraction(10_001, 10_000)
 _SEARCH_JOBS = 500_000
@@ -23,7 +24,7 @@ _ROUNDING = 10**9
 
 def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Iterator[Queues]:
     """Lotteries that are proved ε-fair. Against `independent` there is always one."""
-    sizes, caps, jobs = instance.sizes, instance.caps(eps), len(instance)
+    sizes, caps, jobs = instance.array, instance.caps(eps), len(instance)
     machines = min(instance.machines, jobs)
     costs: dict[int, Fraction | float] = {}
     for freed in _numbers_to_free(jobs, machines, costs):
@@ -59,29 +60,29 @@ def _numbers_to_free(
         yield from sorted(between - costs.keys())
 
 
-def _shares(sizes: Sequence[int], machines: int, freed: int) -> list[list[int]]:
+def _shares(sizes: Integers, machines: int, freed: int) -> list[Integers]:
     """Each machine's ranks, in increasing size.
 
     The `freed` largest jobs go longest first to the least load, so a giant can have a machine
     almost to itself. The rest go block by block, one to each machine, so that small jobs finish
     early everywhere. With none freed, that is an unconstrained optimum.
     """
-    kept = len(sizes) - freed
-    largest = range(len(sizes) - 1, kept - 1, -1)
-    shares = list(map(list, list_schedule(sizes, largest, machines)))
-    loads = [sum(sizes[rank] for rank in share) for share in shares]
-    for top in range(kept - 1, -1, -machines):
-        lightest_first = sorted(range(machines), key=loads.__getitem__)
-        for machine, rank in zip(lightest_first, range(top, -1, -1), strict=False):
-            shares[machine].append(rank)
-            loads[machine] += sizes[rank]
-    return [share[::-1] for share in shares if share]
+    # A machine is the number m·load + its index, which sorts by load and then by index.
+    loads, steps = list(range(machines)), products(sizes[::-1], machines).tolist()
+    chosen = [heapreplace(loads, loads[0] + step) % machines for step in islice(steps, freed)]
+    for start in range(freed, len(steps), machines):
+        loads.sort()
+        chosen += [load % machines for load in loads]
+        loads = list(map(add, loads, steps[start : start + machines]))
+    placement = np.array(chosen[: len(sizes)], dtype=np.min_scalar_type(machines))[::-1]
+    shares = np.split(np.argsort(placement, kind="stable"), np.bincount(placement).cumsum())
+    return [share for share in shares if len(share)]
 
 
-def _queue_each(instance: Instance, shares: list[list[int]], caps: Caps) -> Queues | None:
+def _queue_each(instance: Instance, shares: list[Integers], caps: Caps) -> Queues | None:
     solved = []
     for share in shares:
-        if not (found := _fair_queue(instance.array, np.array(share), caps)):
+        if not (found := _fair_queue(instance.array, share, caps)):
             return None
         solved.append(found)
     queues, costs = zip(*solved, strict=True)
