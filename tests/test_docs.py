@@ -24,7 +24,15 @@ def read(name):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/commands.md", "docs/draws.md", "docs/rotas.md", "docs/sweeps.md"]
+    "page",
+    [
+        "README.md",
+        "docs/commands.md",
+        "docs/draws.md",
+        "docs/rotas.md",
+        "docs/sweeps.md",
+        "docs/outputs.md",
+    ],
 )
 def test_each_command_prints_what_the_page_shows(page):
     blocks = "".join(re.findall(r"```console\n(.*?)```", read(page), re.DOTALL))
@@ -36,7 +44,9 @@ def test_each_command_prints_what_the_page_shows(page):
         assert result.stdout.split() == shown.split()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/rotas.md", "docs/sweeps.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/rotas.md", "docs/sweeps.md", "docs/outputs.md"]
+)
 def test_the_python_examples_run(page):
     text = read(page).replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)

@@ -13,6 +13,7 @@ import typer
 
 from fairopt import __version__
 from fairopt.cli.commands import certify, check, frontier, refute, rota, schedule, sweep
+from fairopt.cli.options import doubts_about
 from fairopt.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -51,6 +52,8 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         try:
+            for doubt in doubts_about(arguments.get("eps")):
+                print(doubt, file=sys.stderr)
             try:
                 command(**arguments)
             finally:

@@ -1,8 +1,14 @@
 """The arguments that several commands share. The library checks their values."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated
 
 import typer
+
+from fairopt import text
+from fairopt.errors import InputError
+from fairopt.exact import parse_eps
 
 JobsFile = Annotated[
     str | None,
@@ -59,4 +65,24 @@ TimeLimit = Annotated[
 Plot = Annotated[
     str | None, typer.Option("--plot", metavar="FILE", help="Save a picture: .png, .svg or .pdf.")
 ]
+Timetable = Annotated[
+    str | None,
+    typer.Option(
+        "--csv",
+        metavar="FILE",
+        help="Save each job's own columns, with its round, machine, start and finish.",
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")]
+
+
+def doubts_about(eps: str | list[str] | None) -> Iterator[str]:
+    """A note for each value of --eps that looks like a percentage without its sign."""
+    values = [eps] if isinstance(eps, str) else ",".join(eps or []).split(",")
+    for written in dict.fromkeys(map(str.strip, values)):
+        with suppress(InputError):  # The command will refuse it.
+            if set(written).isdisjoint("%/") and (value := parse_eps(written)) > 1:
+                yield (
+                    f"--eps {written} means {text.number(100 * value)}%. "
+                    f"For {written} percent, write --eps {written}%."
+                )

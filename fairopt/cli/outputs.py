@@ -1,13 +1,16 @@
 """The files that a command writes besides its report."""
 
-from collections.abc import Callable
-from importlib.util import find_spec
+import csv
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fairopt.cli.terminal import note
-from fairopt.errors import InputError, printable
-from fairopt.plots.figures import NEEDS_MATPLOTLIB, save_picture
+from fairopt.errors import InputError, printable, quoted
+from fairopt.files import atomic_path
+from fairopt.plots.figures import NEEDS_MATPLOTLIB, has_matplotlib, save_picture
+from fairopt.scheduling.jobs import Jobs
+from fairopt.tables.timetable import Timetable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +22,7 @@ def require_figure(path: str | None) -> None:
         return
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"Cannot write {printable(path)}: a plot ends in .png, .svg or .pdf.")
-    if find_spec("matplotlib") is None:
+    if not has_matplotlib():
         raise InputError(NEEDS_MATPLOTLIB)
 
 
@@ -28,3 +31,24 @@ def save_plot(plot: Callable[[], "Axes"], path: str | None) -> None:
     if path:
         save_picture(plot, path)
         note(f"Wrote {printable(path)}.")
+
+
+def save_csv(rows: Iterable[Iterable[object]], path: str) -> None:
+    """Write the rows as they come."""
+    with (
+        atomic_path(path) as scratch,
+        scratch.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
+    ):
+        csv.writer(file).writerows(rows)
+    note(f"Wrote {printable(path)}.")
+
+
+def save_timetable(jobs: Jobs, schedules: Sequence[list[list[int]]], path: str | None) -> None:
+    """Save one schedule for each round as CSV, if a path was given."""
+    if not path:
+        return
+    timetable = Timetable(jobs, schedules)
+    save_csv(timetable.csv_rows(), path)
+    for wanted, heading in timetable.added_headings.items():
+        if heading != wanted:
+            note(f"Its column {quoted(wanted)} is your own. The schedule's is {quoted(heading)}.")

@@ -1,19 +1,18 @@
 """What the pictures share. matplotlib is optional, and loads only when one is drawn."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fairopt.cli.terminal import note
-from fairopt.errors import InputError, printable
 from fairopt.files import atomic_path
+from fairopt.scheduling.jobs import Jobs
+from fairopt.text import shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
     from matplotlib.ticker import Formatter
 
 # Colours that stay apart in grey and under colour blindness (Okabe and Ito).
@@ -26,6 +25,7 @@ NEEDS_MATPLOTLIB = (
 RASTER_FROM = 2000
 """With more marks than this, a vector file holds them as one image and stays small."""
 
+_LABEL_WIDTH = 36
 # A job's name is text, dollar signs and all.
 _LITERAL_TEXT: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False}
 _STYLE: dict[Any, Any] = {
@@ -39,10 +39,14 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+def has_matplotlib() -> bool:
+    return find_spec("matplotlib") is not None
+
+
 @contextmanager
 def drawing_on(ax: "Axes | None", width: float, height: float) -> Iterator["Axes"]:
     """The caller's axes, or else those of a new pyplot figure of this size in inches."""
-    if find_spec("matplotlib") is None:
+    if not has_matplotlib():
         raise ImportError(NEEDS_MATPLOTLIB)
     import matplotlib
 
@@ -79,29 +83,33 @@ def percentages(of: float) -> "Formatter":
     return FuncFormatter(lambda value, _: f"{100 * value / of:g}%")
 
 
-def require_figure(path: str | None) -> None:
-    """Refuse a picture that could not be saved, before any work is done for it."""
-    if path is None:
-        return
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"Cannot write {printable(path)}: a plot ends in .png, .svg or .pdf.")
-    if find_spec("matplotlib") is None:
-        raise InputError(
-            'Plots need matplotlib. Run pip install ".[plot]" in fairopt\'s folder, '
-            "or pip install matplotlib."
-        )
+def thousands() -> "Formatter":
+    """Tick labels with their thousands marked, and never an offset."""
+    from matplotlib.ticker import FuncFormatter
+
+    def label(value: float, _: int) -> str:
+        return f"{value / 1e9:,.9g} billion" if 1e9 <= value < 1e15 else f"{value:,.12g}"
+
+    return FuncFormatter(label)
 
 
-@contextmanager
-def figure_saved_as(path: str, width: float, height: float) -> Iterator["Figure"]:
-    """A figure of this size in inches, saved when the block ends."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
+def legend_below(axes: "Axes", columns: int) -> None:
+    """A legend under the label of the x axis, whatever the height of the axes."""
+    from matplotlib.transforms import ScaledTranslation
 
-    with rc_context(_LITERAL_TEXT | _STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = Figure(figsize=(width, height), dpi=200, layout="constrained")
-        yield figure
-        with atomic_path(path) as scratch:
-            figure.savefig(scratch)
-    note(f"Wrote {printable(path)}.")
+    lowered = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=lowered, ncols=columns)
+
+
+def name_rows(axes: "Axes", jobs: Jobs, rows: Iterable[int]) -> None:
+    """Label a row for each of these jobs, from the top down."""
+    labels = list(map(job_labels(jobs).__getitem__, rows))
+    axes.set_yticks(range(len(labels)), labels, parse_math=False, usetex=False)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def job_labels(jobs: Jobs) -> list[str]:
+    """A short label for each job. Where two would be the same, each gets its position too."""
+    labels = [shortened(jobs.name(job), _LABEL_WIDTH) for job in range(len(jobs))]
+    uses = Counter(labels)
+    return [label + f" (job {job})" * (uses[label] > 1) for job, label in enumerate(labels)]

@@ -1,82 +1,90 @@
-"""A Gantt chart of one draw."""
+"""Gantt charts of a draw and of a rota."""
 
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, LogNorm
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from collections.abc import Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
 
-from fairopt.plots.figures import BLUE, RASTER_FROM, RED, SKY, figure_saved_as
-from fairopt.scheduling.draws import Draw
-from fairopt.text import shortened
+import numpy as np
 
-_PALE = "#BFE0F2"
+from fairopt import text
+from fairopt.plots.figures import BLUE, RED, SKY, drawing_on, legend_below, name_rows, thousands
+from fairopt.plots.lanes import MAX_LABELLED, draw_lanes
+from fairopt.scheduling.jobs import Jobs
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fairopt.rotas.rota import Rota
+    from fairopt.scheduling.draws import Draw
+
 _WIDTH = 8.0
-_ROWS = 40
-_LETTERS_ACROSS = 105
 
 
-def plot_gantt(draw: Draw, title: str, path: str) -> None:
-    by_job = len(draw.schedule) == 1 and len(draw.names) <= _ROWS
-    rows = len(draw.names) if by_job else min(len(draw.schedule), len(draw.names))
-    height = 1.4 + (0.26 * rows if by_job else min(0.5 * rows, 6))
-    with figure_saved_as(path, _WIDTH, height) as figure:
-        axes = figure.subplots()
-        (_row_per_job if by_job else _row_per_machine)(axes, draw)
-        axes.set_ylim(rows - 0.4, -0.6)
-        axes.set_xlim(left=0)
-        axes.set_xlabel("Time")
-        axes.set_title(f"Drawn from {title}, seed {shortened(draw.seed, 24)}", loc="left")
-        axes.grid(axis="x")
-        axes.tick_params(axis="y", length=0)
+def plot_draw(draw: "Draw", jobs: Jobs, ax: "Axes | None") -> "Axes":
+    """A small batch gets a row for each job, since a short bar has no room for a name."""
+    busy = {str(machine): order for machine, order in enumerate(draw.schedule) if order}
+    by_job = len(jobs) <= MAX_LABELLED
+    height = 1.7 + (0.24 * len(jobs) if by_job else min(0.5 * len(busy), 6))
+    with drawing_on(ax, _WIDTH, height) as axes:
+        if by_job:
+            _draw_jobs(axes, draw, jobs)
+        else:
+            draw_lanes(axes, jobs, list(busy), list(busy.values()))
+            axes.set_ylabel("Machine")
+        settings = f"{text.epsilon(draw.eps)}, seed {text.shortened(draw.seed, 24)}"
+        _finish(axes, f"Drawn from {draw.title}\n{settings}", jobs)
+    return axes
 
 
-def _row_per_job(axes: Axes, draw: Draw) -> None:
-    order = draw.schedule[0]
-    rows, times = range(len(order)), [draw.times[job] for job in order]
-    lengths = [float(job.finish - job.start) for job in times]
-    starts = [float(job.start) for job in times]
-    axes.barh(rows, lengths, 0.62, starts, color=SKY, edgecolor=BLUE, label="Runs in this draw")
-    baseline = [float(job.baseline) for job in times]
-    if expected := [float(job.expected) for job in times if job.expected is not None]:
-        axes.plot(expected, rows, "o", color=RED, markersize=4.5, label="Expected finish")
-    axes.plot(baseline, rows, "|", color="black", markersize=9, label="The same, in random order")
-    axes.set_yticks(rows, [shortened(draw.names[job], 30) for job in order])
-    axes.figure.legend(loc="outside lower center", ncols=3)
+def plot_rota(rota: "Rota", jobs: Jobs, ax: "Axes | None") -> "Axes":
+    labels, lanes, done = [], [], 0
+    for schedule, equals in groupby(rota.schedules):
+        first, done = done + 1, done + len(list(equals))
+        rounds = f"Round {first}" if first == done else f"Rounds {first}–{done}"
+        for machine, order in enumerate(schedule):
+            if order:
+                labels.append(rounds + f", machine {machine}" * (rota.machines > 1))
+                lanes.append(order)
+    what = f"rota of {text.count(rota.rounds, 'round')} at {text.epsilon(rota.eps)}"
+    with drawing_on(ax, _WIDTH, max(2.6, 1.4 + min(0.34 * len(lanes), 7))) as axes:
+        draw_lanes(axes, jobs, labels, lanes)
+        _finish(axes, f"A fair {what}" if lanes else f"No fair {what} was found", jobs)
+    return axes
 
 
-def _row_per_machine(axes: Axes, draw: Draw) -> None:
-    busy = [machine for machine, jobs in enumerate(draw.schedule) if jobs]
-    bars = [
-        (row, job, float(draw.times[job].start), float(draw.times[job].finish))
-        for row, machine in enumerate(busy)
-        for job in draw.schedule[machine]
-    ]
-    bars = [(row, job, start, finish) for row, job, start, finish in bars if finish > start]
-    axes.set_ylabel("Machine")
-    axes.yaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
-    names = {row: str(machine) for row, machine in enumerate(busy)}
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda row, _: names.get(row, "")))
-    if not bars:
-        return
+def _finish(axes: "Axes", title: str, jobs: Jobs) -> None:
+    axes.set_xlim(left=0)
+    axes.set_xlabel(f"Time{text.in_unit(jobs.unit)}")
+    axes.xaxis.set_major_formatter(thousands())
+    axes.set_title(title, loc="left")
+    axes.grid(axis="x")
+    axes.tick_params(axis="y", length=0)
 
-    shapes = PolyCollection(
-        [[(a, y - 0.4), (b, y - 0.4), (b, y + 0.4), (a, y + 0.4)] for y, _, a, b in bars],
-        rasterized=len(bars) > RASTER_FROM,
+
+def _draw_jobs(axes: "Axes", draw: "Draw", jobs: Jobs) -> None:
+    listed = [job for order in draw.schedule for job in order]
+    rows = range(len(listed))
+    _, start, finish, expected, baseline = np.array(list(draw.times_of(listed)), dtype=float).T
+    axes.barh(
+        rows, finish - start, 0.62, start, color=SKY, edgecolor=BLUE, label="Runs in this draw"
     )
-    axes.add_collection(shapes)
-    end = max(finish for *_, finish in bars)
-    axes.set_xlim(right=1.01 * end)
-    if len(bars) > 10 * _ROWS:
-        # Bars too thin to tell apart show their sizes by colour.
-        shapes.set(array=[finish - start for *_, start, finish in bars], norm=LogNorm())
-        shapes.set(cmap=LinearSegmentedColormap.from_list("size", ["#F6D9A8", _PALE, "#3A9AD0"]))
-        shapes.set(edgecolor="face", linewidth=0.1)
-        plain = FuncFormatter(lambda size, _: f"{size:g}")
-        axes.figure.colorbar(shapes, ax=axes, label="Size", format=plain, pad=0.02)
-    else:
-        shapes.set(facecolor=_PALE, edgecolor=BLUE, linewidth=0.6)
-    for row, job, start, finish in bars if len(busy) <= _ROWS else []:
-        room, name = int((finish - start) / end * _LETTERS_ACROSS), draw.names[job]
-        if room >= min(len(name), 8):
-            middle = (start + finish) / 2
-            axes.text(middle, row, shortened(name, room), ha="center", va="center", fontsize=7.5)
+    if not np.isnan(expected).any():
+        label = "Expected finish" + ", at most" * draw.expected_is_bound
+        axes.plot(expected, rows, "o", color=RED, markersize=4.5, label=label)
+    axes.plot(baseline, rows, "|", color="black", markersize=9, label="The same, in random order")
+    name_rows(axes, jobs, listed)
+    if len(draw.schedule) > 1:
+        _mark_machines(axes, draw.schedule)
+    legend_below(axes, columns=3)
+
+
+def _mark_machines(axes: "Axes", schedule: Sequence[Sequence[int]]) -> None:
+    """Shade every other machine's rows, and name each machine beside them."""
+    top = -0.5
+    busy = [(machine, len(order)) for machine, order in enumerate(schedule) if order]
+    for band, (machine, rows) in enumerate(busy):
+        if band % 2 == 0:
+            axes.axhspan(top, top + rows, color="0.95", linewidth=0, zorder=0)
+        beside = axes.get_yaxis_transform()
+        axes.text(1.01, top + rows / 2, f"Machine {machine}", transform=beside, va="center")
+        top += rows

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
@@ -16,12 +16,15 @@ from fairopt.rotas.cycle import Cycle, Incumbent
 from fairopt.rotas.start import first_plan
 from fairopt.rotas.walk import Walk
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import JobsLike
+from fairopt.scheduling.jobs import JobsLike, as_jobs
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
 from fairopt.scheduling.optimum.problem import all_schedules
 from fairopt.scheduling.optimum.proof import Proof
 from fairopt.scheduling.sequencing import canonical
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 MAX_ROUNDS = 1000
 MAX_ENTRIES = 250_000
 SEARCH_SECONDS = 3
@@ -48,6 +51,25 @@ class Rota:
     """No fair lottery costs less, and so no rota."""
     schedules: list[list[list[int]]]
     """For each round and each machine, its jobs in order."""
+    _instance: Instance = field(compare=False)
+
+    @property
+    def names(self) -> list[str]:
+        """Each job's label, by position."""
+        return list(map(self._instance.jobs.name, range(len(self._instance))))
+
+    @property
+    def unit(self) -> str | None:
+        return self._instance.jobs.unit
+
+    @property
+    def unconstrained_cost(self) -> Fraction:
+        """The least that a round can cost, fair or not."""
+        return self._instance.real(self._instance.unconstrained_cost)
+
+    @property
+    def baseline_cost(self) -> Fraction:
+        return self._instance.real(self._instance.baseline_cost)
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -58,7 +80,21 @@ class Rota:
             "machines": self.machines,
             **json_fields(cost=self.cost, lower_bound=self.lower_bound),
             "schedules": self.schedules,
+            "names": self.names,
         }
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each job in each round, in order of start."""
+        from fairopt.tables.scheduling import rota_frame
+        from fairopt.tables.timetable import Timetable
+
+        return rota_frame(Timetable(self._instance.jobs, self.schedules))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """A Gantt chart, with a row for each round and machine."""
+        from fairopt.plots.gantt import plot_rota
+
+        return plot_rota(self, self._instance.jobs, ax)
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f"cost {rounded_text(self.cost)}, "
@@ -81,6 +117,11 @@ def rota(
     where all schedules can be listed, and 3 where they cannot. `progress` is called as it goes.
     """
     allowance, rounds = parse_eps(eps), whole_number("rounds", rounds, 1, MAX_ROUNDS)
+    jobs = as_jobs(jobs)
+    if jobs.weighting:
+        raise InputError(
+            "A rota takes no weights. Leave them out, or draw each round with schedule."
+        )
     instance = Instance.of(jobs, machines)
     _require_short(instance, rounds)
     if time_limit is None:
@@ -109,7 +150,15 @@ def rota(
     played = Counter(map(canonical, best.plan)).most_common()
     schedules = [instance.in_jobs(ranks) for ranks, times in played for _ in range(times)]
     return Rota(
-        status, grounds, allowance, rounds, instance.machines, mean_cost(), lower_bound, schedules
+        status,
+        grounds,
+        allowance,
+        rounds,
+        instance.machines,
+        mean_cost(),
+        lower_bound,
+        schedules,
+        instance,
     )
 
 

@@ -5,19 +5,23 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fairopt.exact import json_fields
 from fairopt.lazy import lazily, plain_json
-from fairopt.scheduling.exact_sums import running, wide_enough
+from fairopt.scheduling.exact_sums import largest, running, wide_enough
 from fairopt.scheduling.instance import Instance, inverse
-from fairopt.scheduling.jobs import Integers
+from fairopt.scheduling.jobs import Integers, Jobs
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.blocks import Matching, matching_graph
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
 from fairopt.scheduling.times import Times
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 class JobTimes(NamedTuple):
@@ -122,6 +126,19 @@ class Draw:
     def to_json(self) -> dict[str, object]:
         return plain_json(lazy_json(self))
 
+    def to_frame(self) -> "DataFrame":
+        """A row for each job, in order of start."""
+        from fairopt.tables.scheduling import draw_frame
+
+        expected = self._expected if self._lottery.has_times else None
+        return draw_frame(self._instance, self.schedule, expected, self._ranks)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """A Gantt chart."""
+        from fairopt.plots.gantt import plot_draw
+
+        return plot_draw(self, self._instance.jobs, ax)
+
     def __repr__(self) -> str:
         small = len(self._jobs) + len(self.schedule) <= 40
         shown = self.schedule if small else f"{len(self._jobs):,} jobs"
@@ -137,14 +154,7 @@ class Draw:
 
     @cached_property
     def _placed(self) -> tuple[Integers, Integers]:
-        """By job, its machine and its start."""
-        sizes = wide_enough(self._instance.jobs.units, self._instance.total)
-        machines, starts = np.zeros(len(sizes), dtype=np.intp), np.zeros_like(sizes)
-        for machine, order in enumerate(self.schedule):
-            if order:
-                jobs = np.array(order)
-                machines[jobs], starts[jobs] = machine, running(sizes[jobs]) - sizes[jobs]
-        return machines, starts
+        return placement(self._instance.jobs, self.schedule)
 
     @cached_property
     def _expected(self) -> Times:
@@ -155,6 +165,17 @@ class Draw:
         sizes, weights = instance.array, instance.weights
         differs = (sizes[1:] != sizes[:-1]) | (weights[1:] != weights[:-1])
         return times.averaged(np.flatnonzero(np.concatenate([[True], differs])))
+
+
+def placement(jobs: Jobs, schedule: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
+    """By job, its machine and its start."""
+    sizes = wide_enough(jobs.units, largest(jobs.units) * len(jobs))
+    machines, starts = np.zeros(len(sizes), dtype=np.intp), np.zeros_like(sizes)
+    for machine, order in enumerate(schedule):
+        if order:
+            run = np.array(order)
+            machines[run], starts[run] = machine, running(sizes[run]) - sizes[run]
+    return machines, starts
 
 
 def lazy_json(draw: Draw) -> dict[str, object]:

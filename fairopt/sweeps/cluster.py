@@ -89,6 +89,7 @@ class _ClusterPool:
         elif self._empty_since is None:
             self._empty_since = now
             self._notify(f"{self._label} has no workers. Waiting up to {NO_WORKER_SECONDS} s.")
+            self._notify = lambda _: None  # A sole worker's every restart would say it again.
         elif now - self._empty_since >= NO_WORKER_SECONDS:
             raise InputError(f"{self._label} has no workers. Start some. {_RESUME}")
 

@@ -103,6 +103,7 @@ def sweep(
     inputs: Inputs,
     eps: Number | Iterable[Number] = 0.1,
     *,
+    mechanism: Any = None,
     machines: int | Iterable[int] = 1,
     batch: int | None = None,
     weights: WeightsLike = None,
@@ -122,7 +123,9 @@ def sweep(
     is a Dask scheduler's address, or a `Client`. `progress` is called with the instances done and
     in all. Other keywords go to `read_jobs`.
     """
-    settings = Settings.of(_listed(eps), _listed(machines), batch, baseline, method, time_limit)
+    settings = Settings.of(
+        _listed(eps), _listed(machines), batch, baseline, method, time_limit, mechanism
+    )
     workforce = Workforce(workers, scheduler)
     signature(read_jobs).bind_partial(**reading)  # A misspelt keyword fails also with no files.
     grid = Grid(gather(inputs, partial(read_jobs, **reading), weights), settings)

@@ -15,6 +15,7 @@ from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, 
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
 from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.optimum.methods import choose_method
+from fairopt.sweeps.mechanisms import DEFAULT, Packed
 from fairopt.verify.certify import certify
 
 Row: TypeAlias = dict[str, Any]
@@ -44,6 +45,7 @@ class Settings:
     baseline: str
     method: str
     time_limit: float | None
+    mechanism: Packed
 
     @classmethod
     def of(
@@ -54,6 +56,7 @@ class Settings:
         baseline: str = "independent",
         method: str = "auto",
         time_limit: float | None = None,
+        mechanism: object = None,
     ) -> "Settings":
         """Settings from a caller's arguments, which are checked, sorted and rid of repeats."""
         counts = {whole_number("machines", count, 1, MAX_MACHINES) for count in machines}
@@ -66,7 +69,13 @@ class Settings:
         if not targets or not counts:
             raise InputError("A sweep needs at least one value of eps and one of machines.")
         return cls(
-            tuple(sorted(targets)), tuple(sorted(counts)), batch, baseline, method, time_limit
+            tuple(sorted(targets)),
+            tuple(sorted(counts)),
+            batch,
+            baseline,
+            method,
+            time_limit,
+            Packed.of(mechanism),
         )
 
 
@@ -84,6 +93,7 @@ class Task:
             result = certify(
                 self.jobs,
                 place.eps,
+                mechanism=settings.mechanism.unpacked(),
                 machines=place.machines,
                 baseline=settings.baseline,
                 method=settings.method,
@@ -165,6 +175,8 @@ class Grid:
         }
         if weights := {file: _digest(*jobs.weighting) for file, jobs in inputs if jobs.weighting}:
             recipe["weights"] = weights
+        if settings.mechanism.identity != DEFAULT:
+            recipe["mechanism"] = settings.mechanism.identity
         text = json.dumps(recipe, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 

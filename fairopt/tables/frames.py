@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def frame(table: Mapping[str, Any] | Iterable[Mapping[str, Any]], **options: Any) -> "DataFrame":
+def frame(table: Mapping[str, Any] | Iterable[Any], **options: Any) -> "DataFrame":
     """A DataFrame from columns by heading, or from rows."""
     try:
         import pandas

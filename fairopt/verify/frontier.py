@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from fairopt.scheduling.optimum.methods import (
 )
 from fairopt.scheduling.pareto_curve import ParetoCurve
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 MAX_SOLVED_JOBS = 50
 
 
@@ -70,6 +73,18 @@ class Frontier:
 
     def to_json(self) -> dict[str, Any]:
         return plain_json(lazy_json(self))
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each mechanism."""
+        from fairopt.tables.scheduling import frontier_frame
+
+        return frontier_frame(self.mechanisms, self.unit)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The mechanisms against the true frontier. A new figure shows the gaps below it too."""
+        from fairopt.plots.frontier import plot_frontier
+
+        return plot_frontier(self, ax)
 
     def __repr__(self) -> str:
         return (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from fairopt.verify.cases import Case, Verdict
 from fairopt.verify.certificates import write_certificate
 from fairopt.verify.lp_files import write_lp
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 MAX_LISTED_JOBS = 1100
 
 
@@ -176,6 +179,26 @@ class Certification:
             },
             "optimum": optimum,
             "verdict": self.verdict,
+        }
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each job: when it expects to finish under each of the three."""
+        from fairopt.tables.scheduling import expectations_frame
+
+        return expectations_frame(self._case.instance, self._times())
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """What each job gains or loses against its baseline, with the mechanism and the optimum."""
+        from fairopt.plots.certification import plot_certification
+
+        return plot_certification(self, self._case.instance, self._times(), ax)
+
+    def _times(self) -> dict[str, Times]:
+        case = self._case
+        return {
+            "baseline": case.instance.baseline_times,
+            "mechanism": case.lottery.times(),
+            "optimum": case.optimum.times(),
         }
 
     def __repr__(self) -> str:

@@ -60,3 +60,16 @@ def test_a_search_on_one_machine_loads_no_solver():
         "assert not {'pulp', 'highspy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_names_and_the_unit_reach_the_json_and_the_report(run, tmp_path):
+    (tmp_path / "a.csv").write_text("name,time\nlint,1 s\nbuild,2 s\n")
+    assert json.loads(run("rota a.csv --rounds 2 --json").stdout)["names"] == ["lint", "build"]
+    report = words(run("rota a.csv --rounds 2"))
+    assert "costs 4.5 s a round" in report
+    assert "cost a round in seconds Shortest first 4 " in report
+
+
+def test_weights_are_refused(run, tmp_path):
+    (tmp_path / "a.csv").write_text("size,value\n1,5\n2,1\n")
+    assert "no weights" in run("rota a.csv --rounds 2 --weight value", 2).stderr

@@ -37,3 +37,7 @@ def test_a_gap_is_exact_at_any_number_of_digits():
     cost = f"1{'0' * 4999}1/1{'0' * 5000}"
     summary = summed([row(0, "suboptimal", (cost, cost), (1, 1))])
     assert summary.proved.share == Fraction(1, 10**5000)
+
+
+def test_the_gap_above_an_optimum_of_0_is_infinite():
+    assert summed([row(0, "suboptimal", (1, 1), (0, 0))]).proved.share == float("inf")

@@ -1,19 +1,17 @@
 """`fairopt frontier`."""
 
-import csv
 from typing import Annotated
 
 import typer
 
 from fairopt.cli import options
+from fairopt.cli.outputs import require_figure, save_csv, save_plot
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.frontier import print_frontier
-from fairopt.cli.terminal import note, print_json
-from fairopt.errors import printable
-from fairopt.files import atomic_path
-from fairopt.plots.figures import require_figure
-from fairopt.verify.frontier import Frontier, Point, frontier, lazy_json
+from fairopt.cli.terminal import print_json
+from fairopt.tables.scheduling import frontier_rows
+from fairopt.verify.frontier import frontier, lazy_json
 
 
 @with_reading_flags
@@ -38,22 +36,9 @@ def run(
     require_figure(plot)
     result = frontier(reading.load(jobs, sizes), method=method)
     if csv_file:
-        _write_csv(result, csv_file)
-        note(f"Wrote {printable(csv_file)}.")
-    if plot:
-        from fairopt.plots.frontier import plot_frontier
-
-        plot_frontier(result, plot)
+        save_csv(frontier_rows(result.mechanisms), csv_file)
+    save_plot(result.plot, plot)
     if json:
         print_json(lazy_json(result))
     else:
         print_frontier(result)
-
-
-def _write_csv(result: Frontier, path: str) -> None:
-    exact = ["eps_exact", "cost_exact", "optimum_exact"]
-    with atomic_path(path) as scratch, scratch.open("w", newline="", encoding="ascii") as file:
-        writer = csv.DictWriter(file, [*Point._fields, *exact])
-        writer.writeheader()
-        for point in result.mechanisms:
-            writer.writerow(point.to_json() | {"dominated": str(point.dominated).lower()})

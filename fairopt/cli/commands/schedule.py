@@ -6,12 +6,13 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.outputs import require_figure, save_plot, save_timetable
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
-from fairopt.cli.reports.schedule import heading, print_draw, print_names, replay_advice
+from fairopt.cli.reports.schedule import print_draw, print_names, replay_advice
+from fairopt.cli.seeds import Seed, SeedHex, given_seed
 from fairopt.cli.terminal import note, print_json, search_progress
 from fairopt.errors import InputError
-from fairopt.plots.figures import require_figure
 from fairopt.scheduling.draws import lazy_json
 from fairopt.scheduling.schedule import schedule
 
@@ -29,13 +30,12 @@ def run(
     priority: options.Priority = None,
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
-    seed: Annotated[
-        str | None,
-        typer.Option("--seed", metavar="TEXT", help="Any text. By default one is made and shown."),
-    ] = None,
+    seed: Seed = None,
+    seed_hex: SeedHex = None,
     names: Annotated[
         bool, typer.Option("--names", help="Print only the names, one a line, in order of start.")
     ] = False,
+    csv: options.Timetable = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -48,7 +48,8 @@ def run(
     """
     if names and json:
         raise InputError("--names and --json each take the report's place. Give one of them.")
-    require_writable([plot], [jobs, mechanism_file(mechanism)])
+    seed = given_seed(seed, seed_hex)
+    require_writable([csv, plot], [jobs, mechanism_file(mechanism)])
     require_figure(plot)
     batch = reading.load(jobs, sizes)
     with search_progress() as progress:
@@ -65,10 +66,8 @@ def run(
             seed=seed,
             progress=progress,
         )
-    if plot:
-        from fairopt.plots.gantt import plot_gantt
-
-        plot_gantt(draw, heading(draw), plot)
+    save_timetable(batch, [draw.schedule], csv)
+    save_plot(draw.plot, plot)
     if json:
         print_json(lazy_json(draw))
     elif names:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
+from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.sweep import print_summary
@@ -45,6 +46,7 @@ def run(
         typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
     ] = None,
     reading: Reading = NO_FLAGS,
+    mechanism: MechanismOption = None,
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
@@ -57,8 +59,10 @@ def run(
     """
     workforce = Workforce(workers, scheduler)
     counts = map(_integer, _items(machines or ["1"]))
-    settings = Settings.of(_items(eps), counts, batch, baseline, method, time_limit)
-    require_writable([out], files)
+    settings = Settings.of(
+        _items(eps), counts, batch, baseline, method, time_limit, load_mechanism(mechanism)
+    )
+    require_writable([out], [*files, mechanism_file(mechanism)])
     grid = Grid(gather(files, reading.load), settings)
     with progress_bar() as update:
 

@@ -1,11 +1,11 @@
 """The report on a draw: each job's place, and what it could expect."""
 
-import shlex
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
 
 from fairopt import text
+from fairopt.cli.seeds import seed_flag
 from fairopt.errors import printable
 from fairopt.lazy import CHUNK, chunks
 from fairopt.scheduling.draws import Draw
@@ -19,7 +19,7 @@ def heading(draw: Draw) -> str:
 
 
 def replay_advice(draw: Draw) -> str:
-    return f"Replay it with --seed {printable(shlex.quote(draw.seed))}"
+    return f"Replay it with {seed_flag(draw.seed)}"
 
 
 def print_names(draw: Draw) -> None:

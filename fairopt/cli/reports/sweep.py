@@ -46,7 +46,9 @@ def _failure(result: Sweep, settings: Settings) -> str | None:
     if result.first_failure is None:
         return None
     place, error = result.first_failure
-    return f"{paragraph(f'First failure: {printable(error)}')}\n  {_where(place, settings)}"
+    sentence, *quoted_code = map(printable, error.split("\n"))
+    lines = [paragraph(f"First failure: {sentence}"), *quoted_code, f"  {_where(place, settings)}"]
+    return "\n".join(lines)
 
 
 def _where(place: Place, settings: Settings) -> str:
