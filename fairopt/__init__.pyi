@@ -20,6 +20,8 @@ from .verify.check import check as check
 from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
 from .verify.refute import refute as refute
+from .verify.problem_frontier import ProblemFrontier as ProblemFrontier
+from .verify.problems import ProblemCertification as ProblemCertification
 from .verify.results import Certification as Certification
 
 __version__: str

@@ -53,23 +53,31 @@ class Search(Generic[Outcome]):
         self._known = set(self.columns)
 
     def run(
-        self, start: Iterable[Outcome] = (), *, smooth: bool = False, enough: Deadline | None = None
+        self,
+        start: Iterable[Outcome] = (),
+        *,
+        rival: Shares[Outcome] = (),
+        smooth: bool = False,
+        enough: Deadline | None = None,
     ) -> Solution[Outcome]:
         """Search from the outcomes in `start`, which need not mix into a fair lottery.
 
+        The answer costs no more than `rival` or the problem's `fair_lottery`, if they are fair.
         From the moment `enough`, any fair lottery will do, and the time left goes to the bound.
         """
         self._enough = enough or self._deadline
         alone = [(Fraction(1), self._pricing.first)]
-        if self._is_fair(alone) and self._is_optimal(alone):
+        if not rival and self._is_fair(alone) and self._is_optimal(alone):
             return self._pricing.bound.solution(alone, self._caps, self._objective)
 
         given = fair_lottery_of(self._problem, len(self._caps))
         for outcome in start:
             self._remember(column_of(self._problem, outcome, len(self._caps)))
-        for _, column in given[:_MOST_STARTING_COLUMNS]:
+        for _, column in [*given[:_MOST_STARTING_COLUMNS], *rival[:_MOST_STARTING_COLUMNS]]:
             self._remember(column)
-        lotteries = [lottery for lottery in (alone, given) if lottery and self._is_fair(lottery)]
+        lotteries = [
+            lottery for lottery in (alone, given, rival) if lottery and self._is_fair(lottery)
+        ]
         if not (lotteries and self._deadline.passed):
             lotteries.insert(0, self._generate(smooth))
 

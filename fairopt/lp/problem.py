@@ -5,11 +5,14 @@ import os
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeAlias, TypeVar
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, over_common_denominator, rounded_text
 from fairopt.randomness import Randomness
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 
@@ -36,6 +39,11 @@ class Problem(Protocol[Outcome]):
 
     def best(self, weights: Sequence[Fraction], /) -> Outcome:
         """An outcome of least weighted cost, exactly, for nonnegative weights."""
+
+
+def is_problem(value: object) -> "TypeIs[Problem[Any]]":
+    """Whether this is meant as a problem, though it may lack a method."""
+    return any(callable(getattr(value, name, None)) for name in ("baseline", "costs", "best"))
 
 
 class Certificate(Protocol):

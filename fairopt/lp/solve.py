@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol
 from fairopt.deadline import Deadline
 from fairopt.exact import Number
 from fairopt.lp.bound import Bound
-from fairopt.lp.columns import baseline_of, caps_of, column_of
+from fairopt.lp.columns import Shares, baseline_of, caps_of, column_of
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.problem import Outcome, Problem, Progress, Reporter, Solution
 
@@ -40,12 +40,26 @@ def unconstrained(
     return solver_of(problem).unconstrained(Deadline.after(time_limit))
 
 
+def by_name(
+    problem: object, values: Sequence[Fraction]
+) -> tuple[Fraction, ...] | dict[Any, Fraction]:
+    """One value for each agent, or none, in the form in which the agents were given."""
+    if isinstance(problem, LinearProblem) and problem._by_name:
+        return dict(zip(problem.agents, values, strict=False))
+    return tuple(values)
+
+
 class Solver(Protocol[Outcome]):
     """Solves one problem under one set of caps after another, each warm-started."""
 
     def solve(
-        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
-    ) -> Solution[Outcome]: ...
+        self,
+        caps: Sequence[Fraction],
+        deadline: Deadline,
+        reporter: Reporter,
+        rival: Shares[Outcome] = (),
+    ) -> Solution[Outcome]:
+        """If the lottery `rival` is fair, the answer costs no more."""
 
     def unconstrained(self, deadline: Deadline) -> Solution[Outcome]: ...
 
@@ -65,11 +79,16 @@ class OracleSolver(Generic[Outcome]):
         self._played: list[Outcome] = []
 
     def solve(
-        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
+        self,
+        caps: Sequence[Fraction],
+        deadline: Deadline,
+        reporter: Reporter,
+        rival: Shares[Outcome] = (),
     ) -> Solution[Outcome]:
         from fairopt.lp.generation import Search
 
-        solution = Search(self._problem, caps, deadline, reporter).run(self._played, smooth=True)
+        search = Search(self._problem, caps, deadline, reporter)
+        solution = search.run(self._played, rival=rival, smooth=True)
         self._played = [outcome for _, outcome in solution.lottery]
         return replace(solution, problem=self._problem)
 

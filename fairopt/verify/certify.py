@@ -1,21 +1,28 @@
 """`certify`: is a mechanism the cheapest fair lottery?"""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, overload
 
 from fairopt.exact import Number, parse_eps
-from fairopt.lp.problem import Progress
+from fairopt.lp.problem import Problem, Progress, is_problem
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.verify.cases import judge
+from fairopt.verify.problems import ProblemCertification, certify_problem, refuse_job_options
 from fairopt.verify.results import Certification, certification_of
 
 
+@overload
+def certify(jobs: JobsLike, eps: Number | None = None, **options: Any) -> Certification: ...
+@overload
 def certify(
-    jobs: JobsLike,
+    jobs: Problem[Any], eps: Number | None = None, **options: Any
+) -> ProblemCertification: ...
+def certify(  # type: ignore[misc]
+    jobs: JobsLike | Problem[Any],
     eps: Number | None = None,
     *,
     mechanism: Any = None,
@@ -27,7 +34,7 @@ def certify(
     method: str = "auto",
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Certification:
+) -> Certification | ProblemCertification:
     """Is a mechanism the cheapest ε-fair lottery for these jobs? If not, which lottery is?
 
     `mechanism` is a name, by default "pareto", the paper's; or a list of (probability, schedule);
@@ -35,7 +42,17 @@ def certify(
     priority mechanism: one number or date for each job, or the name of such a column in the
     jobs' file. Without `eps`, a name is judged at 0.1, and any other at its own fairness.
     `time_limit` and `progress` apply to the method `columns`.
+
+    `jobs` may be a `Problem`, whose mechanism is a listed lottery or `rule(problem, rng)`.
     """
+    if is_problem(jobs):
+        refuse_job_options(
+            k=k is not None, priority=priority is not None, weights=weights is not None
+        )
+        refuse_job_options(
+            machines=machines != 1, baseline=baseline != "independent", method=method != "auto"
+        )
+        return certify_problem(jobs, eps, mechanism, time_limit, progress)
     require_aligned(jobs, priority)
     instance = Instance.of(weighted(jobs, weights), machines, baseline)
     effort = Effort(method, time_limit, progress)

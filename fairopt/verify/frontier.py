@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.exact import json_fields
 from fairopt.lazy import CHUNK, lazily, plain_json
+from fairopt.lp.problem import Problem, is_problem
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Integers, JobsLike, WeightsLike, weighted
 from fairopt.scheduling.optimum.methods import (
@@ -19,10 +20,13 @@ from fairopt.scheduling.optimum.methods import (
     find_optimum,
 )
 from fairopt.scheduling.pareto_curve import ParetoCurve
+from fairopt.verify.problems import refuse_job_options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+
+    from fairopt.verify.problem_frontier import ProblemFrontier
 MAX_SOLVED_JOBS = 50
 
 
@@ -104,11 +108,23 @@ def lazy_json(result: Frontier) -> dict[str, object]:
     }
 
 
-def frontier(jobs: JobsLike, *, method: str = "auto", weights: WeightsLike = None) -> Frontier:
+@overload
+def frontier(jobs: JobsLike, *, method: str = "auto", weights: WeightsLike = None) -> Frontier: ...
+@overload
+def frontier(jobs: Problem[Any]) -> "ProblemFrontier": ...
+def frontier(
+    jobs: JobsLike | Problem[Any], *, method: str = "auto", weights: WeightsLike = None
+) -> "Frontier | ProblemFrontier":
     """Every Pareto mechanism A^k against the cheapest lottery that is as fair.
 
     The corners' ε come from the closed form; every optimum comes from `method`.
+    For a `Problem` in place of jobs, there are only the corners.
     """
+    if is_problem(jobs):
+        from fairopt.verify.problem_frontier import problem_frontier
+
+        refuse_job_options(method=method != "auto", weights=weights is not None)
+        return problem_frontier(jobs)
     instance = Instance.of(weighted(jobs, weights))
     if method in ("columns", "bounds") and len(instance) > MAX_SOLVED_JOBS:
         raise InputError(

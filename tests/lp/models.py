@@ -1,4 +1,4 @@
-"""Small linear problems, and their answers by brute force."""
+"""Small problems, and their answers by brute force."""
 
 from fractions import Fraction
 from itertools import combinations, product
@@ -8,6 +8,26 @@ import pulp
 from hypothesis import strategies as st
 
 import fairopt
+
+
+class Table:
+    """Outcomes are the rows of a table of costs."""
+
+    def __init__(self, rows, baseline=None):
+        self.rows = rows
+        self.means = baseline or [Fraction(sum(c), len(rows)) for c in zip(*rows, strict=True)]
+        self.calls = 0
+
+    def baseline(self):
+        return self.means
+
+    def costs(self, outcome):
+        return self.rows[outcome]
+
+    def best(self, weights):
+        assert all(isinstance(weight, Fraction) and weight >= 0 for weight in weights)
+        self.calls += 1
+        return min(range(len(self.rows)), key=lambda row: sum(map(mul, weights, self.rows[row])))
 
 
 def assignment(matrix):

@@ -14,26 +14,7 @@ from fairopt.lp.columns import caps_of, column_of
 from fairopt.lp.enumeration import solve_each, solve_over
 from fairopt.lp.generation import Search
 from fairopt.lp.simplex import Basis, Simplex
-
-
-class Table:
-    """Outcomes are the rows of a table of costs."""
-
-    def __init__(self, rows, baseline=None):
-        self.rows = rows
-        self.means = baseline or [Fraction(sum(c), len(rows)) for c in zip(*rows, strict=True)]
-        self.calls = 0
-
-    def baseline(self):
-        return self.means
-
-    def costs(self, outcome):
-        return self.rows[outcome]
-
-    def best(self, weights):
-        assert all(isinstance(weight, Fraction) and weight >= 0 for weight in weights)
-        self.calls += 1
-        return min(range(len(self.rows)), key=lambda row: sum(map(mul, weights, self.rows[row])))
+from tests.lp.models import Table
 
 
 def random_table(seed):

@@ -109,7 +109,8 @@ class CutPool:
         }
         values = {v: float(point[v]) for v in np.flatnonzero(point).tolist()}
 
-        sums, signs = [], []
+        sums: list[_Sum] = []
+        signs: list[tuple[int, int]] = []
         for index in self._whole:
             terms, lower, upper = self.model.rows[index]
             mask = sum(bits[v] for v in terms.keys() & bits.keys() if terms[v] % 2)

@@ -39,7 +39,7 @@ class Form(NamedTuple):
 ZERO = Form({})
 
 
-def dot(terms: Mapping[int, int], values: Values) -> Rational:
+def dot(terms: Mapping[int, int], values: Mapping[int, Rational]) -> Rational:
     return sum(terms[index] * values[index] for index in terms.keys() & values.keys())
 
 

@@ -29,6 +29,7 @@ from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node, Unbounded
 from fairopt.lp.problem import Infeasible, Reporter, Solution
+from fairopt.lp.solve import by_name
 
 _GRACE_SECONDS = 1.0
 _SPLITTING_SECONDS = 5.0
@@ -46,10 +47,14 @@ class LinearSolver:
         self._played: list[LinearOutcome] = []
 
     def solve(
-        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
+        self,
+        caps: Sequence[Fraction],
+        deadline: Deadline,
+        reporter: Reporter,
+        rival: Shares[LinearOutcome] = (),
     ) -> Solution[LinearOutcome]:
         try:
-            return self._solve(caps, deadline, reporter)
+            return self._solve(caps, deadline, reporter, rival)
         except Unbounded:
             raise self._unbounded(deadline) from None
 
@@ -77,7 +82,11 @@ class LinearSolver:
         return relaxation
 
     def _solve(
-        self, caps: Sequence[Fraction], deadline: Deadline, reporter: Reporter
+        self,
+        caps: Sequence[Fraction],
+        deadline: Deadline,
+        reporter: Reporter,
+        rival: Shares[LinearOutcome] = (),
     ) -> Solution[LinearOutcome]:
         point, bound, tree = self._relax(caps, deadline.at_least(_GRACE_SECONDS))
         reporter.round(None, bound.value)
@@ -90,7 +99,8 @@ class LinearSolver:
             reporter.round(solution.cost, bound.value)
             return self._certified(solution, tree)
 
-        first = lottery[0][1] if lottery else self._first_column(bound, deadline)
+        known = lottery or rival
+        first = known[0][1] if known else self._first_column(bound, deadline)
         if first is None:
             return self._certified(bound.solution([], caps, self._ones), tree)
         enough = Deadline.after(_SEARCH_SHARE * deadline.remaining)
@@ -105,7 +115,9 @@ class LinearSolver:
         )
         search = Search(self._problem, caps, deadline, reporter, pricing=pricing)
         start = [*(column.outcome for _, column in lottery), *self._played]
-        solution = self._certified(search.run(start, smooth=True, enough=enough), pricing.tree)
+        solution = self._certified(
+            search.run(start, rival=rival, smooth=True, enough=enough), pricing.tree
+        )
         if unproved := pricing.unproved:
             value, multipliers = unproved.value, unproved.multipliers
             return replace(solution, lower_bound=value, multipliers=multipliers, grounds="solver")
@@ -205,11 +217,8 @@ class LinearSolver:
         solution = replace(
             solution, grounds="exact", problem=self._problem, _certificate=certificate
         )
-        if not self._problem._by_name:
-            return solution
         expected, caps = (
-            dict(zip(self._problem.agents, values, strict=False))
-            for values in (solution.expected, solution.caps)
+            by_name(self._problem, list(x)) for x in (solution.expected, solution.caps)
         )
         return replace(solution, expected=expected, caps=caps)
 
