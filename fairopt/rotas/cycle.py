@@ -59,8 +59,8 @@ class Cycle:
         """Whether a short exact argument shows that no plan is fair.
 
         On one machine, the k smallest jobs have Σ d_j·C_j ≥ (P_k² + Σ d_j²)/2 in every round.
-        Limits are deadlines if there is just one round, and they rise with size, so Smith's
-        order meets them if any order does.
+        With one round the limits are deadlines. They rise with size, so shortest first (SPT) is
+        earliest deadline first, and meets them if any order does.
         """
         if self.machines > 1:
             return False

@@ -55,7 +55,7 @@ def outcomes_of(cycle: Cycle, schedules: Sequence[Ranks]) -> Outcomes:
     if not one_machine:
         return Outcomes(marks, base, effects)
 
-    # No three jobs run in a circle.
+    # The 3-cycle inequalities: if i runs before j and j before k, then i runs before k.
     triples = list(combinations(jobs, 3))
     facets = np.zeros((len(triples), len(pairs)), dtype=np.int8)
     for facet, (i, j, k) in zip(facets, triples, strict=True):

@@ -42,7 +42,7 @@ class Walk:
         self._times = np.zeros_like(self._lines)
         np.put_along_axis(self._times, self._lines, self._finishes(self._lines), axis=1)
         self._excess = self._times.sum(axis=0) - limits
-        # An overrun pays for itself at any price below the linear program's multiplier.
+        # Prices start above the LP's multipliers. Below them, breaking a limit would pay.
         prices = [1 + float(min(price, Fraction(_MOST_PRICE))) for price in multipliers]
         self._prices = np.array([*prices, *dividers], dtype=np.float64)
         self._random = np.random.default_rng(0)
@@ -51,7 +51,7 @@ class Walk:
         self, best: Incumbent, deadline: Deadline, patience: int, report: Callable[[], None]
     ) -> None:
         """Offer `best` better plans, until `patience` steps in a row find none."""
-        # An exact check takes time in proportion to the plan, so one serves a spell of steps.
+        # An exact check reads the whole plan, so only the best of a spell of steps is checked.
         spell = max(20, self._lines.size // _ENTRIES_PER_STEP)
         record, stale = math.inf, 0
         while stale < patience and not best.settled and not deadline.passed:
@@ -90,7 +90,7 @@ class Walk:
         batch = min(max(_BATCH_ENTRIES // length, _LEAST_BATCH), _MOST_BATCH)
         turn, place, reach, side, kind = self._random.random((5, batch, 1))
         turns, source = (turn * rounds).astype(np.int64), (place * length).astype(np.int64)
-        # Each scale of distance is as likely as the next.
+        # Distances are log-uniform: mostly short, sometimes across the whole line.
         distance = (length**reach).astype(np.int64)
         target = (source + np.where(side < 0.5, distance, -distance)) % length
 

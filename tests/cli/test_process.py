@@ -74,3 +74,18 @@ def test_a_search_shows_progress_on_a_terminal_and_ctrl_c_ends_it_quietly(tmp_pa
     assert shown.rfind(SHOW_CURSOR) > shown.rfind(HIDE_CURSOR)
     assert list(tmp_path.iterdir()) == []
     os.close(screen)
+
+
+@posix_only
+@pytest.mark.parametrize("library", ["lazy_loader", "typer", "numpy"])
+def test_ctrl_c_while_the_program_loads_ends_it_quietly(tmp_path, library):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        f"sys.addaudithook(lambda event, details: event == 'import' and details[0] == {library!r}\n"
+        "    and signal.raise_signal(signal.SIGINT))\n"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    line = [*COMMAND, "certify", "--sizes", "1,2"]
+    done = subprocess.run(line, capture_output=True, env=os.environ | {"PYTHONPATH": path})
+    assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")

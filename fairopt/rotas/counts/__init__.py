@@ -1,1 +1,1 @@
-"""The same program with whole counts in place of probabilities: a MIP."""
+"""The lottery's LP as a MIP: whole numbers of rounds take the place of probabilities."""

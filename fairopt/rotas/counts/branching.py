@@ -31,7 +31,7 @@ class Answer:
 
 
 def branch(build: Callable[[], Model], deadline: Deadline) -> Answer:
-    """Build and solve a model on a thread of its own, since HiGHS is deaf for long stretches."""
+    """Build and solve a model on a thread of its own, as HiGHS seldom checks for interrupts."""
     answer: Future[Answer] = Future()
     stop = threading.Event()
 

@@ -49,7 +49,7 @@ class Exhaustion:
         fits = (costs <= self._room - used - (rounds - 1) * costs.min(axis=0)).all(axis=1)
         options, costs = options[fits], costs[fits]
         if rounds > 1:
-            # The order of the rounds is immaterial, so later ones take no earlier option.
+            # The order of the rounds does not matter, so each set of options is tried only sorted.
             least = np.minimum.accumulate(costs[::-1])[::-1]
             hopeful = (costs + (rounds - 1) * least <= self._room - used).all(axis=1)
             for at in np.flatnonzero(hopeful):

@@ -1,8 +1,9 @@
-"""Coordinates for the integer points of a thin region, in which branching on one makes headway.
+"""Lattice reformulation: new coordinates for a MIP's integer points, better suited to branching.
 
 Branch and bound can take for ever on a region that is thin in a slanted direction. In a basis
-reduced to the region's shape, it is thin along an axis (Aardal, Hurkens and Lenstra, 2000). The
-change of basis is unimodular, so a poor guess at the shape costs time and loses no point.
+that is LLL-reduced for the region's shape, it is thin along an axis (Aardal, Hurkens and Lenstra,
+2000). The change of basis is unimodular, so a poor guess at the shape costs time and loses no
+point. The origin is a lattice point near the region's centre, found by Babai's rounding.
 """
 
 from collections.abc import Sequence

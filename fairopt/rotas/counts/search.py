@@ -1,13 +1,14 @@
 """The program with whole counts: how often to play each outcome in a fixed number of rounds.
 
-With λ ≥ 0, W the least cost of an outcome under the weights 1 + λ, and r_s what outcome s costs
-above W, any counts p cost exactly
+With λ ≥ 0, W the least cost of an outcome under the weights 1 + λ, and r_s the reduced cost of
+outcome s (what it costs above W), any counts p cost exactly
 
     rounds·W − Σ λ_j·limit_j  +  Σ r_s·p_s  +  Σ λ_j·slack_j.
 
-So counts that cost at most `gap` above the first two terms play no outcome with r_s > gap, and
-leave no agent more slack than gap/λ_j. The search widens the gap until it holds a solution.
-Within a gap it tries every choice if they are few, and otherwise solves a MIP.
+The first two terms are the Lagrangian bound. Counts that cost at most `gap` above it play no
+outcome with r_s > gap (reduced-cost fixing), and leave no agent more slack than gap/λ_j. The search
+widens the gap until it holds a solution. Within a gap it tries every choice if they are few, and
+otherwise solves a MIP.
 """
 
 import math
@@ -52,7 +53,7 @@ class CountSearch:
         self._multipliers = multipliers
         self._deadline = deadline
         self._exhaustion = Exhaustion(deadline)
-        # The base is paid whatever is played, so all below is net of it.
+        # Every outcome includes `base`, so it is taken off the limits and the costs from here on.
         self._room: Integers = np.array(limits, dtype=object) - rounds * outcomes.base
         self._fixed: int = rounds * outcomes.base.sum()
 
@@ -74,14 +75,14 @@ class CountSearch:
             if self._deadline.passed:
                 return Finding()
             report()
-            # Each ceiling takes in all those before it, so only the last one's grounds count.
+            # A higher ceiling searches all that a lower one did, so the last one's grounds count.
             finding = self._under(ceiling)
             if finding.counts:
                 break
         return finding
 
     def _ceilings(self, most: int) -> Iterator[int]:
-        """More rounds leave less to rounding, so the search starts nearer to the bound."""
+        """Rising limits on the cost. With more rounds the optimum lies nearer to the bound."""
         gap, least = most - self._bound, math.ceil(self._bound)
         if gap < 0:
             return
@@ -110,7 +111,7 @@ class CountSearch:
 
     def _by_exhaustion(self, outcomes: Outcomes, reduced: Integers, ceiling: int) -> Finding:
         costs = np.column_stack([outcomes.values(effect) for effect in outcomes.effects])
-        # Rounding reduced costs down keeps them short, and rules out nothing more.
+        # Reduced costs are rounded down to keep them short. That only relaxes their limit.
         uses = np.column_stack([costs.sum(axis=1), reduced // self._unit, costs])
         room = np.array([ceiling, math.floor(ceiling - self._bound), *self._room], dtype=object)
         played = self._exhaustion.cheapest(uses, room, self._rounds)
@@ -119,7 +120,8 @@ class CountSearch:
         return Finding(np.bincount(played, minlength=len(outcomes)).tolist(), "exact")
 
     def _by_branching(self, outcomes: Outcomes, lattice: Lattice, ceiling: int) -> Finding:
-        # To ask for whole tallies alone is much quicker, and nearly always gives whole counts.
+        # First relax the counts and keep only the tallies whole. That is much quicker, and whole
+        # counts with those tallies nearly always exist.
         for whole in (False, True):
             tallies, final = self._tallies(outcomes, lattice, ceiling, whole=whole)
             if tallies is None:
@@ -132,7 +134,8 @@ class CountSearch:
         """Coordinates suited to the tallies that lie within this gap."""
         rounds, width = self._rounds, max(gap, Fraction(1, 2))
         budget = math.ceil(width * self._unit)
-        # An outcome can be played about gap/r_s times, which tells how far the tallies can spread.
+        # Outcome s fits in the gap about gap/r_s times. Weighted by that, the marks' covariance
+        # estimates the shape of the region that the tallies lie in.
         likely = np.array([budget / max(budget, rounds * cost) for cost in reduced]) ** 2
         centre = np.average(outcomes.marks, axis=0, weights=likely)
         offsets = outcomes.marks - centre

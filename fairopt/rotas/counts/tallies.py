@@ -1,4 +1,8 @@
-"""Outcomes described by marks. A tally counts the rounds in which the outcome played has a mark."""
+"""Outcomes as 0/1 vectors, and the way back from a sum of such vectors to the outcomes.
+
+A *mark* is one entry of the vector, such as "job 2 runs before job 5". Its *tally* is the number of
+rounds in which it is 1. A *form* is a linear function of the marks, and its *level* is its value.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,7 +30,7 @@ class Outcomes:
     base: Integers
     effects: Integers
     facets: NDArray[np.int8] | None = None
-    """Linear forms in the marks whose ranges describe the outcomes' convex hull closely."""
+    """Forms that bound the outcomes' convex hull: for orders, the 3-cycle inequalities."""
 
     def __len__(self) -> int:
         return len(self.marks)
@@ -54,6 +58,7 @@ class Outcomes:
     def counts_for(self, tallies: Integers, rounds: int, deadline: Deadline) -> list[int] | None:
         """How often to play each outcome so as to reach these tallies, if a way is found."""
         wanted = tallies.astype(np.int64)
+        # A greedy search nearly always finds one. If it fails, a MIP decides.
         for attempt in range(_PEELINGS):
             if counts := self._peel(wanted, rounds, np.random.default_rng(attempt), deadline):
                 return counts
@@ -73,7 +78,11 @@ class Outcomes:
     def _peel(
         self, tallies: NDArray[np.int64], rounds: int, random: np.random.Generator, end: Deadline
     ) -> list[int] | None:
-        """Greedily: each round takes an outcome that leaves the other rounds a central target."""
+        """Choose one round's outcome at a time, and subtract its marks from the tallies.
+
+        Each choice favours the marks whose tallies are furthest above average, since tallies
+        near the average can be reached in the most ways. Noise makes each attempt different.
+        """
         counts, usable = [0] * len(self), np.arange(len(self))
         marks = self.marks.astype(np.float32)
         centre = marks.mean(axis=0)
@@ -93,7 +102,11 @@ class Outcomes:
         return self.levels.min(axis=0).astype(np.int64), self.levels.max(axis=0).astype(np.int64)
 
     def _usable(self, among: NDArray[Any], tallies: NDArray[np.int64], rounds: int) -> NDArray[Any]:
-        """Where a form is at an end of its range over the rounds, so it is in every round."""
+        """Those of the outcomes `among` that the tallies do not rule out.
+
+        If job 2 runs before job 5 in all the rounds, or in none, only schedules that agree can
+        be used. The same holds for any form whose sum is as high, or as low, as it can be.
+        """
         reached = self.forms @ tallies
         for ends in self.ranges:
             tight = np.flatnonzero(reached == rounds * ends)
