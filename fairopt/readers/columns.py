@@ -1,8 +1,12 @@
 """The columns of a file that stay with its jobs: for priorities, weights and tables of results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational
@@ -12,8 +16,32 @@ from fairopt.readers.dates import is_date, read_dates
 from fairopt.readers.marks import decimal_mark
 from fairopt.readers.numbers import lowest_terms, read_numbers
 from fairopt.readers.report import Report
-from fairopt.readers.table import Table
+from fairopt.readers.table import BETWEEN_CELLS, Table
 from fairopt.scheduling.jobs import Weights
+
+
+@dataclass(frozen=True, repr=False)
+class PackedCells(Sequence[str]):
+    """A column that makes a string of a cell only when the cell is asked for."""
+
+    table: Table
+    column: int
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.table.cells(self.column))
+
+    def __getitem__(self, row: Any) -> Any:
+        data, ends = self._bytes
+        start = ends[row - 1] + 1 if row % len(ends) else 0
+        return data[start : ends[row]].decode()
+
+    @cached_property
+    def _bytes(self) -> tuple[bytes, NDArray[np.intp]]:
+        data = (self.table.text(self.column) + BETWEEN_CELLS).encode()
+        return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BETWEEN_CELLS))
 
 
 @dataclass(frozen=True, repr=False)

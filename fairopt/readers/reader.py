@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairopt.readers.choice import Chosen, choose_columns, unit_beside
-from fairopt.readers.columns import TableColumns, read_weights
+from fairopt.readers.columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.formats import read_table
 from fairopt.readers.formats.lists import argument_table
 from fairopt.readers.numbers import Numbers, lowest_terms, read_numbers
@@ -61,7 +61,7 @@ def read_jobs(
     return Jobs(
         *lowest_terms(sizes.units, sizes.scale),
         weighting=None if chosen.weight is None else read_weights(table, chosen.weight, report),
-        names=None if chosen.name is None else table.cells(chosen.name),
+        names=None if chosen.name is None else PackedCells(table, chosen.name),
         notes=report.notes(),
         columns=TableColumns(table, report.label, report.place),
         unit=sizes.unit,

@@ -56,6 +56,22 @@ class Columns(Protocol):
         """Each job's cells, as they were written."""
 
 
+class _ListOnDemand:
+    """A field that takes any sequence and gives a list, which is made when it is first asked for.
+
+    A file's names come packed: as a list they would take more memory than all the rest.
+    """
+
+    def __get__(self, jobs: "Jobs | None", owner: type) -> list[str] | None:
+        names = None if jobs is None else vars(jobs)["names"]
+        if names is not None and not isinstance(names, list):
+            names = vars(jobs)["names"] = list(names)
+        return names
+
+    def __set__(self, jobs: "Jobs", names: Sequence[str] | None) -> None:
+        vars(jobs)["names"] = names
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Jobs:
     """Jobs in the order read: job j has size `units[j] / scale`.
@@ -65,7 +81,7 @@ class Jobs:
 
     units: Integers
     scale: int = 1
-    names: Sequence[str] | None = None
+    names: _ListOnDemand = _ListOnDemand()
     notes: tuple[str, ...] = ()
     """What the reader chose or skipped, one sentence each."""
     columns: Columns | None = None
@@ -88,8 +104,7 @@ class Jobs:
             same_sizes = np.array_equal(self.units, other.units)
         else:
             same_sizes = self.sizes == other.sizes
-        same_names = list(self.names or ()) == list(other.names or ())
-        return same_sizes and same_names and self.weights == other.weights
+        return same_sizes and self.names == other.names and self.weights == other.weights
 
     def __hash__(self) -> int:
         return hash(
@@ -112,9 +127,13 @@ class Jobs:
         units, scale = self.weighting
         return tuple(Fraction(weight, scale) for weight in units.tolist())
 
+    @property
+    def is_named(self) -> bool:
+        return vars(self)["names"] is not None
+
     def name(self, job: int) -> str:
         """The job's label: its name, or else its position."""
-        return self.names[job] if self.names and self.names[job] else str(job)
+        return (self.is_named and vars(self)["names"][job]) or str(job)
 
     def __repr__(self) -> str:
         shown = [str(Fraction(units, self.scale)) for units in self.units[:6].tolist()]
@@ -200,7 +219,7 @@ def _is_keyed(jobs: Jobs, weights: Any) -> bool:
     if not hasattr(weights, "iloc") or weights.ndim != 1 or jobs.names is None:
         return isinstance(weights, Mapping)
     labels = [str(label) for label in weights.index]
-    if labels == list(jobs.names):
+    if labels == jobs.names:
         return False
     return _names(weights) is not None or (jobs.columns is None and set(jobs.names) <= set(labels))
 

@@ -62,7 +62,7 @@ def _headline(result: Certification, jobs: Jobs) -> str:
 
 def _worst_job(result: Certification, jobs: Jobs) -> str:
     job = result.mechanism.worst_job
-    who = f'"{text.shortened(jobs.name(job))}"' if jobs.names else str(job)
+    who = f'"{text.shortened(jobs.name(job))}"' if jobs.is_named else str(job)
     size = " ".join(filter(None, [number(result.sizes[job]), jobs.unit]))
     return f"job {who} (size {size})"
 
