@@ -49,12 +49,9 @@ class Report:
     def error(self, place: int, cause: str) -> InputError:
         return InputError(f"{self.label}, {self.place} {place}: {cause}")
 
-    def no_jobs(self) -> InputError:
-        """The error for an empty file, or one in which every row was skipped."""
-        if any("job" in what or "test" in what for _, what in self._counts):
-            advice = f"{self.label} has no jobs that have run. Export some that have finished."
-            return InputError("\n".join([advice, *self._counted()]))
-        return InputError(f"{self.label} has no jobs. Give at least one size.")
+    def no_jobs(self, way_out: str = "Give at least one size.") -> InputError:
+        """The error for a file that is empty, or in which every row was skipped."""
+        return InputError("\n".join([f"{self.label} has no jobs. {way_out}", *self._counted()]))
 
     def notes(self) -> tuple[str, ...]:
         return (*self._notes, *self._counted())

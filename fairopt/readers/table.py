@@ -23,7 +23,7 @@ BETWEEN_CELLS = "\0"
 Row: TypeAlias = tuple[int, Sequence[str]]
 """A row's place in the file, and its cells."""
 
-_UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition_Limit|Unknown|NOT_SET")
+_UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|Unknown|NOT_SET")
 
 
 class Batch(NamedTuple):

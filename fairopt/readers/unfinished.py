@@ -14,6 +14,7 @@ _NOT_RUN = re.compile(
     re.IGNORECASE,
 )
 _GO_ZERO_TIME = "0001-01-01"
+"""What programs in Go, such as gh, print for a time that is not set."""
 _PLAIN = f"0123456789.:{BETWEEN_CELLS}".encode()
 
 
@@ -29,7 +30,8 @@ def unfinished_rows(table: Table, sizes: Sequence[int]) -> dict[int, str]:
     ]
     if len(sizes) == 2:
         return _without_span(table, sizes, statuses)
-    return _still_running(table, statuses) | _without_size(table, sizes[0], statuses)
+    running = _still_running(table, statuses) if headings.is_size(table.heading(sizes[0])) else {}
+    return running | _without_size(table, sizes[0], statuses)
 
 
 def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str]:
@@ -76,9 +78,9 @@ def _without_span(table: Table, span: Sequence[int], statuses: list[int]) -> dic
 
 
 def _is_no_time(table: Table, cell: str) -> bool:
-    if cell[:1] > "0" and cell[:1] <= "9":
-        return False
-    return is_missing(cell) or cell.startswith(_GO_ZERO_TIME) or bool(table.unknown.fullmatch(cell))
+    if cell[:1].isdigit():
+        return cell.startswith(_GO_ZERO_TIME)
+    return is_missing(cell) or table.unknown.fullmatch(cell) is not None
 
 
 def _rows_with(table: Table, columns: list[int], status: re.Pattern[str]) -> set[int]:

@@ -292,3 +292,24 @@ def test_what_the_csv_module_writes_is_read_back_across_blocks(read, monkeypatch
 
 def test_a_bad_line_far_down_has_its_own_number(refusal):
     assert refusal("name,size\n" + "a,1\n" * 70_000 + "b,x\n").startswith("jobs, line 70002:")
+
+
+@pytest.mark.parametrize(
+    ("rows", "jobs"),
+    [
+        ("a,0.33\nb,0.33\nc,0.33\nTotal,1.00\n", 3),
+        ("a,3\nb,3\nc,3\nTotal,10\n", 3),
+        ("a,12.4\nb,8.4\nunit total,20.9\nc,1.0\n", 3),
+        ("a,1.5 h\nb,1.5 h\nTotal,3.1 h\n", 2),
+        ("a,120.0\nb,80.0\nSubtotal,200.2\nc,1.0\n", 4),
+        ("a,120\nb,80\nsmoke total,201\n", 3),
+    ],
+)
+def test_a_total_may_be_off_by_the_rounding_of_its_digits_and_no_more(read, rows, jobs):
+    assert len(read("name,size\n" + rows)) == jobs
+
+
+def test_a_row_that_may_be_shifted_is_refused_and_any_other_misfit_is_noted(read, refusal):
+    assert "line 3: 4 cells" in refusal("name,size,note\na,2,\nb,1,5,\n")
+    assert "1 long row (line 3)" in read("name,size,note\na,2,\nb,1,x,\n").notes[-1]
+    assert "1 short row" in read("name,size,note\na,2,x\nb,1\n").notes[-1]

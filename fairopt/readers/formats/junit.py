@@ -20,6 +20,8 @@ def recognises(source: Source, options: Options) -> bool:
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
+    if "<html" in source.opening and "<test" not in source.opening:
+        raise _no_report(report)
     rows = _tests(opening_tags(_pieces(source), source.label), report)
     return Table.of_rows(_FIELDS, rows, report, size_column=1, name_column=0, units={1: "s"})
 
@@ -51,9 +53,13 @@ def _tests(tags: Iterable[Tag], report: Report) -> Iterator[Row]:
         elif name == "skipped" and is_timed:
             report.count("counted", 'test{s} marked "skipped", with the time given', line)
     if not is_junit:
-        raise InputError(
-            f"{report.label} is XML or HTML, but no JUnit report. Save the jobs as CSV or JSON."
-        )
+        raise _no_report(report)
+
+
+def _no_report(report: Report) -> InputError:
+    return InputError(
+        f"{report.label} is XML or HTML, but no JUnit report. Save the jobs as CSV or JSON."
+    )
 
 
 def _full_name(attributes: Mapping[str, str]) -> str:

@@ -159,10 +159,10 @@ def _unheaded_fields(
         "state": states[:1],
         "start": dates[-1:],
     }
-    if len(clocks) == 1:
-        waiting = [row for row in rows if states and row[states[0]] == "PENDING"]
-        is_limit = any(row[clocks[0]].strip("0:") for row in waiting)
-        fields["timelimit" if is_limit else "elapsed"] = clocks
+    waiting = [row for row in rows if states and row[states[0]] == "PENDING"]
+    fields["timelimit"] = [i for i in clocks if any(row[i].strip("0:") for row in waiting)]
+    others = [i for i in clocks if i not in fields["timelimit"]]
+    fields["elapsed"] = others if len(others) == 1 else []
     return {field: found[0] for field, found in fields.items() if found}
 
 

@@ -25,6 +25,7 @@ _CALLED_OFF = re.compile(r"CANCELLED|DEADLINE|(?:CA|DL)$")
 _ZERO = re.compile(r"[0:.]+")
 _ARRAY = re.compile(r"(\d+)_\[([\d,:-]+)(?:%\d+)?\]")
 _TASKS = re.compile(r"(\d{1,9})(?:-(\d{1,9})(?::([1-9]\d{0,8}))?)?")
+_CUT_NOTHING = "Run sacct -P."
 _UNITS = {"elapsedraw": "s", "cputimeraw": "s", "timelimitraw": "min"}
 _READ = ["jobid", "jobidraw", "jobname", "state", "start", "end", "elapsed", "nodelist"]
 _READ += ["user", "partition", "timelimit", "cluster"]
@@ -35,7 +36,7 @@ Record = Mapping[str, str]
 def slurm_jobs(table: Table, fields: Mapping[str, int], options: Options, report: Report) -> Table:
     """The table's jobs. `fields` says which column holds which of sacct's fields, in lower case."""
     fields = _with_raw_fields(fields)
-    size = fields.get("elapsed")
+    size = fields.get("elapsed", None if table.header else fields.get("timelimit"))
     if options.size is not None:
         size = find_column(table, options.size, "--size", report.label)
     table = replace(
@@ -54,6 +55,10 @@ def slurm_jobs(table: Table, fields: Mapping[str, int], options: Options, report
         if (reason := _why_no_job(record, by_limit=by_limit))
     }
     table = table.skipping(reasons | _superseded(table, fields), report)
+    if reasons and len(table) == 0:
+        raise report.no_jobs("None has finished. For those that wait, give --size Timelimit.")
+    if size is not None and "+" in table.text(size):
+        _refuse_cut_times(table, size, report)
     if by_limit and "jobid" in fields and "[" in table.text(fields["jobid"]):
         return table.with_rows(_array_tasks(table, fields["jobid"], report), report)
     return table
@@ -103,9 +108,15 @@ def _is_cut_step(record: Record, place: int, report: Report) -> bool:
     report.problem(
         place,
         f"the id {quoted(record['jobid'])} is cut short, so it may be a job or a step. "
-        "Run sacct -P, which cuts nothing.",
+        f"{_CUT_NOTHING}",
     )
     return False
+
+
+def _refuse_cut_times(table: Table, size: int, report: Report) -> None:
+    for place, cell in zip(table.places.tolist(), table.cells(size), strict=True):
+        if ":" in cell and cell.endswith("+"):
+            raise report.error(place, f"the time {quoted(cell)} is cut short. {_CUT_NOTHING}")
 
 
 def _why_no_job(record: Record, *, by_limit: bool) -> str | None:

@@ -13,6 +13,7 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 # A lone capital is more likely a label than a unit.
 _UNITS = {*SECONDS, *(case(u) for u in SECONDS if len(u) > 1 for case in (str.title, str.upper))}
 _LINE_END = "\0"
+_DAYS_AND_CLOCK = re.compile(r"\d+-\d\d:\d\d:\d\d")
 _GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -48,10 +49,10 @@ class Delimited(Splitter):
         # As one long row, since a list for each line would take as long as all the parsing.
         row = block[:-1].replace("\n", f"{self.separator}{_LINE_END}{self.separator}")
         try:
-            cells = _if_regular(next(self.reader([row])), block, width)
+            cells = next(self.reader([row])) if '"' in row else row.split(self.separator)
         except csv.Error:
             return None
-        return cells and _stripped(cells, block)
+        return _if_regular(_stripped(cells, block), block, width)
 
 
 @dataclass(frozen=True)
@@ -123,11 +124,17 @@ class Aligned(Splitter):
         return self._slices(line) or Gapped().split(line)
 
     def _slices(self, line: str) -> list[str] | None:
-        """None if they would cut through a cell."""
-        if any(line[start - 1 : start].strip() for start in self.starts[1:]):
-            return None
-        cells = [line[start:end].strip() for start, end in pairwise((*self.starts, None))]
-        return cells[:-1] if len(line) < self.least_length else cells
+        """None if they would cut through a cell. But a long time just pushes the rest along."""
+        cells, rest = [], line
+        for start, end in pairwise(self.starts):
+            cell, rest = rest[: end - start], rest[end - start :]
+            if len(cell) == end - start and not cell[-1].isspace():
+                overflow, _, rest = rest.partition(" ")
+                cell += overflow
+                if not _DAYS_AND_CLOCK.fullmatch(cell):
+                    return None
+            cells.append(cell.strip())
+        return cells if len(line) < self.least_length else [*cells, rest.strip()]
 
 
 def separated_by(separator: str) -> Splitter:

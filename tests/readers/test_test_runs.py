@@ -1,0 +1,69 @@
+from fractions import Fraction
+
+import pytest
+
+JUNIT = """
+<?xml version="1.0" encoding="ISO-8859-1"?>
+<testsuites time="9999"><testsuite name="all" time="9999"><testsuite name="inner">
+<testcase classname="db" name="café" time="1,234.5">
+<failure>&lt;testcase time="7"/></failure></testcase>
+<testcase classname="api answers" name="api answers" time="1E-1"><rerunFailure time="3"/></testcase>
+<testcase name="later" time="0"><skipped/></testcase>
+<testcase name="never"><skipped/></testcase>
+<system-out><![CDATA[<testcase time="8"/>]]></system-out>
+</testsuite></testsuite></testsuites>
+"""
+PYTEST = """\
+============================= test session starts ==============================
+tests/test_a.py ..F                                                      [100%]
+----------------------------- Captured stdout call -----------------------------
+9.00s call     printed/by_a_test.py::test_x
+\x1b[1m============================= slowest 3 durations ==============================\x1b[0m
+1.50s call     tests/test_a.py::test_b[x y, 2]
+0.25s setup    tests/test_a.py::test_c
+0.01s teardown tests/test_a.py::test_b[x y, 2]
+
+(6 durations < 0.005s hidden.  Use -vv to show these durations.)
+=========================== 1 failed, 2 passed in 2.00s ========================
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_each_testcase_with_a_time_is_a_job(read, encoding):
+    jobs = read(JUNIT.encode(encoding))
+    assert list(jobs) == [Fraction("1234.5"), Fraction("0.1"), 0]
+    assert (jobs.names, jobs.unit) == (["db.café", "api answers", "later"], "s")
+    assert "skipped 1 test without a time" in jobs.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('<!DOCTYPE a [<!ENTITY b "c">]><testsuite name="&b;"/>', "declares XML entities"),
+        ("<testsuite>" * 33, "deeper than the limit of 32"),
+        ('<testsuite>\n<testcase name="a" time="1"/>\n', "the XML is cut short"),
+        ('<testsuite>\n<testcase name="a" time="-1"/></testsuite>', 'line 2: size "-1"'),
+        ("<testsuite/>", "has no jobs"),
+        ("<!DOCTYPE html>\n<html><body><br></body></html>", "is XML or HTML"),
+    ],
+)
+def test_bad_xml_is_refused(refusal, text, message):
+    assert message in refusal(text)
+
+
+@pytest.mark.parametrize("prefix", ["", "test\tRun pytest\t2024-05-01T10:00:00.1234567Z "])
+def test_durations_are_found_in_a_whole_log(read, prefix):
+    lines = ["Collecting a package, 1.2 MB\n"] * 300 + PYTEST.splitlines(keepends=True)
+    jobs = read("".join(prefix + line for line in lines))
+    assert list(jobs) == [Fraction("1.51"), Fraction("0.25")]
+    assert jobs.names == ["tests/test_a.py::test_b[x y, 2]", "tests/test_a.py::test_c"]
+    assert "only the slowest 3" in jobs.notes[0]
+    assert "hides 6 phases" in jobs.notes[1]
+
+
+def test_a_test_in_two_runs_is_two_jobs(read):
+    assert len(read(PYTEST * 2)) == 4
+
+
+def test_a_log_without_durations_names_the_flag(refusal):
+    assert "--durations=0" in refusal(PYTEST.partition("\x1b")[0].replace("9.00s", ""))
