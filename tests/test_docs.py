@@ -32,6 +32,7 @@ def read(name):
         "docs/rotas.md",
         "docs/sweeps.md",
         "docs/outputs.md",
+        "docs/your-own-mechanism.md",
     ],
 )
 def test_each_command_prints_what_the_page_shows(page):
@@ -45,7 +46,15 @@ def test_each_command_prints_what_the_page_shows(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/rotas.md", "docs/sweeps.md", "docs/outputs.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/rotas.md",
+        "docs/sweeps.md",
+        "docs/outputs.md",
+        "docs/your-own-mechanism.md",
+    ],
 )
 def test_the_python_examples_run(page):
     text = read(page).replace("```", "")

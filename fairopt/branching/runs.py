@@ -52,7 +52,8 @@ class Rule(Generic[Outcome]):
     """`function(argument, rng)`. Whatever is wrong with it is an `InputError`.
 
     `read` checks what the function returns, and gives equal outcomes equal values.
-    `advice` ends the message about too many branches.
+    `advice` ends the message about too many branches. Less `vigilance` spends less on looking
+    for hidden randomness and state, for a caller that runs the function on many arguments.
     """
 
     def __init__(
@@ -61,10 +62,12 @@ class Rule(Generic[Outcome]):
         argument: object,
         read: Callable[[Any], Outcome],
         advice: str = "",
+        vigilance: float = 1,
     ) -> None:
         self._function, self._argument, self._read, self._advice = function, argument, read, advice
         self._generators = Generators(function)
-        self._watch = Watch(function, _WATCHED_EVENTS)
+        self._events, self._repeats = vigilance * _WATCHED_EVENTS, vigilance * _PROBES
+        self._watch = Watch(function, self._events)
 
     def follow(
         self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
@@ -108,7 +111,7 @@ class Rule(Generic[Outcome]):
         """Some branches at random: to refuse a huge tree at once, and to compare with later."""
         probed: dict[tuple[int, ...], tuple[Outcome, Fraction]] = {}
         randomness, started, crowded = Randomness(""), time.process_time(), True
-        for _ in range(_PROBES):
+        for probes in range(1, _PROBES + 1):
             probe = Probe(randomness, limit, _SURE)
             try:
                 branch = self._walk(probe)
@@ -117,7 +120,8 @@ class Rule(Generic[Outcome]):
             if probed.setdefault(probe.key(), branch) != branch:
                 raise self._error(UNREPEATABLE)
             crowded &= probe.estimate > limit * _SURE ** (1 / _PROBES)
-            if not crowded and time.process_time() - started > _PROBE_SECONDS:
+            enough = probes >= self._repeats or time.process_time() - started > _PROBE_SECONDS
+            if enough and not crowded:
                 break
         if crowded:
             raise self._too_many(limit)
@@ -158,7 +162,7 @@ class Rule(Generic[Outcome]):
         """Refuse a function that changes its argument, or moves a generator, within the block."""
         generators, before = self._generators, contents(self._argument)
         python, numpy = generators.python_states(), generators.numpy_states()
-        self._watch.events = _WATCHED_EVENTS
+        self._watch.events = self._events
         yield
         after = contents(self._argument)
         for name in before:

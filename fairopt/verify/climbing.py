@@ -23,11 +23,15 @@ class Climb:
     """`best` is the batch with the highest score so far, as sizes in increasing order."""
 
     def __init__(
-        self, score: Callable[[list[int]], Fraction], eps: Fraction, random: Random
+        self,
+        score: Callable[[list[int]], Fraction],
+        eps: Fraction,
+        random: Random,
+        start: Iterable[int] = (_UNIT,),
     ) -> None:
         self._score, self._random = score, random
         self._eps = float(min(max(eps, Fraction(1, 1000)), Fraction(9, 10)))
-        self._best: Runs = ((_UNIT, 1),)
+        self._best: Runs = tuple(sorted(Counter(start).items()))
         self._scores: dict[Runs, Fraction] = {self._best: score(self.best)}
 
     @property

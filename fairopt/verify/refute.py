@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from fairopt.branching import TooManyBranches
+from fairopt.branching import OutOfTime, TooManyBranches
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, one_of, parse_eps, whole_number
@@ -81,8 +81,11 @@ def refute(
     search.shrink(Deadline.after(max(deadline.remaining, _SHRINKING_SHARE * (time_limit or 0))))
     if search.simplest is None:
         return None
+    # As `certify` would, with all its checks on a function.
     instance = Instance.of(search.simplest, machines, baseline)
-    return certification_of(judge(instance, chosen, allowance, Effort()))
+    result = certification_of(judge(instance, chosen, allowance, Effort()))
+    # A function may look at any part of a result, such as which optimal lottery it lists.
+    return test.refused.get(search.simplest, result)
 
 
 @dataclass
@@ -98,11 +101,13 @@ class _Test:
 
     def __post_init__(self) -> None:
         self._tally = Tally()
+        self.refused: dict[Sizes, Certification] = {}
+        """The results on which a claim that is a function failed."""
 
     def __call__(self, sizes: Sizes, deadline: Deadline) -> Trial:
-        instance, tally = Instance.of(sizes, self.machines, self.baseline), self._tally
+        tally = self._tally
         try:
-            holds, scores = self._settle(instance, deadline)
+            holds, scores = self._settle(sizes, deadline)
         except InputError as error:
             # A rule that cannot be followed on the very smallest batches has no end.
             small = len(sizes) <= EVERY_ORDER and set(sizes) <= set(SMALL_SIZES[:-1])
@@ -121,34 +126,42 @@ class _Test:
             self.progress(tally)
         return Trial(holds is not False, scores)
 
-    def _settle(self, instance: Instance, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
-        mechanism = self.mechanism
+    def _settle(self, sizes: Sizes, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
+        instance, mechanism = Instance.of(sizes, self.machines, self.baseline), self.mechanism
         if isinstance(mechanism, Function):
-            mechanism = mechanism.until(deadline)
+            mechanism = mechanism.in_search(deadline)
         if self.claim == "fair":
             assert self.eps is not None
             own = mechanism.lottery(instance, self.eps).assessment
             unsettled = own.eps_lower_bound <= self.eps < own.eps
             return None if unsettled else own.eps <= self.eps, [own.eps_lower_bound]
 
-        limit = deadline.remaining if deadline.moment < math.inf else None
-        thorough = Effort(time_limit=limit)
+        case = self._judge(instance, mechanism, deadline)
+        if deadline.passed:
+            raise OutOfTime  # The optimum may have been cut short.
         if callable(self.claim):
-            case = judge(instance, mechanism, self.eps, thorough)
-            return _ask(self.claim, certification_of(case)), _scores(case)
-        quick = Effort("closed-form" if instance.machines == 1 else "bounds")
-        case = judge(instance, mechanism, self.eps, quick)
-        if case.verdict == "undecided":
-            optimum = thorough.optimum(instance, case.eps, case.lottery)
-            case = Case(case.eps, mechanism, case.lottery, optimum)
+            return self._ask(self.claim, sizes, certification_of(case)), _scores(case)
         return None if case.verdict == "undecided" else case.verdict == "optimal", _scores(case)
 
+    def _judge(self, instance: Instance, mechanism: Mechanism, deadline: Deadline) -> Case:
+        if self.machines == 1:
+            return judge(instance, mechanism, self.eps, Effort("closed-form"))
+        case = judge(instance, mechanism, self.eps, Effort("bounds"))
+        settled = case.verdict != "undecided" and not callable(self.claim)
+        if settled or case.optimum is case.lottery:
+            return case
+        effort = Effort(time_limit=deadline.remaining if deadline.moment < math.inf else None)
+        return replace(case, optimum=effort.optimum(instance, case.eps, case.lottery))
 
-def _ask(claim: Callable[[Certification], bool], result: Certification) -> bool:
-    holds = claim(result)
-    if not isinstance(holds, bool | np.bool_):
-        raise InputError(f"The claim must return True or False, not {shown(holds)}.")
-    return bool(holds)
+    def _ask(
+        self, claim: Callable[[Certification], bool], sizes: Sizes, result: Certification
+    ) -> bool:
+        holds = claim(result)
+        if not isinstance(holds, bool | np.bool_):
+            raise InputError(f"The claim must return True or False, not {shown(holds)}.")
+        if not holds:
+            self.refused[sizes] = result
+        return bool(holds)
 
 
 def _scores(case: Case) -> list[Fraction]:

@@ -21,7 +21,7 @@ UNTIMED_ROUNDS = 100
 
 _FIRST = 250
 _EACH_ROUND = 60
-_SHRINKING_ROUNDS = 3
+_SHRINKING_ROUNDS = 4
 
 
 class Trial(NamedTuple):
@@ -55,11 +55,14 @@ class Search:
     def find(self, deadline: Deadline) -> None:
         """Go on until a batch fails. Climbs take turns with the small batches that remain."""
         self._deadline, small = deadline, self._small()
+        most = self._jobs[-1]
+        shifts = range(0, max(most.bit_length() - 2, 1), 2)
+        stages = [max(most >> shift, self._jobs[0]) for shift in reversed(shifts)]
         with suppress(_Simpler, OutOfTime):
             for turn in count() if deadline.moment < math.inf else range(UNTIMED_ROUNDS):
                 for sizes in islice(small, _EACH_ROUND if turn else _FIRST):
                     self._try(sizes)
-                self._climb(turn, self._jobs[-1])
+                self._climb(turn, stages, SMALL_SIZES[-1:])
 
     def shrink(self, deadline: Deadline) -> None:
         """Go on until nothing simpler fails."""
@@ -71,7 +74,8 @@ class Search:
                         self._try(sizes)
                 if len(self.simplest) > max(self._jobs[0], 2):
                     for turn in range(_SHRINKING_ROUNDS):
-                        self._climb(turn, len(self.simplest) - 1)
+                        fewer = sorted(self.simplest)[1:]
+                        self._climb(turn, [len(fewer)], fewer)
                 return
             except _Simpler:
                 continue
@@ -95,7 +99,7 @@ class Search:
                 if self._order_matters:
                     yield from permutations(sizes) if jobs <= EVERY_ORDER else [sizes[::-1]]
 
-    def _climb(self, turn: int, most_jobs: int) -> None:
+    def _climb(self, turn: int, stages: Sequence[int], start: Sequence[int]) -> None:
         """Turns differ in the order of the jobs, in the score followed and in their length."""
         layout, shuffle_seed = turn % 3 if self._order_matters else 0, self._random.random()
 
@@ -108,9 +112,9 @@ class Search:
             scores = self._try(tuple(sizes))
             return scores[turn % len(scores)]
 
-        climb = Climb(score, self._eps, self._random)
-        for shift in reversed(range(0, max(most_jobs.bit_length() - 2, 1), 2)):
-            climb.stage(max(most_jobs >> shift, self._jobs[0]), _EACH_ROUND * (1 + turn // 3))
+        climb = Climb(score, self._eps, self._random, start)
+        for most_jobs in stages:
+            climb.stage(most_jobs, _EACH_ROUND * (1 + turn // 3))
 
 
 def _rank(sizes: Sizes) -> tuple[int, int, Sizes]:

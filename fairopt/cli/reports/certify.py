@@ -29,7 +29,7 @@ def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> 
         _costs(result, jobs),
         paragraph(_legend(result, jobs)),
         paragraph(_known(result)),
-        _lottery(result, jobs) if listed else None,
+        "The best fair lottery found:\n" * custom + _lottery(result, jobs) if listed else None,
         "--lottery lists the fair lottery." if custom and beaten and unlisted else None,
         paragraph(_grounds(result)),
     )

@@ -133,18 +133,25 @@ class Function(Mechanism):
     default_eps = None
     shuffles_ties = False
 
-    def __init__(self, function: Callable[..., object], deadline: Deadline = _NEVER) -> None:
-        self._function, self._deadline = function, deadline
+    def __init__(
+        self, function: Callable[..., object], deadline: Deadline = _NEVER, vigilance: float = 1
+    ) -> None:
+        self._function, self._deadline, self._vigilance = function, deadline, vigilance
         self.label = Label("custom", title(function).replace("The mechanism", "your rule", 1))
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
         limit = min(MAX_BRANCHES, MAX_PLACEMENTS // len(instance))
-        followed = self._rule(instance, eps).follow(limit, self._deadline)
+        try:
+            followed = self._rule(instance, eps).follow(limit, self._deadline)
+        except InputError as error:
+            if eps is None and "None" in str(error) and "eps" in str(error):
+                error.args = (f"{error}\ninstance.eps is None because no eps was given.",)
+            raise
         return _in_ranks(instance, ((chance, schedule) for schedule, chance in followed.items()))
 
-    def until(self, deadline: Deadline) -> "Function":
-        """The same, but `lottery` raises `OutOfTime` once the deadline has passed."""
-        return Function(self._function, deadline)
+    def in_search(self, deadline: Deadline) -> "Function":
+        """The same, for one of many instances. Past the deadline, `lottery` raises `OutOfTime`."""
+        return Function(self._function, deadline, vigilance=0.02)
 
     def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
         try:
@@ -165,7 +172,7 @@ class Function(Mechanism):
 
         fewer = jobs * MAX_BRANCHES > MAX_PLACEMENTS
         advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. " * fewer + _USE_SETS
-        return Rule(self._function, RuleInstance(instance, eps), read, advice)
+        return Rule(self._function, RuleInstance(instance, eps), read, advice, self._vigilance)
 
     def needs_record(self, instance: Instance) -> bool:
         return False

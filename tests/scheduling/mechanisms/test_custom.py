@@ -170,6 +170,7 @@ def test_a_bad_schedule_is_refused_however_unlikely(schedule, machines, message)
         ([{"probability": 0.5, "probability_exact": "1", "schedule": [0, 1]}], "differ"),
         ([{"probability": 1, "schedule": [[[0, 1, 1]]]}], "repeats a job"),
         ([{"schedule": [0, 1]}], "needs the keys"),
+        (lambda instance, rng: instance.eps * 2, "no eps was given"),
         (7, "must be a name, a function"),
         (lambda instance: [0, 1], "must take two arguments"),
         (lambda instance, rng: instance.sizes.sort(), "changes its input.*\n.*\n.*sizes.sort"),

@@ -1,0 +1,44 @@
+# mypy: allow-untyped-defs, allow-untyped-calls, no-check-untyped-defs
+"""Rules that people use, to judge and to copy. docs/your-own-mechanism.md says how they fare.
+
+fairopt certify models/queue.csv --mechanism models/rules.py:tickets
+"""
+
+
+def first_come(instance, rng):
+    """First come, first served: the order of the file."""
+    return range(len(instance.sizes))
+
+
+def two_queues(instance, rng):
+    """Jobs below the mean size go first. Each queue runs in random order."""
+    mean = sum(instance.sizes) / len(instance.sizes)
+    short = {job for job, size in enumerate(instance.sizes) if size < mean}
+    return [short, set(range(len(instance.sizes))) - short]
+
+
+def sometimes_two_queues(instance, rng):
+    """Two queues with probability ε, and otherwise one."""
+    if rng.random() < instance.eps:
+        return two_queues(instance, rng)
+    return [set(range(len(instance.sizes)))]
+
+
+def tickets(instance, rng):
+    """Lottery scheduling, with tickets in inverse proportion to size."""
+    order = [job for job, size in enumerate(instance.sizes) if size == 0]
+    held = {job: 1 / size for job, size in enumerate(instance.sizes) if size > 0}
+    while held:
+        [winner] = rng.choices(list(held), weights=held.values())
+        order.append(winner)
+        del held[winner]
+    return order
+
+
+def two_choices(instance, rng):
+    """Each job in turn joins the less loaded of two random machines, which run in random order."""
+    machines = [set() for _ in range(instance.machines)]
+    for job in range(len(instance.sizes)):
+        pair = rng.sample(machines, 2)
+        min(pair, key=lambda jobs: sum(instance.sizes[other] for other in jobs)).add(job)
+    return machines
