@@ -4,6 +4,8 @@
 fairopt certify models/queue.csv --mechanism models/rules.py:tickets
 """
 
+from itertools import combinations
+
 
 def first_come(instance, rng):
     """First come, first served: the order of the file."""
@@ -37,8 +39,12 @@ def tickets(instance, rng):
 
 def two_choices(instance, rng):
     """Each job in turn joins the less loaded of two random machines, which run in random order."""
+
+    def load(jobs):
+        return sum(instance.sizes[job] for job in jobs), len(jobs)
+
     machines = [set() for _ in range(instance.machines)]
     for job in range(len(instance.sizes)):
-        pair = rng.sample(machines, 2)
-        min(pair, key=lambda jobs: sum(instance.sizes[other] for other in jobs)).add(job)
+        pair = rng.choice(list(combinations(machines, 2)))
+        min(pair, key=load).add(job)
     return machines

@@ -89,9 +89,6 @@ class Uniform:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Uniform) and vars(self) == vars(other)
 
-    def __hash__(self) -> int:
-        return hash(self._point)
-
     def _precedes(self, other: "Uniform") -> bool:
         (low, high), (other_low, other_high) = self._span(), other._span()
         if high <= other_low or other_high <= low or self == other:
@@ -146,6 +143,7 @@ class Uniform:
 
     __float__ = __index__ = __bool__ = __round__ = __abs__ = __pow__ = __rpow__ = _inexact
     __rtruediv__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _inexact
+    __hash__ = __str__ = __format__ = _inexact
 
     def __repr__(self) -> str:
         return "<rng.random()>"

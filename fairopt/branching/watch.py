@@ -22,7 +22,7 @@ _GENERATOR = random.Random.__mro__[1]
 
 
 class Watch:
-    """Catches the user's code calling on `random`, `secrets` or the system's entropy.
+    """Catches the user's code calling on `random` or `secrets`, or making a numpy generator.
 
     Watching slows a function several times over, so it ends after `events` calls and returns.
     """
@@ -53,8 +53,21 @@ class Watch:
             while frame.f_back and frame.f_globals.get("__name__") in _GENERATOR_MODULES:
                 frame = frame.f_back
             # A library may want a random name for a scratch file. That decides nothing.
-            if frame.f_globals is self._home or not is_library(frame.f_code.co_filename):
-                raise Misuse(OWN_RANDOMNESS)
+            self._refuse_if_users(frame)
+        elif event == "call" and _seeds_numpy(frame):
+            self._refuse_if_users(frame)
+
+    def _refuse_if_users(self, frame: FrameType) -> None:
+        if frame.f_globals is self._home or not is_library(frame.f_code.co_filename):
+            raise Misuse(OWN_RANDOMNESS)
+
+
+def _seeds_numpy(frame: FrameType) -> bool:
+    """Such a generator repeats itself and is called unseen, so only its name gives it away."""
+    names = frame.f_code.co_names
+    if "seed" in names and "random" in names and (numpy := sys.modules.get("numpy")):
+        return any(frame.f_globals.get(name) is numpy for name in names)
+    return "default_rng" in names or "RandomState" in names
 
 
 class Generators:

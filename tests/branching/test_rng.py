@@ -126,6 +126,8 @@ def swallowing(rng):
         (lambda rng: math.log(rng.random()), "cannot be followed exactly"),
         (lambda rng: rng.random() ** 2, "cannot be followed exactly"),
         (lambda rng: rng.random() + rng.random(), "cannot be followed exactly"),
+        (lambda rng: hash(rng.random()) % 2, "cannot be followed exactly"),
+        (lambda rng: f"{rng.random():.1f}", "cannot be followed exactly"),
         (swallowing, "cannot be followed exactly"),
         (lambda rng: 2 * rng.random() < rng.random(), "different scales"),
         (both_ways, "both with a number and with another"),

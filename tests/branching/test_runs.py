@@ -38,6 +38,8 @@ def long_work():
         lambda: os.urandom(1),
         lambda: np.random.rand(),
         lambda: np.random.default_rng().random(),
+        lambda: np.random.default_rng(0).random(),
+        lambda: np.random.seed(0) or np.random.rand(),
         lambda: GENERATOR.random(),
         lambda: long_work() + random.random(),
     ],

@@ -25,7 +25,8 @@ def answer(run, line):
 @pytest.mark.parametrize("machines", [1, 2])
 @pytest.mark.parametrize("whole", [True, False])
 def test_a_printed_lottery_reads_back_as_an_optimal_mechanism(machines, whole, run):
-    line = f"certify --sizes 0,{2 * BIG},{3 * BIG + 1},{9 * BIG} --eps 1/70 --baseline balanced --machines {machines}"
+    sizes = f"0,{2 * BIG},{3 * BIG + 1},{9 * BIG}"
+    line = f"certify --sizes {sizes} --eps 1/70 --baseline balanced --machines {machines}"
     printed = answer(run, f"{line} --lottery")
     assert len(printed["optimum"]["lottery"]) > 1
     Path("best.json").write_text(json.dumps(printed if whole else printed["optimum"]["lottery"]))

@@ -47,6 +47,9 @@ def rule(instance, rng):
         jobs.reverse()
     head += rng.sample(jobs, 2)
     head.insert(rng.randint(1, 2), head.pop(rng.randrange(3)))
+    if rng.random() < rng.random():
+        head.reverse()
+    head.append(head.pop(int(3 * rng.random())))
     rng.randrange(10**30)
     return [*head, set(jobs) - set(head)]
 
@@ -62,6 +65,10 @@ def by_procedure(seed):
         jobs[place], jobs[-1] = jobs[-1], jobs[place]
         head.append(jobs.pop())
     head.insert(1 + draws.below(2), head.pop(draws.below(3)))
+    if draws.below(2) == 1:
+        head.reverse()
+    place = draws.weighted([1, 2]) and 1 + draws.weighted([1, 1])
+    head.append(head.pop(place))
     draws.below(10**30)
     return [head + draws.shuffle(sorted(jobs))]
 
