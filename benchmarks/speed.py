@@ -11,13 +11,14 @@ from pathlib import Path
 # Run as a script, Python would look for imports beside this file and not in the checkout.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks.timing import logs, mechanisms, methods, million, rotas
+from benchmarks.timing import checking, logs, mechanisms, methods, million, rotas
 
 PARTS: dict[str, Callable[[], None]] = {
     "million": million.report,
     "limit": million.report_at_the_limit,
     "methods": methods.report,
     "mechanisms": mechanisms.report,
+    "checking": checking.report,
     "rotas": rotas.report,
     "logs": logs.report,
 }

@@ -34,6 +34,8 @@ MAX_DIGITS = 100_000
 MAX_PROBLEM_DIGITS = 1000
 MAX_SUBSET_JOBS = 16
 MAX_CASES = 10**6
+MAX_WORK = 8 * 10**9
+MAX_WORK_PER_BYTE = 2000
 
 
 class CertificateError(ValueError):
@@ -83,7 +85,8 @@ def check_document(document: Any, length: int) -> Claim:
     known = type(version) is int and version in (1, 2)
     require(known, 'its "version" is unknown; this checker reads 1 and 2')
     fields(document, "the certificate", "format version problem claim proof")
-    problem = read_problem(document["problem"], version, Budget(8 * 10**9 + 2000 * length))
+    budget = Budget(MAX_WORK + MAX_WORK_PER_BYTE * length)
+    problem = read_problem(document["problem"], version, budget)
     claim = fields(document["claim"], "claim", "cost lower_bound verdict mechanism")
     proof = Proof(problem, document["proof"], claim["mechanism"])
 
@@ -300,9 +303,8 @@ def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
     eps = rational(value["eps"], "problem.eps", MAX_PROBLEM_DIGITS)
     require(value["baseline"] in ("independent", "balanced"), "problem.baseline is unknown")
     # The texts are popped because they take more memory than anything else.
-    sizes, scale = rationals(
-        value.pop("sizes"), "problem.sizes", budget, MAX_PROBLEM_DIGITS
-    ).over_common_denominator(budget)
+    stated = rationals(value.pop("sizes"), "problem.sizes", budget, MAX_PROBLEM_DIGITS)
+    sizes, scale = list(stated.times(stated.common)), stated.common
     require(1 <= len(sizes) <= MAX_JOBS, f"problem.sizes must hold 1 to {MAX_JOBS:,} jobs")
     weights = rationals(value.pop("weights"), "problem.weights", budget) if weighted else None
     if weights is not None:
@@ -327,9 +329,8 @@ def with_multipliers(problem: Problem, value: Any) -> Jobs:
             return with_lengths(problem, rate, value["lengths"])
         return with_rate(problem, rate)
     sizes, budget = problem.jobs.sizes, problem.budget
-    multipliers, unit = rationals(value, "proof.multipliers", budget).over_common_denominator(
-        budget
-    )
+    stated = rationals(value, "proof.multipliers", budget)
+    multipliers, unit = stated.over_common_denominator(budget)
     require(len(multipliers) == len(sizes), "proof.multipliers needs one number for each job")
     own, scale = problem.jobs.whole_weights(budget)
     budget.spend(2 * len(sizes), max(own) + scale, max(multipliers) + unit, keeping=len(sizes))
@@ -1143,14 +1144,14 @@ class Rationals(NamedTuple):
 
     def times(self, multiple: int) -> Iterator[int]:
         """Each number times a multiple of `common`, which makes it an integer."""
+        if self.denominators == [multiple]:  # Only for speed.
+            return iter(self.numerators)
         pairs = zip(self.numerators, self.kinds, strict=True)
         return (numerator * (multiple // self.denominators[kind]) for numerator, kind in pairs)
 
     def over_common_denominator(self, budget: "Budget") -> tuple[list[int], int]:
-        if len(self.denominators) == 1:  # Only for speed.
-            return self.numerators, self.common
         steps, longest = len(self.numerators), max(self.numerators + self.denominators)
-        budget.spend(2 * steps, self.common, longest, keeping=steps)
+        budget.spend(steps, self.common, longest, keeping=steps * (len(self.denominators) > 1))
         return list(self.times(self.common)), self.common
 
 

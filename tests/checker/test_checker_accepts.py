@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -63,6 +64,8 @@ def rotations(draw, length):
 
 def assert_accepted(check, certificate):
     claim, stated = check(certificate), certificate["claim"]
+    listed = stated["mechanism"].get("lottery")
+    assert claim.custom_schedules == (listed and len(listed["schedules"]))
     assert (str(claim.cost), str(claim.lower_bound)) == (stated["cost"], stated["lower_bound"])
     assert claim.verdict == stated["verdict"]
     assert claim.weighted == ("weights" in certificate["problem"])
@@ -114,3 +117,24 @@ def test_the_block_mechanism(check, problem, eps):
     for conditioned in {0, 1, blocks}:
         parts = {"mechanism": {"name": "block"}, "conditioned_blocks": conditioned}
         assert_accepted(check, build(eps=eps / 10, version=1, **parts, **problem))
+
+
+@pytest.mark.parametrize("machines", [1, 2])
+def test_a_lone_job_has_its_size_as_its_baseline(machines, check):
+    assert check(build([5], 0, machines=machines, baseline="balanced")).cost == 5
+
+
+@pytest.mark.parametrize(
+    ("sizes", "weights"),
+    [
+        ([4, 2, 6, 3], [2, 1, 3, "3/2"]),
+        ([0, 0, 0, 0, 1], ["99/100", "100/101", 0, "1/2", 9]),
+        ([3, 1, 3, 2, 0], [0, 0, "1/7", 0, 0]),
+        ([9, 1, 8, 9], [1, 0, "9/10", 0]),
+    ],
+)
+def test_ties_zero_sizes_and_zero_weights_have_their_places_in_ratio_order(sizes, weights, check):
+    for k in range(len(sizes)):
+        assert_accepted(
+            check, build(sizes, 1, weights=weights, mechanism={"name": "pareto", "k": k})
+        )

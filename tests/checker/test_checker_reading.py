@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import fairopt
 from fairopt import checker
 from tests.checker.builder import build, queues, schedules, sloped
 
@@ -118,7 +119,7 @@ def on_blocks(sizes, eps, conditioned):
     return unproved(sizes, eps, machines=2, lottery="block", conditioned_blocks=conditioned)
 
 
-LONG = "9" * 50_000
+LONG = "9" * 2000
 
 
 @pytest.mark.parametrize(
@@ -126,32 +127,48 @@ LONG = "9" * 50_000
     [
         (unproved(range(17), bound="subsets"), "limited to 16 jobs"),
         (on_blocks(range(40), "1/10", 20), "over 1,000,000 cases"),
-        (unproved([1] * 5, multipliers=[f"1/{d}{'0' * 30_000}1" for d in range(1, 6)]), "too long"),
-        (unproved([1] * 16, bound="subsets", multipliers=[LONG[:5000]] * 16, machines=2), "work"),
-        (unproved([1] * 9000, multipliers=[LONG[:9000]] + ["0"] * 8999), "too much work"),
-        (unproved([1] * 20_000, multipliers={"rate": LONG}), "too much work"),
-        (
-            unproved(
-                [1] * 20_000,
-                lottery=schedules((f"{LONG}/{LONG}", [list(range(20_000))])),
-            ),
-            "too much work",
-        ),
-        (
-            unproved(
-                [1] * 20_000,
-                lottery=queues(
-                    {"jobs": "all", "cost": "1", "rotations": [sloped(0, "1", f"1/{LONG}")]}
-                ),
-            ),
-            "too much work",
-        ),
+        (unproved(f"1/{10**700 + d}" for d in (1, 3)), "common denominator is too long"),
+        (unproved([1] * 16, machines=2, bound="subsets", multipliers=[LONG * 3] * 16), "much work"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=["subsets", "cases", "denominator", "long subsets"],
 )
 def test_a_small_file_that_asks_for_much_work_is_refused(certificate, message, check):
     with pytest.raises(checker.CertificateError, match=message):
         check(certificate)
+
+
+def turning(rotation):
+    return {"lottery": queues({"jobs": "all", "rotations": [rotation]})}
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        lambda tiny: {"multipliers": {"rate": (1 + tiny) / 9}},
+        lambda tiny: {"multipliers": [tiny, 0, 0]},
+        lambda tiny: {"lottery": schedules((tiny, [0, 1, 2]), (1 - tiny, [0, 1, 2]))},
+        lambda tiny: turning(sloped(0, 1, tiny)),
+        lambda tiny: turning({"head": 1, "probabilities": [tiny, 1 - tiny]}),
+    ],
+)
+def test_long_numbers_are_paid_for_by_the_length_of_the_file(parts, check, monkeypatch):
+    short, long = (build([1, 2, 3], 9, **parts(Fraction(1, 10**power))) for power in (1, 4000))
+    monkeypatch.setattr(checker, "MAX_WORK", 50_000)
+    check(long)
+    monkeypatch.setattr(checker, "MAX_WORK_PER_BYTE", 0)
+    check(short)
+    with pytest.raises(checker.CertificateError, match="too much work"):
+        check(long)
+
+
+@pytest.mark.parametrize("weights", [None, [10**199, Fraction(1, 10**199)] * 100])
+def test_a_long_size_pays_for_the_closed_form_on_every_job(weights, tmp_path, monkeypatch):
+    sizes = ["9e100", Fraction(1, 10**199 + 1), Fraction(1, 10**199 + 3)] + [1] * 197
+    result = fairopt.certify(sizes, f".{'9' * 100}e-100", weights=weights, method="closed-form")
+    result.write_certificate(tmp_path / "proof.json")
+    monkeypatch.setattr(checker, "MAX_WORK", 50_000)
+    monkeypatch.setattr(checker, "MAX_WORK_PER_BYTE", 0)
+    assert checker.check(tmp_path / "proof.json").cost == result.optimum.cost
 
 
 @pytest.mark.parametrize(
