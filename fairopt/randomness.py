@@ -1,9 +1,10 @@
 """Exact randomness from a seed's text alone. Stored seeds rely on it: it must never change."""
 
 import math
+from array import array
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
-from itertools import accumulate
+from itertools import accumulate, count
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -13,8 +14,8 @@ class Randomness:
     """The digests SHA-256(SHA-256(seed) + counter), turned into draws as docs/draws.md says."""
 
     def __init__(self, seed: str) -> None:
-        self._key = sha256(seed.encode("utf-8")).digest()
-        self._counter = 0
+        key = sha256(seed.encode("utf-8")).digest()
+        self._digests = (int.from_bytes(sha256(key + i.to_bytes(8)).digest()) for i in count())
 
     def below(self, bound: int) -> int:
         """A uniform integer from 0 to bound − 1. Rejection, not a remainder, keeps it exact."""
@@ -22,19 +23,25 @@ class Randomness:
         while True:
             value = 0
             for _ in range(0, bits, 256):
-                digest = sha256(self._key + self._counter.to_bytes(8, "big")).digest()
-                value = value << 256 | int.from_bytes(digest, "big")
-                self._counter += 1
+                value = value << 256 | next(self._digests)
             value &= (1 << bits) - 1
             if value < bound:
                 return value
 
+    def permutation(self, length: int) -> Sequence[int]:
+        """Fisher and Yates's shuffle, with `below(place + 1)` written out to halve its time."""
+        order = array("q", range(length))
+        for place in range(length - 1, 0, -1):
+            mask = (1 << place.bit_length()) - 1
+            for digest in self._digests:
+                if (other := digest & mask) <= place:
+                    break
+            order[place], order[other] = order[other], order[place]
+        return order
+
     def shuffled(self, items: Iterable[Item]) -> list[Item]:
-        shuffled = list(items)
-        for place in range(len(shuffled) - 1, 0, -1):
-            other = self.below(place + 1)
-            shuffled[place], shuffled[other] = shuffled[other], shuffled[place]
-        return shuffled
+        listed: Sequence[Item] = items if isinstance(items, Sequence) else list(items)
+        return [listed[place] for place in self.permutation(len(listed))]
 
     def pick(self, odds: Sequence[int]) -> int:
         """An index, with probability in proportion to its odds, whatever factor they share."""

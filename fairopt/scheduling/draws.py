@@ -66,7 +66,8 @@ class Draw:
     @cached_property
     def names(self) -> list[str]:
         """Each job's label, by position."""
-        return list(map(self._instance.jobs.name, range(len(self._jobs))))
+        names = self._instance.jobs.names or [""] * len(self._jobs)
+        return [name or str(job) for job, name in enumerate(names)]
 
     @cached_property
     def order(self) -> list[int]:

@@ -16,7 +16,7 @@ from fairopt.errors import InputError
 from fairopt.exact import Rational, one_of, over_common_denominator, whole_number
 from fairopt.lazy import lazily
 from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
-from fairopt.scheduling.exact_sums import PrefixSums, dot, products, running, wide_enough
+from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, products, running, wide_enough
 from fairopt.scheduling.jobs import Integers, Jobs, JobsLike, as_jobs
 from fairopt.scheduling.times import Times
 
@@ -66,7 +66,10 @@ class Instance:
     def in_order(self, jobs: Integers) -> Integers:
         """These jobs by rank, but with jobs of the same size and weight left as they come."""
         sizes, weighting = self.jobs.units, self.jobs.weighting
-        keys = [sizes] if weighting is None else [-weighting.units, sizes, self.ratios]
+        keys = [sizes] if weighting is None else [sizes, self.ratios]
+        if weighting is not None and not sizes.all():
+            # Of two jobs alike in ratio and size, one can be the heavier only at size 0.
+            keys.insert(0, largest(weighting.units) - weighting.units)
         for key in keys:
             jobs = jobs[_stable_order(key[jobs])]
         return jobs
@@ -217,7 +220,11 @@ def inverse(permutation: Integers) -> Integers:
 def _stable_order(keys: Integers) -> Integers:
     if keys.dtype == object:
         return np.array(sorted(range(len(keys)), key=keys.tolist().__getitem__))
-    return np.argsort(keys, kind="stable")
+    bits = len(keys).bit_length()
+    if largest(keys).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    # Sorting each key with its place in the low bits is several times faster than `argsort`.
+    return np.sort(keys << bits | np.arange(len(keys))) & (1 << bits) - 1
 
 
 def _divided(value: Rational, scale: int) -> Fraction:

@@ -4,6 +4,7 @@ The rules are proved in docs/mathematics.md. Floats only narrow down where exact
 look. Each is built from sums of terms of one sign, so its relative error is bounded.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
@@ -30,7 +31,7 @@ class ParetoCurve:
         self._instance = instance
         self._splits = Splits(instance)
         self._least = least_sizes(instance)
-        self._error = 16 * (len(instance) + 8) * 2.0**-53
+        self._error = 8 * (2 * math.isqrt(len(instance)) + 8) * 2.0**-53
         self.first_corner = min(int(np.count_nonzero(instance.array == 0)), len(instance) - 1)
         """Jobs of size 0 all give the corner ε = 0; the last such k is the one that counts."""
 
@@ -89,7 +90,7 @@ class ParetoCurve:
     def corner_eps(self) -> Floats:
         """e_k = P_k/(D + Q_k/L_k)."""
         sizes = self._shares()
-        mean = _from_the_end(np.add, sizes * sizes) / (_from_the_end(np.add, sizes) + _UNDERFLOW)
+        mean = _tail_sums(sizes * sizes) / (_tail_sums(sizes) + _UNDERFLOW)
         return np.maximum.accumulate(_before(sizes) / (1 + mean))
 
     @cached_property
@@ -97,8 +98,8 @@ class ParetoCurve:
         """The cost of each A^k and of each B^k, in one unit."""
         sizes, weights = self._shares(), self._instance.weights
         weights = quotients(weights, largest(weights) or 1)
-        head_cost, tail_weight = _before(weights * np.cumsum(sizes)), _from_the_end(np.add, weights)
-        baselines = (tail_weight + _from_the_end(np.add, weights * sizes)) / 2
+        head_cost, tail_weight = _before(weights * _sums(sizes)), _tail_sums(weights)
+        baselines = (tail_weight + _tail_sums(weights * sizes)) / 2
         return (
             head_cost + baselines + tail_weight * _before(sizes) / 2,
             head_cost + baselines * (1 + self.corner_eps),
@@ -146,9 +147,21 @@ class ParetoCurve:
         return values - margin, values + margin
 
 
+def _sums(values: NDArray[Any]) -> NDArray[Any]:
+    """Running sums, taken in √n rows so that none goes through more than 2√n roundings."""
+    width = math.isqrt(len(values)) + 1
+    rows = np.pad(values, (0, -len(values) % width)).reshape(-1, width).cumsum(axis=1)
+    rows[1:] += rows[:-1, -1].cumsum()[:, None]
+    return rows.ravel()[: len(values)]
+
+
+def _tail_sums(values: Floats) -> Floats:
+    return _sums(values[::-1])[::-1]
+
+
 def _before(values: NDArray[Any]) -> NDArray[Any]:
     """The sum of all earlier values."""
-    return np.concatenate([[0], np.cumsum(values[:-1])])
+    return np.concatenate([[0], _sums(values)[:-1]])
 
 
 def _from_the_end(operation: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:

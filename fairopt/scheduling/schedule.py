@@ -49,7 +49,7 @@ def schedule(
 
     randomness = Randomness(text)
     if chosen.shuffles_ties:
-        by_rank = instance.in_order(np.array(randomness.shuffled(range(len(instance)))))
+        by_rank = instance.in_order(np.asarray(randomness.permutation(len(instance))))
     else:
         by_rank = instance.order
     return Draw(

@@ -25,7 +25,7 @@ def replay_advice(draw: Draw) -> str:
 def print_names(draw: Draw) -> None:
     names = draw.names
     for jobs in chunks(draw.order):
-        print("\n".join(map(printable, map(names.__getitem__, jobs))))
+        print("\n".join([printable(names[job]) for job in jobs]))
 
 
 def print_draw(draw: Draw, jobs: Jobs) -> None:

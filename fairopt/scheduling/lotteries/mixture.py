@@ -33,10 +33,11 @@ class Mixture(Lottery):
 
     def draw(self, randomness: Randomness) -> Drawn:
         _, schedule = self.entries[randomness.pick(self._odds()[0])]
-        return [
-            [rank for group in _groups(order) for rank in randomness.shuffled(group)]
-            for order in schedule
-        ]
+
+        def played(step: Step) -> Sequence[int]:
+            return randomness.shuffled(step) if isinstance(step, tuple) else (step,)
+
+        return [[rank for step in order for rank in played(step)] for order in schedule]
 
     def expand(self) -> Entries:
         """A group that runs forwards or backwards, at even odds, has the same expectations."""
