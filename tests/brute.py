@@ -1,9 +1,11 @@
 """The definitions, computed the slow and obvious way, with none of the package's code."""
 
+import math
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import permutations, product
+from functools import cache
+from itertools import combinations, permutations, product
 
 
 def random_sizes(seed, most):
@@ -44,12 +46,59 @@ def expected(sizes, lottery):
 
 
 def baselines(sizes, machines=1, baseline="independent"):
-    jobs, total = len(sizes), sum(sizes)
-    chance = Fraction(1, 2 * machines)
-    if baseline == "balanced" and jobs > 1:
-        together = sum(a % machines == b % machines for a in range(jobs) for b in range(a))
-        chance = Fraction(together, jobs * (jobs - 1))
-    return [size + chance * (total - size) for size in sizes]
+    """The mean finish over every way to shuffle and deal the jobs, where those are few enough."""
+    jobs = len(sizes)
+    ways = math.factorial(jobs) * (machines**jobs if baseline == "independent" else 1)
+    ahead = (_ahead_in_all_deals if ways <= 30_000 else _ahead_by_places)(jobs, machines, baseline)
+    return [size + sum(ahead[i, j] * d for i, d in enumerate(sizes)) for j, size in enumerate(sizes)]
+
+
+def _deals(jobs, machines, baseline):
+    """The machine that each place in the shuffled order goes to."""
+    if baseline == "balanced":
+        return [[place % machines for place in range(jobs)]]
+    return list(product(range(machines), repeat=jobs))
+
+
+@cache
+def _ahead_in_all_deals(jobs, machines, baseline):
+    """For each pair of jobs, the chance that the first runs before the second on its machine."""
+    cases = list(product(permutations(range(jobs)), _deals(jobs, machines, baseline)))
+    counts = Counter(
+        (order[a], order[b])
+        for order, deal in cases
+        for a, b in combinations(range(jobs), 2)
+        if deal[a] == deal[b]
+    )
+    return Counter({pair: Fraction(count, len(cases)) for pair, count in counts.items()})
+
+
+@cache
+def _ahead_by_places(jobs, machines, baseline):
+    """The same, from every pair of places and of machines that two jobs can get."""
+    cases = [
+        a < b and one == other
+        for a, b in permutations(range(jobs), 2)
+        for one, other in (
+            [(a % machines, b % machines)] if baseline == "balanced" else _deals(2, machines, baseline)
+        )
+    ]
+    return Counter(dict.fromkeys(permutations(range(jobs), 2), Fraction(sum(cases), len(cases))))
+
+
+def cost(times, weights=None):
+    return sum(time * weight for time, weight in zip(times, weights or [1] * len(times), strict=True))
+
+
+def ratio_order(sizes, weights=None):
+    """Size 0 first, then by size over weight, with weight 0 last."""
+
+    def key(job):
+        size, weight = sizes[job], weights[job] if weights else 1
+        ratio = Fraction(size) / weight if weight else math.inf if size else 0
+        return ratio, size, -weight
+
+    return sorted(range(len(sizes)), key=key)
 
 
 def own_fairness(times, baseline_times):

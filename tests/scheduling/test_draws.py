@@ -3,17 +3,25 @@ import math
 import re
 from collections import Counter
 from fractions import Fraction
+from itertools import permutations
 
 import networkx as nx
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fairopt
 from fairopt.randomness import Randomness
 from tests import brute
 from tests.reference import ROOT
+from tests.strategies import allowances, baselines, batches, weighted_batches
 
 MECHANISMS = ["optimal", "pareto", "smith", "random"]
-STORED = json.loads((ROOT / "tests" / "stored" / "draws.json").read_text(encoding="utf-8"))
+STORED = [
+    record
+    for name in ("draws.json", "weighted-draws.json")
+    for record in json.loads((ROOT / "tests" / "stored" / name).read_text(encoding="utf-8"))
+]
 
 
 @pytest.fixture(scope="module")
@@ -25,26 +33,41 @@ def replay():
 
 @pytest.mark.parametrize("record", STORED, ids=lambda record: record["seed"])
 def test_a_stored_draw_still_replays(record, replay):
-    assert replay(record["sizes"], record) == record["schedule"]
+    assert replay(record["sizes"], record, record.get("weights")) == record["schedule"]
     if record["lottery"] is None:
-        settings = {key: record[key] for key in ("baseline", "mechanism", "seed")}
+        settings = {key: record.get(key) for key in ("baseline", "mechanism", "seed", "k", "weights")}
         machines = len(record["schedule"])
         draw = fairopt.schedule(record["sizes"], record["eps_exact"], machines=machines, **settings)
         assert draw.schedule == record["schedule"]
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
-@pytest.mark.parametrize("seed", range(40))
-def test_the_documented_procedure_gives_the_same_draw(seed, mechanism, replay):
-    sizes = brute.random_sizes(seed, 5 if seed % 5 == 0 else 30)
-    baseline = "balanced" if seed % 3 else "independent"
-    machines = [1, 1, 2, 5][seed % 4]
+@given(batches(24), allowances, st.sampled_from([1, 2, 5]), baselines, st.text())
+def test_the_documented_procedure_gives_the_same_draw(
+    replay, mechanism, sizes, eps, machines, baseline, seed
+):
+    method = "bounds" if machines > 1 and len(sizes) > 5 else "auto"
     draw = fairopt.schedule(
-        sizes, brute.random_eps(seed), machines=machines, baseline=baseline, mechanism=mechanism
+        sizes, eps, machines=machines, baseline=baseline, mechanism=mechanism, method=method, seed=seed
     )
     assert replay(sizes, json.loads(json.dumps(draw.to_json()))) == draw.schedule
     assert [times.finish for times in draw.times] == brute.finishes(sizes, draw.schedule)
     assert [times.baseline for times in draw.times] == brute.baselines(sizes, machines, baseline)
+    places = [(draw.times[job].start, draw.times[job].machine) for job in draw.order]
+    assert (places, sorted(draw.order)) == (sorted(places), list(range(len(sizes))))
+
+
+@pytest.mark.parametrize("kind", [*MECHANISMS, "k", "priority", "columns"])
+@given(weighted_batches(8), allowances, st.integers())
+def test_the_documented_procedure_covers_weights_and_every_mechanism(replay, kind, batch, eps, seed):
+    sizes, weights = batch
+    settings = {
+        "k": {"k": seed % len(sizes)},
+        "priority": {"priority": [job % 3 for job in range(len(sizes))]},
+        "columns": {"method": "columns"},
+    }.get(kind, {"mechanism": kind})
+    draw = fairopt.schedule(sizes, eps, weights=weights, seed=seed, **settings)
+    assert replay(sizes, json.loads(json.dumps(draw.to_json())), weights) == draw.schedule
 
 
 def every_draw(monkeypatch, **arguments):
@@ -59,6 +82,11 @@ def every_draw(monkeypatch, **arguments):
             taken.append((branch, len(options), Fraction(odds[options[branch]], sum(odds))))
             return options[branch]
 
+        def permutation(self, length, choose=choose):
+            orders = list(permutations(range(length)))
+            return orders[choose([1] * len(orders))]
+
+        monkeypatch.setattr(Randomness, "permutation", permutation)
         monkeypatch.setattr(Randomness, "below", lambda self, bound: choose([1] * bound))
         monkeypatch.setattr(Randomness, "pick", lambda self, odds: choose(odds))
         draw = fairopt.schedule(**arguments)
@@ -90,6 +118,23 @@ def test_the_draws_average_to_exactly_what_is_shown(
         assert brute.is_fair(means, brute.baselines(sizes, machines, baseline), eps)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [{"mechanism": name} for name in MECHANISMS]
+    + [{"k": 1}, {"priority": [2, 1, 1, 1]}, {"method": "enumerate"}],
+    ids=str,
+)
+def test_weighted_draws_average_to_the_cost_that_certify_gives(settings, monkeypatch):
+    sizes, weights = [6, 2, 2, 1], [9, 1, 1, 4]
+    arguments = {"jobs": sizes, "eps": "1/20", "weights": weights} | settings
+    draw, outcomes = every_draw(monkeypatch, **arguments)
+    means = brute.expected(sizes, [(chance, schedule) for schedule, chance in outcomes.items()])
+    assert means == [times.expected for times in draw.times]
+    judged = fairopt.certify(**({"mechanism": "optimal"} if "method" in settings else {}) | arguments)
+    assert brute.cost(means, weights) == judged.mechanism.cost
+    assert (draw.unfair_to is None) == brute.is_fair(means, brute.baselines(sizes), draw.eps)
+
+
 @pytest.mark.parametrize(("sizes", "machines"), [([1, 2, 3], 3), ([1, 2, 3, 4], 2), ([1, 2, 3], 2)])
 def test_block_matchings_are_exactly_uniform_and_independent(sizes, machines, monkeypatch):
     _, outcomes = every_draw(monkeypatch, jobs=sizes, machines=machines, mechanism="smith")
@@ -97,9 +142,8 @@ def test_block_matchings_are_exactly_uniform_and_independent(sizes, machines, mo
     assert list(outcomes.values()) == [Fraction(1, ways)] * ways
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_every_block_matching_costs_the_least_of_any_schedule(seed):
-    sizes, machines = brute.random_sizes(seed, 5), 2 + seed % 2
+@given(batches(4), st.integers(2, 3), st.integers())
+def test_every_block_matching_costs_the_least_of_any_schedule(sizes, machines, seed):
     costs = (sum(brute.finishes(sizes, s)) for s in brute.schedules(len(sizes), machines))
     draw = fairopt.schedule(sizes, machines=machines, mechanism="smith", seed=seed)
     least = fairopt.certify(sizes, machines=machines, method="bounds").unconstrained_cost

@@ -1,16 +1,18 @@
 import datetime
 import pickle
-import random
 import subprocess
 import sys
 from fractions import Fraction
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fairopt
 from tests import brute
 from tests.reference import REFERENCE
+from tests.strategies import allowances, batches, weighted_batches
 
 METHODS = ["enumerate", "columns", "closed-form", "bounds"]
 
@@ -37,16 +39,27 @@ def test_real_logs_give_the_reference_values_and_a_valid_certificate(row, data, 
     assert claim.cost == claim.lower_bound == Fraction(row["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_all_methods_agree_and_each_lottery_is_fair_and_checks(seed, tmp_path):
-    sizes, eps = brute.random_sizes(seed, 5), brute.random_eps(seed)
-    results = [fairopt.certify(sizes, eps, method=method) for method in METHODS]
+@pytest.mark.parametrize("method", METHODS[:3])
+@pytest.mark.parametrize("row", REFERENCE["weighted"], ids=lambda r: f"{r['sizes']}-{r['eps']}")
+def test_every_method_gives_the_weighted_reference_values(row, method):
+    found = fairopt.certify(row["sizes"], row["eps"], weights=row["weights"], method=method).optimum
+    assert found.cost == found.lower_bound == Fraction(row["optimum"])
+
+
+@settings(max_examples=200)
+@given(weighted_batches(5), allowances)
+def test_all_methods_agree_and_each_lottery_is_fair_and_checks(tmp_path, batch, eps):
+    sizes, weights = batch
+    methods = METHODS[:3] if weights else METHODS
+    results = [fairopt.certify(sizes, eps, weights=weights, method=method) for method in methods]
     assert len({(r.optimum.cost, r.optimum.lower_bound, r.verdict) for r in results}) == 1
+    baselines = brute.baselines(sizes)
     for result in results:
         times = brute.expected(sizes, result.optimum.lottery)
-        assert brute.is_fair(times, brute.baselines(sizes), eps)
+        assert brute.own_fairness(times, baselines) == result.optimum.eps <= eps
         assert tuple(times) == result.optimum.completion_times
-        assert sum(times) == result.optimum.cost == result.optimum.lower_bound
+        assert brute.cost(times, weights) == result.optimum.cost == result.optimum.lower_bound
+        assert brute.cost(baselines, weights) == result.baseline_cost
         result.write_certificate(tmp_path / "proof.json")
         assert fairopt.check(tmp_path / "proof.json").verdict == result.verdict
 
@@ -68,48 +81,55 @@ def test_the_program_is_exact_where_floats_are_not(sizes):
         assert len(costs) == 1
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_column_generation_matches_the_closed_form_past_enumeration(seed):
-    sizes, eps = brute.random_sizes(seed, 30), brute.random_eps(seed)
-    found = fairopt.certify(sizes, eps, method="columns").optimum
-    assert found.cost == found.lower_bound == fairopt.certify(sizes, eps).optimum.cost
+@settings(max_examples=15)
+@given(weighted_batches(30), allowances)
+def test_column_generation_matches_the_closed_form_past_enumeration(batch, eps):
+    sizes, weights = batch
+    found = fairopt.certify(sizes, eps, weights=weights, method="columns").optimum
+    known = fairopt.certify(sizes, eps, weights=weights, method="closed-form").optimum
+    assert found.cost == found.lower_bound == known.cost
     assert len(found.lottery) <= len(sizes) + 1
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_shuffling_or_scaling_the_jobs_changes_no_verdict(seed):
-    sizes, eps = brute.random_sizes(seed, 40), brute.random_eps(seed)
+@given(batches(40), allowances, st.randoms())
+def test_shuffling_or_scaling_the_jobs_changes_no_verdict(sizes, eps, random):
     factor = Fraction(22, 7)
-    changed = [size * factor for size in random.Random(seed).sample(sizes, len(sizes))]
-    before, after = (fairopt.certify(s, eps, method="closed-form") for s in (sizes, changed))
+    changed = [size * factor for size in random.sample(sizes, len(sizes))]
+    before = fairopt.certify(sizes, eps, method="closed-form")
+    after = fairopt.certify(changed, eps, method="closed-form", weights=["1/3"] * len(sizes))
     assert (before.verdict, before.mechanism.k) == (after.verdict, after.mechanism.k)
-    assert before.optimum.cost * factor == after.optimum.cost
+    assert before.optimum.cost * factor / 3 == after.optimum.cost
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_priority_mechanism_is_the_mean_over_its_orders(seed, tmp_path):
-    sizes = brute.random_sizes(seed, 5)
-    priority = random.Random(seed).choices(range(3), k=len(sizes))
+@given(weighted_batches(5), st.lists(st.integers(0, 2), min_size=5, max_size=5))
+def test_a_priority_mechanism_is_the_mean_over_its_orders(tmp_path, batch, levels):
+    sizes, weights = batch
+    priority = levels[: len(sizes)]
     groups = [[job for job, p in enumerate(priority) if p == level] for level in range(3)]
     times, baselines = brute.priority_times(sizes, groups), brute.baselines(sizes)
-    result = fairopt.certify(sizes, priority=priority, method="closed-form")
+    result = fairopt.certify(sizes, priority=priority, weights=weights, method="closed-form")
     assert result.mechanism.completion_times == tuple(times)
-    assert result.mechanism.cost == sum(times)
+    assert result.mechanism.cost == brute.cost(times, weights)
     assert result.eps == brute.own_fairness(times, baselines)
     worst = result.mechanism.worst_job
     assert times[worst] == (1 + result.eps) * baselines[worst]
     result.write_certificate(tmp_path / "proof.json")
-    assert fairopt.check(tmp_path / "proof.json").mechanism.cost == sum(times)
+    assert fairopt.check(tmp_path / "proof.json").mechanism.cost == result.mechanism.cost
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_mechanism_for_eps_is_the_largest_k_that_is_fair(seed):
-    sizes, eps = sorted(brute.random_sizes(seed, 5)), brute.random_eps(seed)
-    jobs = range(len(sizes))
-    times = [brute.priority_times(sizes, [*zip(jobs[:k]), jobs[k:]]) for k in jobs]
-    k = max(k for k in jobs if brute.is_fair(times[k], brute.baselines(sizes), eps))
-    mechanism = fairopt.certify(sizes, eps, method="closed-form").mechanism
+@settings(max_examples=120)
+@given(weighted_batches(5), allowances)
+def test_the_mechanism_for_eps_is_the_largest_k_that_is_fair(batch, eps):
+    sizes, weights = batch
+    jobs, baselines = brute.ratio_order(sizes, weights), brute.baselines(sizes)
+    times = [brute.priority_times(sizes, [*zip(jobs[:k]), jobs[k:]]) for k in range(len(jobs))]
+    k = max(k for k in range(len(jobs)) if brute.is_fair(times[k], baselines, eps))
+    mechanism = fairopt.certify(sizes, eps, weights=weights, method="closed-form").mechanism
     assert (mechanism.k, mechanism.completion_times) == (k, tuple(times[k]))
+    assert mechanism.cost == brute.cost(times[k], weights)
+    assert mechanism.eps == brute.own_fairness(times[k], baselines)
+    worst = mechanism.worst_job
+    assert times[k][worst] == (1 + mechanism.eps) * baselines[worst]
 
 
 def test_a_fair_k_is_found_beyond_an_unfair_one():
@@ -152,16 +172,20 @@ def test_auto_enumerates_up_to_seven_jobs():
     assert [fairopt.certify([1] * n).method for n in (7, 8)] == ["enumerate", "closed-form"]
 
 
-def test_the_written_program_has_the_optimum_as_its_value(tmp_path):
+@pytest.mark.parametrize(
+    ("sizes", "arguments", "optimum"),
+    [([0.3, 0.1, 0.2], {"k": 1}, 335 / 320), ([1, 4, 6], {"weights": [1, 1.5, 0.5]}, 1351 / 80)],
+)
+def test_the_written_program_has_the_optimum_as_its_value(tmp_path, sizes, arguments, optimum):
     import highspy
 
-    fairopt.certify([0.3, 0.1, 0.2], k=1).write_lp(tmp_path / "model.lp")
+    fairopt.certify(sizes, **arguments).write_lp(tmp_path / "model.lp")
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(tmp_path / "model.lp"))
     highs.run()
     assert (highs.getNumCol(), highs.getNumRow()) == (6, 4)
-    assert highs.getObjectiveValue() == pytest.approx(335 / 320)
+    assert highs.getObjectiveValue() == pytest.approx(optimum)
 
 
 def test_the_closed_form_loads_no_solver():
@@ -188,6 +212,10 @@ def test_the_closed_form_loads_no_solver():
         ({"k": 1, "machines": 2}, "k names a mechanism for one machine"),
         ({"priority": range(30), "machines": 2}, "priority names a mechanism for one machine"),
         ({"method": "closed-form", "machines": 2}, "for one machine"),
+        ({"weights": [1] * 30, "machines": 2}, "Weights are supported on one machine"),
+        ({"weights": [1] * 30, "method": "bounds"}, "takes no weights"),
+        ({"mechanism": "smith", "k": 1}, "mechanism and k each name a mechanism"),
+        ({"mechanism": "fifo"}, "mechanism must be one of optimal, pareto"),
         ({"machines": 0}, "machines must be"),
         ({"baseline": "fair"}, "independent, balanced"),
         ({"time_limit": -1}, "time limit"),
