@@ -50,7 +50,9 @@ def baselines(sizes, machines=1, baseline="independent"):
     jobs = len(sizes)
     ways = math.factorial(jobs) * (machines**jobs if baseline == "independent" else 1)
     ahead = (_ahead_in_all_deals if ways <= 30_000 else _ahead_by_places)(jobs, machines, baseline)
-    return [size + sum(ahead[i, j] * d for i, d in enumerate(sizes)) for j, size in enumerate(sizes)]
+    return [
+        size + sum(ahead[i, j] * d for i, d in enumerate(sizes)) for j, size in enumerate(sizes)
+    ]
 
 
 def _deals(jobs, machines, baseline):
@@ -80,14 +82,18 @@ def _ahead_by_places(jobs, machines, baseline):
         a < b and one == other
         for a, b in permutations(range(jobs), 2)
         for one, other in (
-            [(a % machines, b % machines)] if baseline == "balanced" else _deals(2, machines, baseline)
+            [(a % machines, b % machines)]
+            if baseline == "balanced"
+            else _deals(2, machines, baseline)
         )
     ]
     return Counter(dict.fromkeys(permutations(range(jobs), 2), Fraction(sum(cases), len(cases))))
 
 
 def cost(times, weights=None):
-    return sum(time * weight for time, weight in zip(times, weights or [1] * len(times), strict=True))
+    return sum(
+        time * weight for time, weight in zip(times, weights or [1] * len(times), strict=True)
+    )
 
 
 def ratio_order(sizes, weights=None):

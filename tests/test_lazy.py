@@ -17,8 +17,13 @@ USES = {
     "loop": lambda items: [items[place] for place in range(len(items))],
     "slices": lambda items: (items[3:9], items[::-1000], items[9:3], items[-2:]),
     "search": lambda items: (49 in items, 50 in items, items.index(49), items.count(49)),
-    "joined": lambda items: (items + items[:1], items[:1] + items, items * 2),  # noqa: RUF005
-    "compared": lambda items: (items == items[:], items[:] == items, items != (), items[:2] < items),
+    "joined": lambda items: (items + items[:1], items[:1] + items, items * 2),
+    "compared": lambda items: (
+        items == items[:],
+        items[:] == items,
+        items != (),
+        items[:2] < items,
+    ),
     "copied": lambda items: (pickle.loads(pickle.dumps(items)), copy.deepcopy(items)),
     "array": lambda items: np.array(items).tolist(),
 }
@@ -43,7 +48,12 @@ def test_a_lazy_list_can_be_changed_and_a_lazy_tuple_hashed():
     items.sort(reverse=True)
     items[0] = "first"
     items.append("last")
-    assert (items[0], items[1], items[-1], len(items)) == ("first", (LENGTH - 2) ** 2, "last", LENGTH + 1)
+    assert (items[0], items[1], items[-1], len(items)) == (
+        "first",
+        (LENGTH - 2) ** 2,
+        "last",
+        LENGTH + 1,
+    )
     assert hash(squares(tuple)) == hash(tuple(n * n for n in range(LENGTH)))
     with pytest.raises(IndexError):
         squares(tuple)[LENGTH]

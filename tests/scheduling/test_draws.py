@@ -35,7 +35,9 @@ def replay():
 def test_a_stored_draw_still_replays(record, replay):
     assert replay(record["sizes"], record, record.get("weights")) == record["schedule"]
     if record["lottery"] is None:
-        settings = {key: record.get(key) for key in ("baseline", "mechanism", "seed", "k", "weights")}
+        settings = {
+            key: record.get(key) for key in ("baseline", "mechanism", "seed", "k", "weights")
+        }
         machines = len(record["schedule"])
         draw = fairopt.schedule(record["sizes"], record["eps_exact"], machines=machines, **settings)
         assert draw.schedule == record["schedule"]
@@ -48,7 +50,13 @@ def test_the_documented_procedure_gives_the_same_draw(
 ):
     method = "bounds" if machines > 1 and len(sizes) > 5 else "auto"
     draw = fairopt.schedule(
-        sizes, eps, machines=machines, baseline=baseline, mechanism=mechanism, method=method, seed=seed
+        sizes,
+        eps,
+        machines=machines,
+        baseline=baseline,
+        mechanism=mechanism,
+        method=method,
+        seed=seed,
     )
     assert replay(sizes, json.loads(json.dumps(draw.to_json()))) == draw.schedule
     assert [times.finish for times in draw.times] == brute.finishes(sizes, draw.schedule)
@@ -59,7 +67,9 @@ def test_the_documented_procedure_gives_the_same_draw(
 
 @pytest.mark.parametrize("kind", [*MECHANISMS, "k", "priority", "columns"])
 @given(weighted_batches(8), allowances, st.integers())
-def test_the_documented_procedure_covers_weights_and_every_mechanism(replay, kind, batch, eps, seed):
+def test_the_documented_procedure_covers_weights_and_every_mechanism(
+    replay, kind, batch, eps, seed
+):
     sizes, weights = batch
     settings = {
         "k": {"k": seed % len(sizes)},
@@ -130,7 +140,9 @@ def test_weighted_draws_average_to_the_cost_that_certify_gives(settings, monkeyp
     draw, outcomes = every_draw(monkeypatch, **arguments)
     means = brute.expected(sizes, [(chance, schedule) for schedule, chance in outcomes.items()])
     assert means == [times.expected for times in draw.times]
-    judged = fairopt.certify(**({"mechanism": "optimal"} if "method" in settings else {}) | arguments)
+    judged = fairopt.certify(
+        **({"mechanism": "optimal"} if "method" in settings else {}) | arguments
+    )
     assert brute.cost(means, weights) == judged.mechanism.cost
     assert (draw.unfair_to is None) == brute.is_fair(means, brute.baselines(sizes), draw.eps)
 

@@ -40,8 +40,14 @@ def test_real_logs_give_the_reference_values_and_a_valid_certificate(row, data, 
 
 
 @pytest.mark.parametrize("method", METHODS[:3])
-@pytest.mark.parametrize("row", REFERENCE["weighted"], ids=lambda r: f"{r['sizes']}-{r['eps']}")
-def test_every_method_gives_the_weighted_reference_values(row, method):
+@pytest.mark.parametrize("row", REFERENCE["weighted"], ids=lambda row: row["optimum"])
+def test_every_method_gives_the_weighted_reference_values(row, method, request):
+    if "file" in row:
+        # Each instance of OR-Library's file is 40 sizes, 40 weights and 40 due dates.
+        words = (request.getfixturevalue("data") / row["file"]).read_text().split()
+        numbers = words[120 * row["instance"] :]
+        row = row | {"sizes": numbers[:40], "weights": numbers[40:80]}
+        method = method.replace("enumerate", "auto")
     found = fairopt.certify(row["sizes"], row["eps"], weights=row["weights"], method=method).optimum
     assert found.cost == found.lower_bound == Fraction(row["optimum"])
 

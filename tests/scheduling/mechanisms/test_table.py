@@ -1,14 +1,17 @@
-from fractions import Fraction
+import json
+import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairopt
-from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms import table
-from fairopt.scheduling.mechanisms.base import Label, Mechanism
 from tests import brute
+from tests.reference import ROOT
 from tests.strategies import allowances, baselines, batches, weighted_batches
 
 
@@ -45,20 +48,21 @@ def test_smith_is_the_cheapest_order_and_random_the_baseline(tmp_path, batch, ep
     assert fairopt.check(tmp_path / "proof.json").verdict == smith.verdict
 
 
-class LongestFirst(Mechanism):
-    label = Label("lpt", "longest first")
-
-    def lottery(self, instance, eps):
-        return Mixture(instance, [(Fraction(1), [range(len(instance))[::-1]])])
-
-
-def test_a_mechanism_in_the_table_is_judged_checked_drawn_and_swept(run, monkeypatch, tmp_path):
-    built_in = table.built_in
-    monkeypatch.setattr(table, "built_in", lambda *effort: built_in(*effort) | {"lpt": LongestFirst()})
-    report = run("certify --sizes 1,2,3 --mechanism lpt --certificate proof.json").stdout
-    assert report.startswith("Longest first is unfair at ε = 0.1: job 0")
-    assert fairopt.check("proof.json").mechanism.cost == 3 + 5 + 6
-    assert run("schedule --sizes 1,2,3 --mechanism lpt --names").stdout == "2\n1\n0\n"
+def test_one_file_and_one_line_make_a_mechanism_that_is_judged_drawn_and_swept(tmp_path):
+    folder = shutil.copytree(ROOT / "fairopt", tmp_path / "fairopt") / "scheduling" / "mechanisms"
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    (folder / "lpt.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
+    listed = (folder / "table.py").read_text(encoding="utf-8")
+    listed = listed.replace('"smith": ', '"lpt": LongestFirst(), "smith": ')
+    (folder / "table.py").write_text(f"from .lpt import LongestFirst\n{listed}", encoding="utf-8")
     (tmp_path / "jobs.txt").write_text("1\n2\n3\n")
-    run("sweep jobs.txt --eps 0.1 --mechanism lpt --workers 1 --out out.jsonl")
-    assert '"verdict": "unfair"' in (tmp_path / "out.jsonl").read_text()
+
+    def run(command, flags):
+        line = [sys.executable, "-m", "fairopt", command, "jobs.txt", "--mechanism", "lpt"]
+        return subprocess.check_output([*line, *flags.split()], cwd=tmp_path, encoding="utf-8")
+
+    assert run("certify", "--certificate proof.json").startswith("Longest first is unfair")
+    assert fairopt.check(tmp_path / "proof.json").mechanism.cost == 3 + 5 + 6
+    assert run("schedule", "--names --seed 0").split() == ["2", "1", "0"]
+    run("sweep", "--eps 0.1 --workers 1 --out out.jsonl")
+    assert json.loads((tmp_path / "out.jsonl").read_text())["verdict"] == "unfair"
