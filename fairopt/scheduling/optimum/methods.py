@@ -156,7 +156,7 @@ def _bounds(instance: Instance, eps: Fraction) -> Proof:
         lower = closed_form(instance, eps).lower
     elif instance.total:
         lower = max(lower, shortened_bound(instance, eps), key=lambda bound: bound.value)
-    queues = fair_queues(instance, eps, lower.value)
+    queues = fair_queues(instance, eps, lower)
     uppers = chain(
         (FairLottery(sum(lottery.costs, Fraction(0)), lottery) for lottery in queues),
         [FairLottery(instance.baseline_cost, RandomOrder(instance))],

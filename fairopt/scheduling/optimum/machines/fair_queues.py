@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from heapq import heapreplace
+from heapq import heappop, heapreplace
 from itertools import accumulate, count, islice, takewhile
 from operator import add, mul, sub
 
@@ -15,6 +15,7 @@ from fairopt.scheduling.instance import Caps, Instance
 from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
+from fairopt.scheduling.optimum.proof import DualBound, ShortenedBound
 
 _CLOSE = Fraction(10_001, 10_000)
 _SEARCH_JOBS = 500_000
@@ -22,7 +23,7 @@ _LONGEST_DENOMINATOR = 10**40
 _ROUNDING = 10**9
 
 
-def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Iterator[Queues]:
+def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator[Queues]:
     """Lotteries that are proved ε-fair. Against `independent` there is always one."""
     sizes, caps, jobs = instance.array, instance.caps(eps), len(instance)
     machines = min(instance.machines, jobs)
@@ -32,9 +33,15 @@ def fair_queues(instance: Instance, eps: Fraction, lower_bound: Fraction) -> Ite
         costs[freed] = sum(lottery.costs, Fraction(0)) if lottery else math.inf
         if lottery:
             yield lottery
-        enough = min(costs.values()) <= lower_bound * _CLOSE or len(costs) * jobs > _SEARCH_JOBS
+        enough = min(costs.values()) <= lower.value * _CLOSE or len(costs) * jobs > _SEARCH_JOBS
         if enough and len(costs) >= 2:
             break
+
+    cut_short = len(lower.lengths) if isinstance(lower, ShortenedBound) else 0
+    if 0 < cut_short < machines and (
+        lottery := _queue_each(instance, _shares_beside_giants(instance, caps, cut_short), caps)
+    ):
+        yield lottery
 
     # The one-machine optimum, list-scheduled, at the ε that keeps every start within its cap.
     allowed = 2 * instance.machines * instance.delay_chance * (1 + eps) - 1
@@ -74,7 +81,40 @@ def _shares(sizes: Integers, machines: int, freed: int) -> list[Integers]:
         loads.sort()
         chosen += [load % machines for load in loads]
         loads = list(map(add, loads, steps[start : start + machines]))
-    placement = np.array(chosen[: len(sizes)], dtype=np.min_scalar_type(machines))[::-1]
+    return _by_machine(chosen[len(sizes) - 1 :: -1], machines)
+
+
+def _shares_beside_giants(instance: Instance, caps: Caps, giants: int) -> list[Integers]:
+    """Each of the largest jobs ends a machine, after as many small jobs as its cap allows.
+
+    Small jobs go shortest first to the least load. The other machines take only as many as their
+    heads can hold, and then the jobs that are left, longest first.
+    """
+    sizes, machines, others = instance.sizes, instance.machines, len(instance) - giants
+    rooms = [math.floor(caps.base + (caps.slope - 1) * size) for size in sizes[others:]]
+    # After a head of length P, a tail that ends at this load expects to finish at (P + load)/2.
+    load = (instance.prefix[others] - sum(rooms)) // (machines - giants)
+    rooms += [math.floor(2 * caps.base) - load] * (machines - giants)
+
+    chosen: list[int] = []
+    filling, filled = [(0, machine) for machine in range(machines)], []
+    while filling and len(chosen) < others:
+        clock, machine = filling[0]
+        if (clock := clock + sizes[len(chosen)]) <= rooms[machine]:
+            heapreplace(filling, (clock, machine))
+            chosen.append(machine)
+        else:
+            filled.append(heappop(filling))
+    loads = sorted(clock * machines + machine for clock, machine in filled if machine >= giants)
+    rest = [
+        heapreplace(loads, loads[0] + size * machines) % machines
+        for size in sizes[len(chosen) : others][::-1]
+    ]
+    return _by_machine([*chosen, *rest[::-1], *range(giants)], machines)
+
+
+def _by_machine(chosen: list[int], machines: int) -> list[Integers]:
+    placement = np.array(chosen, dtype=np.min_scalar_type(machines))
     shares = np.split(np.argsort(placement, kind="stable"), np.bincount(placement).cumsum())
     return [share for share in shares if len(share)]
 

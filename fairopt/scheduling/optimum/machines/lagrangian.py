@@ -19,7 +19,7 @@ from fairopt.scheduling.sequencing import completion_times
 
 _PRICE_STEPS = 2**24
 """Prices are whole multiples of the sizes' unit over this."""
-_EFFORTS = ((60, 5000), (60, 20_000), (120, 80_000), (360, 400_000))
+_EFFORTS = ((0, 2000), (40, 8000), (80, 30_000), (120, 80_000), (360, 400_000))
 """Further rounds for the prices, and then nodes times machines for the branch and bound."""
 
 

@@ -22,7 +22,9 @@ from fairopt.scheduling.optimum.proof import Proof
 _EXACT_JOBS = 64
 _EXACT_BITS = 4000
 """Roughly the most that the probabilities of an exact optimum may take."""
-_PRICED_JOBS = 200
+_FEW_JOBS = 200
+"""With more, the linear program's own duals are tried only when the proximal search stalls."""
+_PRICED_JOBS = 1000
 _CLOSE_ENOUGH = Fraction(10_001, 10_000)
 """Where a search stops that cannot end in an exact optimum."""
 _PROXIMAL_STEPS = 40
@@ -65,9 +67,14 @@ class Narrowing:
         while stalls < _PATIENCE and self._open:
             width = self._width
             self._add_proximal_schedules()
-            self._generate_columns()
-            while self._open and len(self._instance) <= _PRICED_JOBS and self._price_exactly():
+            if len(self._instance) <= _FEW_JOBS or stalls:
                 self._generate_columns()
+                while self._open and self._price_exactly():
+                    self._generate_columns()
+            else:
+                self._remix()
+            if self._mix is None or self._mix.cost == math.inf:
+                self._proximal.stiffen()
             stalls = 0 if self._width < 0.95 * width else stalls + 1
         if self._mix and (lottery := rounded(self._instance, self._eps, self._mix)):
             # An exact optimum of the same program is cheaper still, and is kept.
@@ -106,7 +113,7 @@ class Narrowing:
 
     def _generate_columns(self) -> None:
         """Add what local search finds at the program's own duals. End with the program solved."""
-        steps = _SIMPLEX_STEPS if len(self._instance) <= _PRICED_JOBS else 0
+        steps = _SIMPLEX_STEPS
         while (mix := self._remix()) and (steps := steps - 1) >= 0 and self._open:
             for start in self._starts(mix):
                 placement = self._search.improved(start, mix.weights)
@@ -121,6 +128,8 @@ class Narrowing:
         """The best few schedules, and then others with some jobs thrown about."""
         best, jobs = np.argsort(self._pool.costs(mix.weights), kind="stable"), len(self._sizes)
         for attempt, index in enumerate(best[:_FRESH_STARTS]):
+            if not self._work.left:
+                return
             placement = self._pool.schedules[index].placement.copy()
             for job in self._random.sample(range(jobs), min(jobs // 4, attempt // 2)):
                 placement[job] = self._random.randrange(self._instance.machines)
@@ -129,7 +138,7 @@ class Narrowing:
     def _price_exactly(self) -> bool:
         """Raise the lower bound. Return whether that turned up a schedule which helps."""
         mix = self._mix
-        if mix is None or mix.cost == math.inf:
+        if mix is None or mix.cost == math.inf or len(self._instance) > _PRICED_JOBS:
             return False
         if self._exact and (solved := self._exact.solve()):
             lottery, multipliers = solved

@@ -6,7 +6,7 @@ least weighted cost. Any prices give a true bound, so floats are enough.
 
 import math
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -56,6 +56,8 @@ class PriceSearch:
         return self._centre[self._rows]
 
     def run(self, rounds: int) -> None:
+        if self._bound == -math.inf:
+            self._best_sets(self._centre)
         for _ in range(rounds):
             if self.converged or not self._work.left:
                 return
@@ -69,20 +71,24 @@ class PriceSearch:
     def _add_columns(self, duals: Floats, smoothing: float) -> bool:
         """Price between the duals and the best prices so far, which damps their swings."""
         prices = smoothing * self._centre + (1 - smoothing) * duals[:-1]
-        columns = self._sizes.tolist(), self._weights.tolist(), prices[self._rows].tolist()
-        (hull,) = deque(hulls(list(map(PricedJob, *columns)), self._work, 1), maxlen=1)
-        bound = (prices * self._counts).sum() + self._machines * hull[-1][1]
-        if bound > self._bound:
-            self._bound, self._centre = bound, prices
-
         added = False
-        for members in _spread([members for *_, members in hull[len(hull) // 2 :]]):
+        for members in self._best_sets(prices):
             jobs = [job for job in range(len(self._sizes)) if members >> job & 1]
             cost, entries = self._column(np.array(jobs, dtype=np.intp))
             if cost - (entries * duals).sum() < -10 * TOLERANCE:
                 self._program.add_column(cost, entries)
                 added = True
         return added
+
+    def _best_sets(self, prices: Floats) -> list[int]:
+        """The best set and a few near it, as bit masks. The prices are kept if they are the best."""
+        columns = self._sizes.tolist(), self._weights.tolist(), prices[self._rows].tolist()
+        (hull,) = deque(hulls(list(map(PricedJob, *columns)), self._work, 1), maxlen=1)
+        bound = (prices * self._counts).sum() + self._machines * hull[-1][1]
+        if bound > self._bound:
+            self._bound, self._centre = bound, prices
+        fuller = hull[len(hull) // 2 :]
+        return [members for *_, members in fuller[:: -max(1, len(fuller) // _COLUMNS_A_ROUND)]]
 
     def _column(self, jobs: Placement) -> tuple[float, Floats]:
         self._work.spend(40)
@@ -94,8 +100,3 @@ class PriceSearch:
         sizes, weights = self._sizes[jobs], self._weights[jobs]
         costs: Floats = weights * sizes.cumsum() + sizes * (weights.sum() - weights.cumsum())
         return costs
-
-
-def _spread(sets: list[int]) -> Iterable[int]:
-    """The last set, which is the best, and a few others at even steps."""
-    return sets[:: -max(1, len(sets) // _COLUMNS_A_ROUND)]

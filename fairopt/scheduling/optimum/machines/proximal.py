@@ -16,6 +16,7 @@ _AIM = 1 - 2e-4
 """Just inside the caps, so that the errors that remain leave a fair mixture."""
 _DAMPING = 0.3
 _SHIFTS = 30
+_STIFFEST = 64
 
 
 class ProximalSearch:
@@ -26,7 +27,11 @@ class ProximalSearch:
         self._centre = self._multipliers = multipliers
         weights = 1 + multipliers
         pool.add(Schedule.of(search.sizes, search.first(weights), search.sizes / weights))
-        self._probabilities = np.ones(1)
+        self._probabilities, self._stiffness = np.ones(1), 1
+
+    def stiffen(self) -> None:
+        """Make the weights answer more strongly, for caps that stay broken by a little."""
+        self._stiffness = min(4 * self._stiffness, _STIFFEST)
 
     def step(self) -> None:
         """Add one schedule to the pool."""
@@ -41,7 +46,7 @@ class ProximalSearch:
 
         These are the pairwise Frank–Wolfe steps on the cost plus a quadratic penalty.
         """
-        times, stiffness = self._pool.times, 1 + self._centre
+        times, stiffness = self._pool.times, self._stiffness * (1 + self._centre)
         played = np.pad(self._probabilities, (0, len(times) - len(self._probabilities)))
         pressure = self._centre + stiffness * (np.einsum("s,sj->j", played, times) - self._targets)
         for _ in range(_SHIFTS):
