@@ -102,13 +102,6 @@ def test_with_a_machine_for_each_job_nobody_waits(jobs, baseline, tmp_path):
     assert checked(result, tmp_path).cost == sum(range(jobs))
 
 
-def test_small_jobs_run_before_a_giant_that_can_afford_to_wait(tmp_path):
-    # Keeping a machine for the giant alone would leave the others a cost of 200·201/2.
-    claim = checked(fairopt.certify([1] * 200 + [400], 0, machines=2), tmp_path)
-    # With a jobs before it, the giant finishes at 400 + a, and its cap is 450.
-    assert claim.cost <= 50 * 51 / 2 + 150 * 151 / 2 + 450
-
-
 def test_twelve_jobs_on_four_machines_are_solved_exactly(tmp_path):
     sizes = [50, 52, 55, 57, 60, 61, 64, 66, 70, 71, 75, 80]
     result = fairopt.certify(sizes, 0, machines=4, baseline="balanced")

@@ -90,9 +90,9 @@ class Least(NamedTuple):
 
 
 def least_cost(
-    jobs: Sequence[PricedJob[int]], machines: int, known: int, nodes: int, work: Work
+    jobs: Sequence[PricedJob[int]], machines: int, known: int, steps: int, work: Work
 ) -> Least:
-    """Best-first branch and bound, given a schedule that costs `known`, within about `nodes`.
+    """Best-first branch and bound, given a schedule that costs `known`, within about `steps`.
 
     Jobs are placed from the last to the first. A node needs only the weight on each machine, and
     its bound lets every machine fill its front with any set of the jobs that are left.
@@ -104,16 +104,17 @@ def least_cost(
     root = prices + machines * envelopes[-1](0), len(jobs), prices, (0,) * machines, ()
     frontier: list[tuple[int, int, int, tuple[int, ...], _Path]] = [root]
     expanded: set[tuple[int, tuple[int, ...]]] = set()
+    node_steps = machines * (slowness + machines / 32)
     while frontier:
         bound, left, cost, weights, path = heapq.heappop(frontier)
         if left == 0:
             return Least(bound, _placement(jobs, machines, path))
         if (left, weights) in expanded:
             continue
-        if len(expanded) * slowness >= nodes or not work.left:
+        if len(expanded) * node_steps >= steps or not work.left:
             return Least(bound, None)
         expanded.add((left, weights))
-        work.spend(10 + 2 * machines * slowness)
+        work.spend(10 + 2 * node_steps)
         (size, weight, price), envelope = jobs[left - 1], envelopes[left - 1]
         fronts = list(map(envelope, weights))
         all_fronts = sum(fronts)

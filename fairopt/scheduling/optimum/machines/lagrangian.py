@@ -20,7 +20,7 @@ from fairopt.scheduling.sequencing import completion_times
 _PRICE_STEPS = 2**24
 """Prices are whole multiples of the sizes' unit over this."""
 _EFFORTS = ((0, 2000), (40, 8000), (80, 30_000), (120, 80_000), (360, 400_000))
-"""Further rounds for the prices, and then nodes times machines for the branch and bound."""
+"""Further rounds for the prices, and then steps for the branch and bound."""
 
 
 def bounds_at(
@@ -59,7 +59,7 @@ def bounds_at(
                 PricedJob(instance.sizes[job], weights[job], price * (unit // _PRICE_STEPS))
                 for job, price in zip(order, whole, strict=True)
             ]
-            least, placement = least_cost(jobs, machines, known, steps // machines, work)
+            least, placement = least_cost(jobs, machines, known, steps, work)
         except TooManySets:
             return
         bound = BoundByMachine(

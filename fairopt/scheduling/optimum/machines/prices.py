@@ -81,7 +81,7 @@ class PriceSearch:
         return added
 
     def _best_sets(self, prices: Floats) -> list[int]:
-        """The best set and a few near it, as bit masks. The prices are kept if they are the best."""
+        """The best set and a few near it, as bit masks. The best prices are kept."""
         columns = self._sizes.tolist(), self._weights.tolist(), prices[self._rows].tolist()
         (hull,) = deque(hulls(list(map(PricedJob, *columns)), self._work, 1), maxlen=1)
         bound = (prices * self._counts).sum() + self._machines * hull[-1][1]
