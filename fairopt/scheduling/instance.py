@@ -200,10 +200,10 @@ class Instance:
 
         The times are those of all the jobs, or of `ranks`.
         """
-        if self.total == 0:
-            return Fraction(0), len(self) - 1
         baseline = self.baseline_times if ranks is None else self.baseline_times.take(ranks)
         shares = baseline.numerators
+        if not shares.any():
+            return Fraction(0), len(self) - 1
         if not isinstance(times.denominators, int):
             shares = products(shares, times.denominators)
         place = largest_ratio(times.numerators, shares)

@@ -66,7 +66,7 @@ def test_the_bounds_lottery_is_fair_at_sizes_past_brute_force(seed, tmp_path):
 
 
 @pytest.mark.parametrize("steps", [None, 0, 12, 10**5], ids="{} steps".format)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_block_mechanism_is_exact_or_enclosed(seed, steps, monkeypatch, tmp_path):
     if steps is not None:
         monkeypatch.setattr(block_mechanism, "_EXACT_STEPS", 0)

@@ -150,6 +150,11 @@ def test_sizes_with_more_digits_than_floats_have_are_narrowed_too(tmp_path):
     assert width(verified(result, tmp_path)) < Fraction(1, 1000)
 
 
+def test_a_machine_may_hold_only_a_job_whose_baseline_is_zero():
+    optimum = fairopt.certify(range(15), machines=20, baseline="balanced").optimum
+    assert (optimum.cost, optimum.eps) == (sum(range(15)), 0)
+
+
 def test_the_report_says_how_to_narrow_a_wide_interval(run):
     line = f"certify --sizes {','.join(map(str, WIDE['jobs']))} --eps 0.01 --machines 3"
     assert "--method columns" in " ".join(run(f"{line} --method bounds").stdout.split())

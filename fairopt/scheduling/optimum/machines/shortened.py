@@ -6,6 +6,7 @@ Eastman, Even and Isaacs on the jobs cut short to a_j. Floats choose r and a; th
 """
 
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from fairopt.scheduling.optimum.proof import ShortenedBound
 _MOST_SHORTENED = 1000
 _THRESHOLDS_AT_ONCE = 48
 _LEVELLING_STEPS = 30
+_NEAR_TIES = 8
 _NEGLIGIBLE = 1e-100
 """A share of the load too small to divide by."""
 
@@ -29,16 +31,19 @@ def shortened_bound(instance: Instance, eps: Fraction) -> ShortenedBound:
     blocks = cut_into_blocks(wide_enough(instance.array, instance.total), instance.machines)
     ends = blocks.cumsum(axis=0).ravel()[-len(instance) :]  # Dealt round, shortest first.
     choice = _Choice(instance, eps, ends)
-    bound = _exactly(instance, eps, ends, choice.uncut_rank, [])
-    rank, shares = choice.best()
-    if not len(shares):
-        return bound
-    load, sizes = Fraction(instance.total, instance.machines), instance.array[-len(shares) :]
-    lengths = [
-        min(size, max(instance.size(rank), round(Fraction(share) * load)))
-        for size, share in zip(sizes.tolist(), shares, strict=True)
+    _, distinct = np.unique(instance.array[choice.best_uncut], return_index=True)
+    trials: list[tuple[int, list[int]]] = [
+        (rank, []) for rank in choice.best_uncut[distinct[:_NEAR_TIES]].tolist()
     ]
-    return max(bound, _exactly(instance, eps, ends, rank, lengths), key=lambda each: each.value)
+    rank, shares = choice.best()
+    if len(shares):
+        load, sizes = Fraction(instance.total, instance.machines), instance.array[-len(shares) :]
+        lengths = [
+            min(size, max(instance.size(rank), round(Fraction(share) * load)))
+            for size, share in zip(sizes.tolist(), shares, strict=True)
+        ]
+        trials.append((rank, lengths))
+    return max((_exactly(instance, eps, ends, *trial) for trial in trials), key=attrgetter("value"))
 
 
 def _exactly(
@@ -84,15 +89,21 @@ class _Choice:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             rated = (levelled + np.cumsum(sizes * slack)) / sizes
         self._uncut = limits.sum() - np.cumsum(slack) + rated
-        self.uncut_rank = self._first + int(self._uncut[self._first :].argmax())
+        values = self._uncut[self._first :]
+        self.best_uncut = self._first + np.flatnonzero(
+            values >= values.max() - 1e-14 * limits.sum()
+        )
+        """The ranks that floats cannot tell from the best."""
 
     def best(self) -> tuple[int, Floats]:
         """The threshold's rank, and the lengths of the largest jobs from the first that is cut."""
         low, high = self._first, len(self._sizes) - 1
-        best = self._best_of(np.array([self.uncut_rank]))
+        best = self._best_of(self.best_uncut[:1])
         while True:
             step = -(-(high - low + 1) // _THRESHOLDS_AT_ONCE)
-            best = max(best, self._best_of(np.arange(high, low - 1, -step)), key=lambda t: t.value)
+            best = max(
+                best, self._best_of(np.arange(high, low - 1, -step)), key=attrgetter("value")
+            )
             if step == 1:
                 break
             low, high = max(self._first, best.rank - step), min(high, best.rank + step)
