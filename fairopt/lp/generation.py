@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import takewhile
 from typing import Generic
 
 import numpy as np
@@ -105,9 +106,6 @@ class Search(Generic[Outcome]):
         """Add columns while they help. False if time ran out with no fair lottery in sight."""
         while hint := master.solve():
             self._reporter.round(hint.cost, self._pricing.bound.value)
-            if (self._deadline if hint.cost is None else self._enough).passed:
-                self._promising = self._smoothing.centre if self._smoothing else hint.multipliers
-                return hint.cost is not None
             if self._smoothing and master.reaches(hint, self._pricing.bound.value):
                 break
             for column in self._candidates(master, hint):
@@ -115,37 +113,36 @@ class Search(Generic[Outcome]):
                     self._remember(column, master)
                     break
             else:
-                if self._enough.passed and hint.cost is not None:
-                    continue
+                if self._promising is not None:
+                    return hint.cost is not None
                 if hint.cost is not None or not master.raise_penalty():
                     break
         return True
 
     def _candidates(self, master: Master, hint: Hint) -> Iterator[Column[Outcome]]:
-        if self._smoothing:
-            for point in self._smoothing.points(hint.multipliers):
+        """Columns to try. If time is up, they stop, and the most promising multipliers are kept."""
+        duals, smoothing = hint.multipliers, self._smoothing
+        limit = self._deadline if hint.cost is None else self._enough
+        if smoothing:
+            for point in takewhile(lambda _: not limit.passed, smoothing.points(duals)):
                 if column := next(self._pricing.candidates(point), None):
-                    self._smoothing.update(point, hint.multipliers, master.excess(column))
+                    smoothing.update(point, duals, master.excess(column))
                     yield column
-                if self._enough.passed:
-                    break
-        yield from self._pricing.candidates(hint.multipliers)
+        if limit.passed:
+            self._promising = smoothing.centre if smoothing else duals
+        else:
+            yield from self._pricing.candidates(duals)
 
     def _finish_exactly(self, simplex: Simplex[Outcome], master: Master) -> bool:
         """Pivot and price exactly. True if that finds a column with which floats can go on."""
         # A lottery that floats call fair may need a few pivots to be so, even after the deadline.
         repair = Deadline.after(self._deadline.remaining + _REPAIR_SECONDS)
-        while not (self._enough if simplex.feasible else repair).passed:
+        while not (self._deadline if simplex.feasible else repair).passed:
             if simplex.pivot():
                 continue
-            if simplex.feasible:
-                column = self._price(simplex)
-            elif not self._deadline.passed:
-                column = self._pricing.price_ray(simplex.multipliers(), self.columns)
-                self._reporter.round(None, self._pricing.bound.value)
-            else:
+            if self._deadline.passed or (simplex.feasible and self._promising is not None):
                 break
-            if column is None:
+            if (column := self._price(simplex)) is None:
                 break
             self._remember(column, master)
             if simplex.feasible and master.improves(column):
@@ -153,10 +150,12 @@ class Search(Generic[Outcome]):
         return False
 
     def _price(self, simplex: Simplex[Outcome]) -> Column[Outcome] | None:
-        lottery, column = simplex.lottery(), None
-        if not (self._smoothing and self._is_optimal(lottery)):
+        cost, column = self._cost(simplex.lottery()) if simplex.feasible else None, None
+        if cost is None:
+            column = self._pricing.price_ray(simplex.multipliers(), self.columns)
+        elif cost != self._pricing.bound.value:
             column = self._pricing.price(simplex.multipliers(), self.columns)
-        self._reporter.round(self._cost(lottery), self._pricing.bound.value)
+        self._reporter.round(cost, self._pricing.bound.value)
         return column
 
     def _cost(self, lottery: Shares[Outcome]) -> Fraction:

@@ -1,7 +1,8 @@
 """Small problems, and their answers by brute force."""
 
+import random
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import accumulate, combinations, product
 from operator import mul
 
 import pulp
@@ -55,6 +56,24 @@ def matching(agents, cost):
         model += pulp.lpSum(pairs[i, j] for j in prices[i]) == 1
     costs = [pulp.lpSum(price * pairs[i, j] for j, price in prices[i].items()) for i in everyone]
     return fairopt.LinearProblem(model, costs, row_means([list(row.values()) for row in prices]))
+
+
+def knapsack(items):
+    """Four agents value the items that fit a budget. At the baseline, one of them picks."""
+    rng, model = random.Random(3), pulp.LpProblem()
+    bought = [model.add_variable(f"x{item}", cat="Binary") for item in range(items)]
+    prices = [rng.randint(20, 60) for _ in bought]
+    model += pulp.lpSum(map(mul, bought, prices)) <= 150
+    values = [[rng.randint(0, 10 * 3**agent) for _ in bought] for agent in range(4)]
+
+    def favourites(own):
+        ranked = sorted(range(items), key=own.__getitem__, reverse=True)
+        spent = accumulate(prices[item] for item in ranked)
+        return {bought[item]: 1 for item, total in zip(ranked, spent, strict=True) if total <= 150}
+
+    utilities = [pulp.lpSum(map(mul, bought, own)) for own in values]
+    baseline = [("1/4", favourites(own)) for own in values]
+    return fairopt.LinearProblem(model, utilities=utilities, baseline=baseline)
 
 
 def dot(xs, ys):

@@ -1,7 +1,8 @@
 import pickle
 import random
 from fractions import Fraction
-from itertools import combinations
+from hashlib import sha256
+from itertools import combinations, permutations
 from operator import add, mul
 
 import numpy as np
@@ -135,6 +136,47 @@ def test_each_agent_may_have_its_own_eps():
         fairopt.solve(problem, [0, 0, 0])
     with pytest.raises(fairopt.InputError, match="in the agents' order"):
         fairopt.solve(problem, {0: 0, 1: 0})
+
+
+def test_more_eps_is_more_slack_for_negative_costs_too():
+    utilities = [[10, 1, 0], [1, 10, 0], [5, 4, 3]]
+    rows = [
+        [-utilities[agent][task] for agent, task in enumerate(to)] for to in permutations(range(3))
+    ]
+    assert fairopt.solve(Table(rows), 0.1).cost == Fraction(-103, 5)
+
+
+def test_numpy_integers_do_not_overflow():
+    rows = np.array([[0, 4 * 10**17], [3 * 10**17, 0]])
+    assert fairopt.solve(Table(rows), 0.1).cost == fairopt.solve(Table(rows.tolist()), 0.1).cost
+
+
+def test_a_best_in_floats_is_not_refused_and_is_named_as_the_grounds():
+    problem = Table(wide_table())
+    problem.best = lambda weights: int(np.argmin(np.array(problem.rows) @ np.array(weights, float)))
+    solution = fairopt.solve(problem, 0)
+    assert_proved(problem, problem.means, solution)
+    assert solution.grounds == "oracle"
+    assert "optimal if best() is exact" in repr(solution)
+    with pytest.raises(fairopt.InputError, match="LinearProblem"):
+        solution.write_certificate("never.json")
+
+
+def test_with_no_time_the_problems_own_fair_lottery_is_returned():
+    problem = Table([[0, 4], [3, 0]])
+    problem.fair_lottery = lambda: [(0.5, 0), (0.5, 1)]
+    solution = fairopt.solve(problem, 0.1, time_limit=0)
+    assert (solution.status, solution.cost, solution.expected) == ("feasible", 3.5, (1.5, 2))
+
+
+def test_a_draw_is_the_documented_pick_from_the_lottery():
+    solution = fairopt.solve(Table([[0, 4], [3, 0]], [Fraction(3, 4), 4]), 0)
+    assert solution.lottery == ((Fraction(3, 4), 0), (Fraction(1, 4), 1))
+    for seed in range(40):
+        digest = sha256(sha256(str(seed).encode()).digest() + bytes(8)).digest()
+        assert solution.draw(str(seed)) == solution.draw(seed) == (digest[-1] % 4 == 3)
+    with pytest.raises(fairopt.InputError, match="seed must be text"):
+        solution.draw(None)
 
 
 def wide_table():

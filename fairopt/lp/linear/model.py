@@ -1,6 +1,7 @@
 """A mixed-integer model in exact numbers, and the bound that duals prove on it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -84,12 +85,17 @@ def within(value: Rational, lower: Limit, upper: Limit) -> bool:
 
 @dataclass
 class Model:
-    """Each variable's bounds and whether it is an integer, and the rows."""
+    """Each variable's bounds and whether it is an integer, and the rows, which may grow."""
 
     lower: list[Limit]
     upper: list[Limit]
     integer: list[bool]
     rows: list[Row]
+
+    def __post_init__(self) -> None:
+        # The first `_indexed` rows by variable, since an outcome has few values that are not 0.
+        self._columns: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._indexed = 0
 
     def admits(self, values: Values) -> bool:
         return self.broken_variable(values) is None and self.broken_row(values) is None
@@ -107,8 +113,16 @@ class Model:
         return None
 
     def broken_row(self, values: Values) -> int | None:
-        for index, (terms, lower, upper) in enumerate(self.rows):
-            if not within(dot(terms, values), lower, upper):
+        for index, row in enumerate(self.rows[self._indexed :], self._indexed):
+            for variable, coefficient in row.terms.items():
+                self._columns[variable].append((index, coefficient))
+        self._indexed = len(self.rows)
+        activities: list[Rational] = [0] * len(self.rows)
+        for variable, value in values.items():
+            for index, coefficient in self._columns[variable]:
+                activities[index] += coefficient * value
+        for index, (_, lower, upper) in enumerate(self.rows):
+            if not within(activities[index], lower, upper):
                 return index
         return None
 

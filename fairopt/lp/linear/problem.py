@@ -32,6 +32,7 @@ class LinearProblem:
         reader = self._read(model)
         self._model, self._names = reader.model, Names(reader.names)
         self._row_names = reader.row_names
+        self._source = model  # PuLP 4's variables, which a rule may use, die with their model.
 
         self._utilities = costs is None
         given, kind = (utilities, "utility") if self._utilities else (costs, "cost")
@@ -98,6 +99,9 @@ class LinearProblem:
             exact[self._names.places[name]] = number
         self._require_feasible(exact)
         return self._outcome(exact)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_source": None}
 
     def __repr__(self) -> str:
         return (

@@ -8,6 +8,8 @@ from fairopt.exact import Rational, rational
 from fairopt.lp.linear.model import Form, Limit, Model, Row, plain
 from fairopt.lp.program import Expression, UserModel, Variable, expression_of
 
+_OWN = "Use this model's own variables"
+
 
 class Reader:
     """`model` is a copy, which later changes to the user's model leave as it is."""
@@ -20,7 +22,7 @@ class Reader:
             if count > 1:
                 raise InputError(
                     f"The model has {count} variables named {quoted(name)}. Give each its own "
-                    "name, bearing in mind that PuLP turns spaces and - + [ ] > / into _."
+                    "name, bearing in mind that PuLP turns spaces and some signs into _."
                 )
         bounds = list(map(_bounds, variables))
         self.row_names: list[str] = []
@@ -37,10 +39,14 @@ class Reader:
         )
 
     def form(self, value: object, where: str) -> Form:
-        expression = expression_of(value)
-        if expression is None:
-            raise InputError(f"{where} is a constraint. Give an expression, with no <=, >= or ==.")
-        return self._form(expression, where)
+        try:
+            if (expression := expression_of(value)) is not None:
+                return self._form(expression, where)
+        except InputError:
+            raise
+        except ValueError:  # PuLP 4's complaint about a variable whose model is gone.
+            raise InputError(f"{where} uses a variable from another model. {_OWN}.") from None
+        raise InputError(f"{where} is a constraint. Give an expression, with no <=, >= or ==.")
 
     def _form(self, expression: Expression, where: str) -> Form:
         terms = {}
@@ -49,9 +55,9 @@ class Reader:
                 continue
             if (place := self._source.place(variable)) is None:
                 raise InputError(
-                    f"{where} uses the variable {quoted(str(variable))}, which is from another "
-                    "model or is in none of this model's constraints. Use this model's own "
-                    "variables, and name each in a constraint, if only to restate its bound."
+                    f"{where} uses {quoted(str(variable))}, a variable from another model or in "
+                    f"none of this model's constraints. {_OWN}, and name each in a constraint, "
+                    "if only to restate its bound."
                 )
             terms[place] = value
         return Form.of(terms, exact_number(expression.constant, where))
