@@ -88,7 +88,10 @@ def thousands() -> "Formatter":
     from matplotlib.ticker import FuncFormatter
 
     def label(value: float, _: int) -> str:
-        return f"{value / 1e9:,.9g} billion" if 1e9 <= value < 1e15 else f"{value:,.12g}"
+        for word, size in (("million", 1e6), ("billion", 1e9), ("trillion", 1e12)):
+            if size <= value < 1000 * size:
+                return f"{value / size:.9g} {word}"
+        return f"{value:,.12g}"
 
     return FuncFormatter(label)
 

@@ -58,21 +58,22 @@ async def _knock(address: str) -> None:
 def _require_credentials(address: str) -> None:
     from distributed import Security
 
-    security, label = Security(), printable(address)
-    if not (security.tls_ca_file and security.tls_client_cert):
-        raise InputError(
-            f"{label} needs the authority's certificate, and a certificate and key of your own. "
-            "Name these PEM files in Dask's configuration, or in the variables\n  "
-            + "\n  ".join(_TLS_FILES.values())
-        )
-    for setting, variable in _TLS_FILES.items():
-        file = getattr(security, setting)
+    security = Security()
+    problem = None
+    try:
+        if security.get_connection_args("client")["ssl_context"] is None:
+            problem = "They are not set"
+    except OSError as error:
         # Dask takes a value of several lines as the PEM text itself.
-        if file and "\n" not in file and not Path(file).is_file():
-            raise InputError(
-                f"{label} needs {printable(file)}, which is not a file. "
-                f"Correct {variable}, or that setting in Dask's configuration."
-            )
+        files = filter(None, (getattr(security, setting) for setting in _TLS_FILES))
+        absent = [file for file in files if "\n" not in file and not Path(file).is_file()]
+        problem = f"{absent[0]} is not a file" if absent else f"They do not load ({error})"
+    if problem:
+        raise InputError(
+            f"{printable(address)} needs the authority's certificate, and a certificate of your "
+            f"own with its key. {printable(problem)}. Name the PEM files in Dask's configuration, "
+            "or in the variables\n  " + "\n  ".join(_TLS_FILES.values())
+        )
 
 
 def _unreachable(address: str, error: BaseException) -> InputError:

@@ -66,7 +66,8 @@ def test_each_mistake_gets_its_own_advice(cluster, trusted, tmp_path, monkeypatc
         return str(error.value)
 
     assert "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT" in refusal({})
-    assert "absent.pem, which is not a file" in refusal(trusted | {"ca-file": "absent.pem"})
+    assert "absent.pem is not a file" in refusal(trusted | {"ca-file": "absent.pem"})
+    assert "do not load" in refusal(trusted | {"client": {"cert": trusted["ca-file"], "key": None}})
     monkeypatch.setattr("fairopt.sweeps.connection.CONNECT_SECONDS", 0.5)
     assert "one authority signed" in refusal(credentials(tmp_path))
     assert "with TLS tls://" in refusal({}, cluster.scheduler_address.replace("tls", "tcp"))
