@@ -34,6 +34,11 @@ def running(values: Integers) -> Integers:
     return np.cumsum(wide_enough(values, largest(values) * len(values)))
 
 
+def sum_of(values: Integers) -> int:
+    width = 63 - len(values).bit_length()
+    return sum(int(limb.sum()) << shift for shift, limb in _limbs(values, width))
+
+
 def dot(left: Integers, right: Integers) -> int:
     """Σ left_j·right_j."""
     return sum(int(a @ b) << shift for shift, a, b in _limb_pairs(left, right))

@@ -16,7 +16,15 @@ from fairopt.errors import InputError
 from fairopt.exact import Rational, one_of, over_common_denominator, whole_number
 from fairopt.lazy import lazily
 from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
-from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, products, running, wide_enough
+from fairopt.scheduling.exact_sums import (
+    PrefixSums,
+    dot,
+    largest,
+    products,
+    running,
+    sum_of,
+    wide_enough,
+)
 from fairopt.scheduling.jobs import Integers, Jobs, JobsLike, as_jobs
 from fairopt.scheduling.times import Times
 
@@ -192,8 +200,7 @@ class Instance:
     @property
     def baseline_cost(self) -> Fraction:
         baseline, weights = self.caps(0), self.weights
-        weight = PrefixSums(weights)[len(self)]
-        return baseline.base * weight + baseline.slope * dot(self.array, weights)
+        return baseline.base * sum_of(weights) + baseline.slope * dot(self.array, weights)
 
     def worst_off(self, times: Times, ranks: Integers | None = None) -> tuple[Fraction, int]:
         """Own fairness at these expected completion times, and a rank that attains it.

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairopt.scheduling.exact_sums import PrefixSums, dot, running
+from fairopt.scheduling.exact_sums import PrefixSums, dot, running, sum_of
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Integers
 
@@ -76,7 +76,7 @@ def split_after(instance: Instance, k: int) -> Split:
         head,
         instance.total - head,
         dot(sizes, sizes),
-        PrefixSums(weights)[len(weights)],
+        sum_of(weights),
         dot(sizes, weights),
         int(sizes[0]),
         int(weights[0]),

@@ -11,59 +11,13 @@ import numpy as np
 
 from fairopt.exact import exact_text, over_common_denominator
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_sums import dot, largest, products, running, wide_enough
+from fairopt.scheduling.exact_sums import products, running, sum_of
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
+from fairopt.scheduling.lotteries.rotation import Rotation
 from fairopt.scheduling.sequencing import Entries, list_schedule, merged
 from fairopt.scheduling.times import Times
-
-
-@dataclass(frozen=True)
-class Rotation:
-    """With this probability, run `head` jobs in order, and the rest by size from a random start.
-
-    The start is drawn so that each job of the tail expects to finish `slope` times the
-    difference in size after the one before it. Where that would be more than its own size, it
-    never starts the rotation, and always runs directly after that job.
-    """
-
-    probability: Fraction
-    head: int
-    slope: Fraction
-
-    def order(self, sizes: Integers) -> Integers:
-        """The queue's places, with the tail sorted by size."""
-        tail = self.head + np.argsort(sizes[self.head :], kind="stable")
-        return np.concatenate([np.arange(self.head), tail])
-
-    def odds(self, tail: Integers) -> Integers:
-        """q_s, the chance that the sorted tail starts at job s, times L·slope.denominator."""
-        gaps = spacing(tail, self.slope)
-        odds: Integers = tail.astype(gaps.dtype) * self.slope.denominator - gaps
-        odds[0] += gaps.sum()
-        return odds
-
-    def finishes(self, sizes: Integers) -> Times:
-        """Expected completion times on one machine, by place in the queue."""
-        order, unit = self.order(sizes), self.slope.denominator
-        ends, tail = running(sizes[order]), sizes[order[self.head :]]
-        total, rise = int(ends[-1]), np.cumsum(spacing(tail, self.slope))
-        length = total - (int(ends[self.head - 1]) if self.head else 0)
-        # Σ d_j·C_j over the tail is the same in every order, which fixes the level of `rise`.
-        level = unit * ((2 * total - length) * length + dot(tail, tail)) - 2 * dot(tail, rise)
-        times = np.empty(len(sizes), dtype=object)
-        times[: self.head] = ends[: self.head].astype(object) * (2 * length * unit)
-        times[order[self.head :]] = level + 2 * length * rise.astype(object)
-        return Times(times, 2 * length * unit)
-
-
-def spacing(sizes: Integers, slope: Fraction) -> Integers:
-    """c_s − c_(s−1) along a rotated tail, times the slope's denominator. The first is 0."""
-    numerator, denominator = slope.as_integer_ratio()
-    sizes = wide_enough(sizes, (largest(sizes) + 1) * (numerator + denominator))
-    steps = np.diff(sizes, prepend=sizes[:1])
-    return np.asarray(np.minimum(numerator * steps, denominator * sizes))
 
 
 class _Turns(NamedTuple):
@@ -113,19 +67,14 @@ class Queue:
         if not self.rotations:
             return [_Turns(self.ranks, 0, [1])], 1
         sizes = instance.array[self.ranks]
-        orders = [self.ranks[rotation.order(sizes)] for rotation in self.rotations]
-        tails = [instance.array[o[r.head :]] for r, o in zip(self.rotations, orders, strict=True)]
+        parts = [(rotation, rotation.order(sizes)) for rotation in self.rotations]
+        odds = [rotation.odds(sizes[order[rotation.head :]]) for rotation, order in parts]
         factors, denominator = over_common_denominator(
-            [
-                rotation.probability / (rotation.slope.denominator * int(running(tail)[-1]))
-                for rotation, tail in zip(self.rotations, tails, strict=True)
-            ]
+            [part.probability / sum_of(each) for (part, _), each in zip(parts, odds, strict=True)]
         )
         return [
-            _Turns(order, rotation.head, products(rotation.odds(tail), factor).tolist())
-            for rotation, order, tail, factor in zip(
-                self.rotations, orders, tails, factors, strict=True
-            )
+            _Turns(self.ranks[order], rotation.head, products(each, factor).tolist())
+            for (rotation, order), each, factor in zip(parts, odds, factors, strict=True)
         ], denominator
 
     def draw(self, instance: Instance, randomness: Randomness) -> Drawn:

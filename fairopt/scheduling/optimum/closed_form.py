@@ -8,7 +8,8 @@ import numpy as np
 from fairopt.scheduling.exact_sums import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment
-from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation
+from fairopt.scheduling.lotteries.queues import Queue, Queues
+from fairopt.scheduling.lotteries.rotation import Rotation
 from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof
 from fairopt.scheduling.splits import Split, corner, split_after
 

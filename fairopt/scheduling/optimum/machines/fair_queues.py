@@ -13,7 +13,8 @@ import numpy as np
 from fairopt.scheduling.exact_sums import products
 from fairopt.scheduling.instance import Caps, Instance
 from fairopt.scheduling.jobs import Integers
-from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
+from fairopt.scheduling.lotteries.queues import Queue, Queues
+from fairopt.scheduling.lotteries.rotation import Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
 from fairopt.scheduling.optimum.proof import DualBound, ShortenedBound
 
