@@ -1,6 +1,7 @@
 """Ways through the tree of a function's choices: every one in turn, or one at random."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import starmap
@@ -112,12 +113,16 @@ class Drawn:
     """Takes each option with its probability, as docs/draws.md says."""
 
     def __init__(self, randomness: Randomness, most_choices: int) -> None:
-        self._randomness, self._choices_left = randomness, most_choices
+        self._randomness, self._most_choices = randomness, most_choices
+        self.taken: list[int] = []
 
     def choose(self, odds: Odds) -> int:
-        self._choices_left -= 1
-        if self._choices_left < 0:
+        if len(self.taken) == self._most_choices:
             raise Endless
+        self.taken.append(self._option(odds))
+        return self.taken[-1]
+
+    def _option(self, odds: Odds) -> int:
         below = self._randomness.below
         if isinstance(odds, int):
             return below(odds)
@@ -127,3 +132,16 @@ class Drawn:
             share = Fraction(*odds[option]) / heaviest
             if below(share.denominator) < share.numerator:
                 return option
+
+
+class Replay:
+    """Takes the options that a draw took."""
+
+    def __init__(self, taken: Iterable[int]) -> None:
+        self._taken = iter(taken)
+
+    def choose(self, odds: Odds) -> int:
+        option = next(self._taken, None)
+        if option is None or option >= Step(odds).width:
+            raise Misuse(UNREPEATABLE)
+        return option

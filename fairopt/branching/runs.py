@@ -19,6 +19,7 @@ from fairopt.branching.paths import (
     Endless,
     Path,
     Probe,
+    Replay,
 )
 from fairopt.branching.rng import Rng
 from fairopt.branching.watch import OWN_RANDOMNESS, Generators, Watch, contents
@@ -86,11 +87,11 @@ class Rule(Generic[Outcome]):
 
     def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
         """One outcome, however many branches there are. The function runs twice, as a check."""
-        start = copy.copy(randomness)
+        drawn = Drawn(randomness, limit)
         try:
-            with self._guarded(lambda: iter([Drawn(copy.copy(start), limit)])):
-                outcome = self._run(Drawn(randomness, limit).choose)
-                if self._run(Drawn(copy.copy(start), limit).choose) != outcome:
+            with self._guarded(lambda: iter([Replay(drawn.taken)])):
+                outcome = self._run(drawn.choose)
+                if self._run(Replay(drawn.taken).choose) != outcome:
                     raise self._error(UNREPEATABLE)
         except Endless as error:
             cause = f"has not ended after {limit:,} random choices"
@@ -158,7 +159,7 @@ class Rule(Generic[Outcome]):
             raise self._raised(error) from error
 
     @contextmanager
-    def _guarded(self, paths: Callable[[], Iterator[Path | Drawn]]) -> Iterator[None]:
+    def _guarded(self, paths: Callable[[], Iterator[Path | Replay]]) -> Iterator[None]:
         """Refuse a function that changes its argument, or moves a generator, within the block."""
         generators, before = self._generators, contents(self._argument)
         python, numpy = generators.python_states(), generators.numpy_states()
@@ -176,7 +177,7 @@ class Rule(Generic[Outcome]):
                 if self._moves_numpy(path) and self._moves_numpy(again):
                     raise self._error(OWN_RANDOMNESS)
 
-    def _moves_numpy(self, path: Path | Drawn) -> bool:
+    def _moves_numpy(self, path: Path | Replay) -> bool:
         before = self._generators.numpy_states()
         self._run(path.choose)
         return before != self._generators.numpy_states()

@@ -160,3 +160,16 @@ def test_a_generator_within_the_result_is_the_users_code_too():
     lazy = Rule(lambda _, rng: [(1 / zero for zero in [0])], None, lambda got: tuple(got[0]))
     with pytest.raises(InputError, match=r"raised ZeroDivisionError(.|\n)*1 / zero"):
         lazy.follow()
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda calls, rng: next(calls),
+        lambda calls, rng: next(calls) and rng.randrange(2) * 0,
+        lambda calls, rng: rng.randrange(2 if next(calls) else 10**30) * 0,
+    ],
+)
+def test_a_draw_refuses_state_kept_between_calls(function):
+    with pytest.raises(InputError, match="keeps state between calls"):
+        rule(function, count()).draw(Randomness(""))
