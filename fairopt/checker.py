@@ -807,6 +807,17 @@ def tally(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(key, sum(c for _, c in same)) for key, same in groupby(sorted(pairs), itemgetter(0))]
 
 
+def convolved(one: list[tuple[int, int]], other: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The (sum, odds) of two independent picks. Short keys are their own hashes, and so differ."""
+    if max(one)[0] + max(other)[0] >= sys.hash_info.modulus:
+        return tally((a + b, x * y) for b, y in other for a, x in one)
+    odds: dict[int, int] = defaultdict(int)
+    for b, y in other:
+        for a, x in one:
+            odds[a + b] += x * y
+    return list(odds.items())
+
+
 def odds_of_picks(block: list[int]) -> list[tuple[int, int]]:
     """(size, odds) pairs. A block of one size counts once, which keeps the odds short."""
     return tally((size, 1) for size in (block if block[0] != block[-1] else block[:1]))
@@ -896,7 +907,7 @@ class Bracket:
             steps += (more := len(cases) * len(picks))
             require(steps <= MAX_CASES, "proof.conditioned_blocks asks for too many cases")
             self.problem.budget.spend(more, self.high[-1], keeping=2 * more)
-            cases = tally((a + b, x * y) for (a, x), (b, y) in product(cases, picks))
+            cases = convolved(cases, picks)
         steps = (len(cases) - 1) * (self.longest - self.shortest)
         require(steps <= MAX_CASES, "proof.conditioned_blocks asks for too many cases")
         return cases
@@ -914,14 +925,15 @@ class Bracket:
         surely = possibly = 0
         for k in heads:
             variance = eps**2 * (spread[free] - spread[k]) + rest**2 * spread[k]
+            behind, mean_pick = len(blocks) - k, mean[k] - mean[k - 1]
+            light_head, mean_head, heavy_head = rest * low[k], rest * mean[k], rest * high[k]
+            light, middle, heavy = (sums[free] - sums[k] for sums in (low, mean, high))
             for last, odds in cases:
-                tail, behind = mean[free] - mean[k] + m * last, len(blocks) - k
-                lightest, heaviest = low[free] - low[k] + last, high[free] - high[k] + last
-                saving = 10**6 * (tail - behind * (mean[k] - mean[k - 1]))
-                z, doubt = eps * tail - rest * mean[k], 0
-                if eps * lightest < rest * high[k] and eps * heaviest >= rest * low[k]:
+                tail = middle + m * last
+                z, saving, doubt = eps * tail - mean_head, 10**6 * (tail - behind * mean_pick), 0
+                if eps * (light + last) < heavy_head and eps * (heavy + last) >= light_head:
                     chance = -(-(10**6) * variance // (variance + z * z))
-                    doubt = min(saving, chance * m * (heaviest - behind * blocks[k - 1][0]))
+                    doubt = min(saving, chance * m * (heavy + last - behind * blocks[k - 1][0]))
                 surely += odds * (saving - doubt if z >= 0 else 0)
                 possibly += odds * (saving if z >= 0 else doubt)
 
@@ -944,9 +956,12 @@ Cell = tuple[int, int, int, int]
 def cost_on_grid(bracket: Bracket, bits: int) -> tuple[Fraction, Fraction]:
     """Step k saves (L_k − (τ − k)·X_k)/2 ≥ 0 when eps·L_k ≥ rest·P_k. A head and a tail are
     independent, and a pair of their cells passes that test surely, possibly or not at all."""
-    blocks, first, last = bracket.blocks, bracket.shortest + 1, bracket.longest
+    first, last = bracket.shortest + 1, bracket.longest
     require(first <= last, "proof.grid_bits is given, but the head's length is certain")
     budget, eps, rest = bracket.problem.budget, bracket.eps, bracket.rest
+    budget.spend(2 * len(bracket.problem.jobs.sizes), bracket.high[-1], bracket.high[-1])
+    unit = math.gcd(*bracket.problem.jobs.sizes)
+    blocks = [[size // unit for size in block] for block in bracket.blocks]
     heads = cells_of_sums(blocks[:last], first, bits, budget, every_pick=False)
     tails = cells_of_sums(blocks[first:][::-1], len(blocks) - last, bits, budget, every_pick=True)
     outcomes = sum(cell[2] for cell in heads[0]) * sum(cell[2] for cell in tails[-1])
@@ -962,7 +977,7 @@ def cost_on_grid(bracket: Bracket, bits: int) -> tuple[Fraction, Fraction]:
             for cell in head:
                 passing = bisect_left(marks, 1 - rest * cell[head_end])
                 total += cell[2] * work[passing] - (len(blocks) - k) * cell[3] * ways[passing]
-        return Fraction(bracket.problem.machines * total, 2 * outcomes)
+        return Fraction(bracket.problem.machines * unit * total, 2 * outcomes)
 
     return bracket.cost_less(saving(0, 1)), bracket.cost_less(saving(1, 0))
 
@@ -971,31 +986,38 @@ def cells_of_sums(
     blocks: list[list[int]], first: int, bits: int, budget: "Budget", *, every_pick: bool
 ) -> list[list[Cell]]:
     """The cells after `first` blocks and after each further one. A cell's total is of every pick,
-    or of the last. Any way of merging cells would be sound; this one keeps them narrow."""
-    cells, found, outcomes = [(0, 0, 1, 0)], [], 1
-    offset = sum(block[0] for block in blocks[:first])
+    or of the last."""
+    cells, found, outcomes, least = [(0, 0, 1, 0)], [], 1, 0
     for used, block in enumerate(blocks, 1):
-        picks, offset = odds_of_picks(block), offset - block[0]
-        outcomes *= sum(odds for _, odds in picks)
+        picks = [(size, size, odds, size * odds) for size, odds in odds_of_picks(block)]
+        picks = merged_cells(picks, block[0], least, bits)
+        outcomes, least = outcomes * sum(cell[2] for cell in picks), least + block[0]
         budget.spend(6 * len(cells) * len(picks), outcomes, block[-1] * len(blocks))
-        merged: dict[int, Cell] = {}
-        for size, odds in picks:
-            for low, high, ways, total in cells:
-                total = (total * every_pick + ways * size) * odds
-                low, high, ways = low + size, high + size, ways * odds
-                key = low + offset
-                if (dropped := key.bit_length() - bits) > 0:
-                    key = (dropped << bits) + (key >> dropped)
-                if other := merged.get(key):
-                    low_0, high_0, ways_0, total_0 = other
-                    low, high = low if low < low_0 else low_0, high if high > high_0 else high_0
-                    ways, total = ways + ways_0, total + total_0
-                merged[key] = low, high, ways, total
-        cells = list(merged.values())
+        longer = (
+            (low + lightest, high + heaviest, ways * odds, total * every_pick * odds + ways * work)
+            for lightest, heaviest, odds, work in picks
+            for low, high, ways, total in cells
+        )
+        cells = merged_cells(longer, least, 0, bits)
         if used >= first:
             budget.spend(0, outcomes, block[-1] * len(blocks), keeping=2 * len(cells))
             found.append(cells)
     return found
+
+
+def merged_cells(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[Cell]:
+    """Any way of merging cells would be sound. This one keeps them narrow for their size."""
+    merged: dict[int, Cell] = {}
+    for low, high, ways, total in cells:
+        key = low - least
+        if (dropped := (before + low).bit_length() - bits) > 0:
+            key = (dropped << bits) + (key >> dropped)
+        if other := merged.get(key):
+            low_0, high_0, ways_0, total_0 = other
+            low, high = low if low < low_0 else low_0, high if high > high_0 else high_0
+            ways, total = ways + ways_0, total + total_0
+        merged[key] = low, high, ways, total
+    return list(merged.values())
 
 
 # ==================================================================================================

@@ -3,7 +3,6 @@
 They are derived in docs/several-machines.md, and are never sampled. Blocks count from 0 here.
 """
 
-import math
 from bisect import bisect_left
 from collections import defaultdict
 from fractions import Fraction
@@ -20,9 +19,9 @@ from fairopt.scheduling.lotteries.block_grid import Grid, TooManySteps, picks
 from fairopt.scheduling.times import Times
 
 _CASE_STEPS = 300_000
-_GRID_STEPS = 600_000
-_FEWEST_BITS, _MOST_BITS = 4, 16
-_NARROW = Fraction(1, 1000)
+_GRID_STEPS = 2_000_000
+_FEWEST_BITS, _MOST_BITS = 6, 20
+_NARROW, _WIDE = Fraction(1, 1000), Fraction(1, 200)
 _PRECISION = 10**6
 
 
@@ -34,8 +33,8 @@ class CostBounds(NamedTuple):
     grid_bits: int | None = None
 
     @property
-    def narrow(self) -> bool:
-        return self.most - self.least <= _NARROW * self.least
+    def width(self) -> Fraction:
+        return (self.most - self.least) / (self.least or 1)
 
     def within(self, grid: "CostBounds") -> "CostBounds":
         least, most = max(self.least, grid.least), min(self.most, grid.most)
@@ -100,7 +99,7 @@ class Bracket:
             return CostBounds(cost - possibly, cost - surely, conditioned)
 
         conditioned = by_cantelli(*self._cases())
-        if conditioned.narrow or (grid := self._on_a_grid(cost, conditioned)) is None:
+        if conditioned.width <= _NARROW or (grid := self._on_a_grid(cost, conditioned)) is None:
             return conditioned
         # Where the grid is tighter on both sides, the checker need not go through the cases.
         if grid.least >= conditioned.least and grid.most <= conditioned.most:
@@ -108,24 +107,24 @@ class Bracket:
         return conditioned.within(grid)
 
     def _on_a_grid(self, cost: Fraction, known: CostBounds) -> CostBounds | None:
-        """As fine a grid as is needed. Each bit about halves the width and doubles the steps."""
+        """Finer and finer grids. Each bit about halves the width and doubles the steps."""
         # The counts of outcomes grow as m^τ, and long ones make every step slower.
         length = len(self._blocks) * self._instance.machines.bit_length()
         allowed = _GRID_STEPS // (1 + (length // 2000) ** 2)
         bounds, bits = None, _FEWEST_BITS
-        while allowed > len(self._blocks):
+        while bits <= _MOST_BITS and allowed > len(self._blocks):
             grid = Grid(self._blocks.tolist(), self._heads, self._eps, bits, allowed)
             try:
                 surely, possibly = grid.savings()
             except TooManySteps:
                 break
             bounds = CostBounds(cost - possibly, cost - surely, 0, bits)
-            wanted = math.ceil((possibly - surely) / (_NARROW * known.least)).bit_length()
-            affordable = (allowed // (allowed - grid.steps)).bit_length() - 1
-            more = min(wanted, affordable, _MOST_BITS - bits)
-            if not more or known.within(bounds).narrow:
+            width, used = known.within(bounds).width, allowed - grid.steps
+            # Only an interval that is still wide is worth all the steps.
+            limit = allowed if width > _WIDE else allowed // 4
+            if width <= _NARROW or 2 * used > limit:
                 break
-            bits += more
+            bits += 2 if 5 * used <= allowed // 4 else 1
         return bounds
 
     def _cases(self) -> tuple[int, dict[int, int]]:

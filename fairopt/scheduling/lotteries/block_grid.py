@@ -6,12 +6,13 @@ agree, and only a pair of cells that lies across the test is in doubt. The grid 
 with a few binary digits, so a giant job does not coarsen it for the rest.
 """
 
+import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import TypeAlias
 
 Cell: TypeAlias = tuple[int, int, int, int]
@@ -34,7 +35,10 @@ class Grid:
 
     def savings(self) -> tuple[Fraction, Fraction]:
         """The least and the most that all the machines together can expect to save."""
-        blocks, (share, whole) = self.blocks, self.eps.as_integer_ratio()
+        # In this unit the grid is the same however the sizes are written.
+        unit = math.gcd(*chain.from_iterable(self.blocks))
+        blocks = [[size // unit for size in block] for block in self.blocks]
+        share, whole = self.eps.as_integer_ratio()
         first, last = self.heads[0], self.heads[-1]
         heads = self._sums(blocks[:last], first, of_all_picks=False)
         tails = self._sums(blocks[first:][::-1], len(blocks) - last, of_all_picks=True)
@@ -50,29 +54,29 @@ class Grid:
                 [(share * high, ways, work) for _, high, ways, work in tail],
             )
         outcomes = sum(cell[2] for cell in heads[0]) * sum(cell[2] for cell in tails[-1])
-        scale = Fraction(len(blocks[0]), 2 * outcomes)
+        scale = Fraction(unit * len(blocks[0]), 2 * outcomes)
         return scale * surely, scale * possibly
 
     def _sums(
         self, blocks: Sequence[Sequence[int]], first: int, *, of_all_picks: bool
     ) -> list[list[Cell]]:
         """The cells after `first` blocks, and after each further one."""
-        least, origin = 0, sum(block[0] for block in blocks[:first])
         cells: list[Cell] = [(0, 0, 1, 0)]
-        found = []
+        found, least = [], 0
         for count, block in enumerate(blocks, 1):
-            odds = picks(block)
-            self.steps -= len(cells) * len(odds)
+            # Picks that would share a cell even after the least sum go in as one.
+            options = [(size, size, n, size * n) for size, n in picks(block).items()]
+            options = _merged(options, block[0], least, self.bits)
+            self.steps -= len(cells) * (len(options) + 2 * (count >= first))
             if self.steps < 0:
                 raise TooManySteps
             longer = (
-                (low + size, high + size, ways * n, (total * of_all_picks + ways * size) * n)
-                for size, n in odds.items()
+                (low + lightest, high + heaviest, ways * n, total * of_all_picks * n + ways * work)
+                for lightest, heaviest, n, work in options
                 for low, high, ways, total in cells
             )
-            # The grid moves with the least sum. Else cells would drift over its lines, and merge.
             least += block[0]
-            cells = _merged(longer, origin - least, self.bits)
+            cells = _merged(longer, least, 0, self.bits)
             if count >= first:
                 found.append(cells)
         return found
@@ -83,13 +87,17 @@ def picks(block: Sequence[int]) -> Counter[int]:
     return Counter(block if block[0] != block[-1] else block[:1])
 
 
-def _merged(cells: Iterable[Cell], offset: int, bits: int) -> list[Cell]:
-    """Cells whose least sums, plus `offset`, agree in length and in the first `bits` digits."""
+def _merged(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[Cell]:
+    """The grid's step at a sum x is 2^(the length of `before` + x, less `bits`), or 1.
+
+    Its lines are counted from `least`. Else the cells would drift over them, and keep merging.
+    """
     merged: dict[int, Cell] = {}
     for cell in cells:
         low, high, ways, total = cell
-        dropped = (point := low + offset).bit_length() - bits
-        key = point >> dropped << dropped if dropped > 0 else point
+        key = low - least
+        if (dropped := (before + low).bit_length() - bits) > 0:
+            key = (dropped << bits) + (key >> dropped)
         if other := merged.get(key):
             low_0, high_0, ways_0, total_0 = other
             low, high = low if low < low_0 else low_0, high if high > high_0 else high_0
