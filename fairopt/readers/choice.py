@@ -147,7 +147,7 @@ def _guessed_size(table: Table, columns: list[int], weight: int | None, label: s
             ]
         elif len(found) > 1 and found[0] == 0 and counts_rows(table.sample[0]):
             found = found[1:]
-        found = [column for column in found if column != weight] or found
+        found = [i for i in found if i not in (weight, table.name_column)] or found
     if not found:
         raise InputError(
             f"{label} has no sizes in {_titles(table, range(table.width), 'and')}. "

@@ -25,7 +25,7 @@ _NAMES = tuple(
 )
 _COUNTERS = frozenset(
     """no nr num number n index idx row key uid gid uuid unnamed0 level0 jobno jobnr jobnumber
-    tasknumber taskno jobidraw""".split()
+    tasknumber taskno jobidraw runnumber buildnumber""".split()
 )
 _OTHER_HEADINGS = frozenset(
     """value amount cost weight work effort estimate load count priority p pj item order part
@@ -42,9 +42,9 @@ _NOT_SIZES = frozenset(
     priorite prioritat prioridad priorita""".split()
 )
 _MOMENT = "(?:at|on|date|ts)?(?:time(?:stamp)?)?(?:utc)?"
-_START = re.compile("(?:run|actual|execution)?(?:start(?:ed|ing)?|begin)" + _MOMENT)
+_START = re.compile("(?:run|actual|execution|time|date)?(?:start(?:ed|ing)?|begin)" + _MOMENT)
 _END = re.compile(
-    "(?:run|actual|execution)?(?:end(?:ed)?|finish(?:ed)?|stop(?:ped)?|complet(?:ed?|ion))"
+    "(?:run|actual|execution|time|date)?(?:end(?:ed)?|finish(?:ed)?|stop(?:ped)?|complet(?:ed?|ion))"
     + _MOMENT
 )
 _STATUSES = frozenset({"status", "state", "conclusion", "result", "outcome"})

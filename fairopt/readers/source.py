@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count
@@ -28,6 +28,7 @@ SAMPLE_ROWS = 200
 BLOCK_LENGTH = 2**17
 
 Progress: TypeAlias = Callable[[int, int | None], None]
+_Stream: TypeAlias = IO[bytes] | gzip.GzipFile
 
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
@@ -185,9 +186,7 @@ def _standard_input() -> IO[bytes]:
     return io.BytesIO(sys.stdin.read().encode(errors="replace"))
 
 
-def _chunks(
-    stream: IO[bytes] | gzip.GzipFile, label: str, progress: Progress | None = None
-) -> Iterator[bytes]:
+def _chunks(stream: _Stream, label: str, progress: Progress | None = None) -> Iterator[bytes]:
     size = line_feeds = 0
     while chunk := stream.read(BLOCK_LENGTH):
         size, line_feeds = size + len(chunk), line_feeds + chunk.count(b"\n")
@@ -201,28 +200,25 @@ def _chunks(
 
 
 def _decoded(stored: bytes, label: str) -> Source:
+    stream: _Stream = io.BytesIO(stored)
     if stored.startswith(_GZIP):
-        stored = _unpacked(stored, label)
-    if stored.startswith(_ZIP):
-        return Source(label, [], archive=stored)
+        stream = gzip.open(stream)  # noqa: SIM115
+        for _ in _chunks(stream, label):
+            pass  # A small file that unpacks to a huge one is refused before it takes any memory.
+    stream.seek(0)
+    start = stream.read(BLOCK_LENGTH)
+    if start.startswith(_ZIP):
+        return Source(label, [], archive=start + stream.read())
     for magic, what in _FOREIGN.items():
-        if stored.startswith(magic):
+        if start.startswith(magic):
             raise InputError(f"{label} {what}.")
-    encoding = _encoding(stored[:BLOCK_LENGTH])
+    encoding = _encoding(start)
     try:
-        return Source(label, whole_lines(_blocks(stored, encoding, label)), encoding)
+        return Source(label, whole_lines(_blocks(stream, encoding, label)), encoding)
     except UnicodeError:
         if encoding != "utf-8":
             raise _not_text(label) from None
-    return Source(label, whole_lines(_blocks(stored, "cp1252", label)), "cp1252")
-
-
-def _unpacked(packed: bytes, label: str) -> bytes:
-    with gzip.open(io.BytesIO(packed)) as stream:
-        # Measured first, so that a small file which unpacks to a huge one costs no memory.
-        size = sum(map(len, _chunks(stream, label)))
-        stream.seek(0)
-        return stream.read(size)
+    return Source(label, whole_lines(_blocks(stream, "cp1252", label)), "cp1252")
 
 
 def _encoding(start: bytes) -> str:
@@ -236,26 +232,30 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _blocks(data: bytes, encoding: str, label: str) -> Iterator[str]:
-    errors = "replace" if encoding == "cp1252" else "strict"
-    text, lines = io.TextIOWrapper(io.BytesIO(data), encoding, errors), 0
-    while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
-        if "\0" in block:
-            raise _not_text(label)
-        lines += block.count("\n")
-        _check_size(label, 0, lines)
-        if len(block) - block.rfind("\n", 0, -1) - 2 > MAX_LINE_LENGTH:
-            number = lines + (not block.endswith("\n"))
-            raise InputError(
-                f"{label}, line {number} is longer than the limit of "
-                f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
-            )
-        yield block
+def _blocks(stream: _Stream, encoding: str, label: str) -> list[str]:
+    stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding, "replace" if encoding == "cp1252" else "strict")
+    blocks, lines = [], 0
+    try:
+        while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
+            if "\0" in block:
+                raise _not_text(label)
+            if len(block) - block.rfind("\n", 0, -1) - 1 - block.endswith("\n") > MAX_LINE_LENGTH:
+                number = lines + block.count("\n", 0, -1) + 1
+                raise InputError(
+                    f"{label}, line {number} is longer than the limit of "
+                    f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
+                )
+            blocks.append(block)
+            lines += block.count("\n")
+            _check_size(label, 0, lines)
+    finally:
+        text.detach()  # Or it would close the stream, which another encoding may need.
+    return blocks
 
 
-def whole_lines(text: Iterable[str]) -> list[str]:
+def whole_lines(blocks: list[str]) -> list[str]:
     """Blocks of lines without the blank ones at the end, and with a line feed after the last."""
-    blocks = list(text)
     while blocks and blocks[-1].isspace():
         blocks.pop()
     if blocks:

@@ -52,12 +52,14 @@ def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str
 
 def _still_running(table: Table, statuses: list[int]) -> dict[int, str]:
     """A job with a start, no end and such a status has only its time so far."""
-    span = headings.span((table.header or ())[: table.width - table.nested])
-    if not span or not (running := _rows_with(table, statuses, _RUNNING)):
-        return {}
-    starts, ends = map(table.cells, span)
-    has_started = (row for row in running if not _is_no_time(table, starts[row]))
-    return {row: "running job{s}" for row in has_started if _is_no_time(table, ends[row])}
+    header = (table.header or ())[: table.width - table.nested]
+    is_building = [column for column, heading in enumerate(header) if heading == "building"]
+    rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
+    if (span := headings.span(header)) and (running := _rows_with(table, statuses, _RUNNING)):
+        starts, ends = map(table.cells, span)
+        has_started = (row for row in running if not _is_no_time(table, starts[row]))
+        rows.update(row for row in has_started if _is_no_time(table, ends[row]))
+    return dict.fromkeys(rows, "running job{s}")
 
 
 def _without_span(table: Table, span: Sequence[int], statuses: list[int]) -> dict[int, str]:

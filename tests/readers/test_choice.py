@@ -43,9 +43,16 @@ def test_ci_jobs_that_have_not_run_are_skipped(read):
         {"status": "running", "duration": 4, "started_at": start, "finished_at": None},
         {"status": "manual", "duration": None, "started_at": None, "finished_at": None},
     ]
-    for records in (github, gitlab):
+    jenkins = [{"duration": 30, "building": False}, {"duration": 0, "building": True}]
+    for records in (github, gitlab, jenkins):
         assert list(read(json.dumps(records))) == [30]
         assert list(read("\n".join(json.dumps(job, indent=2) for job in records))) == [30]
+
+
+@pytest.mark.parametrize("form", ["{}{}", "{}\n{}\n", "[{}, {}]"])
+def test_the_pages_of_an_answer_are_one_list_of_jobs(read, form):
+    pages = (json.dumps({"total_count": 2, "jobs": [{"start": 1, "end": end}]}) for end in (4, 6))
+    assert list(read(form.format(*pages))) == [3, 5]
 
 
 def test_a_pending_job_with_a_size_is_a_job(read):

@@ -11,6 +11,8 @@ FORMS = {
     "indented": json.dumps(RECORDS, indent=2),
     "lines": "\n\n".join(map(json.dumps, RECORDS)),
     "wrapped": json.dumps({"version": 3, "tags": ["x"], "tests": RECORDS}),
+    "wrapped twice": json.dumps({"data": {"total": 2, "jobs": RECORDS}}),
+    "beside other records": json.dumps({"warnings": [{"code": 1}], "runs": RECORDS}),
     "wrapped mapping": '{"jobs": {"a": 0.1, "b": 2}}',
     "mapping of records": '{"a": {"size": 0.1, "cpus": 4}, "b": {"size": 2, "cpus": 1}}',
     "wrapped pairs": '{"jobs": [["a", 0.1], ["b", 2]], "machines": [1, 2]}',

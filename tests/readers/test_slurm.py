@@ -79,6 +79,11 @@ def test_by_time_limit_the_queue_stays_and_an_array_is_its_tasks(read):
         (f"1|{DAY}|00:10\n2|Unknown|00:00\n", [10]),
         ("1|a|00:10|\n1.batch|batch|00:10|\n2|b|00:20|\n", [10, 20]),
         ("1^|^00:10\n1.extern^|^00:10\n", [10]),
+        ("1|COMPLETED|10\n2|RUNNING|3\n", [10]),
+        ("JobID|JobName|Elapsed\n1|a\nb|00:10\n", [10]),
+        ("JobID|SubmitLine|Elapsed\n1|a\n\n# b|00:10\n", [10]),
+        (f"User|Start|Elapsed\nann|{DAY}|00:10\nbob|Unknown|00:00\n", [10]),
+        ("JobID,JobName,State,Duration\n1,a,PENDING,10\n", [10]),
         ("1 00:10 COMPLETED\n2 00:00 PENDING\n", [10]),
     ],
 )

@@ -5,7 +5,7 @@ from itertools import chain, islice, takewhile
 from typing import Any
 
 from fairopt.readers.formats import json_values
-from fairopt.readers.formats.json_shapes import Pairs, jobs_in
+from fairopt.readers.formats.json_shapes import Pairs, jobs_in, page_of
 from fairopt.readers.formats.json_values import as_cell
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
@@ -32,14 +32,29 @@ def read(source: Source, options: Options, report: Report) -> Table:
     if not lines:
         raise report.no_jobs()
     if len(lines) > 1 and json_values.is_whole_value(lines[0]):
-        return _table(json_values.lines(source, lines[0].number, report), report)
-    document = json_values.document(source, lines[0].number)
-    report.place = "item"
-    return _table(enumerate(jobs_in(document, options.headings, report), 1), report)
+        entries = json_values.lines(source, lines[0].number, report)
+    else:
+        document = json_values.document(source, lines[0].number)
+        report.place = "item"
+        entries = enumerate(jobs_in(document, options.headings, report), 1)
+    return _table(_unpaged(entries, options.headings, report), report)
 
 
 def _preamble(source: Source) -> list[Line]:
     return list(takewhile(lambda line: line.text.lstrip().startswith(_COMMENTS), source.head))
+
+
+def _unpaged(entries: Iterator[Entry], names: Sequence[str], report: Report) -> Iterator[Entry]:
+    """The entries, or if they are the pages of an API's answer, the jobs on them."""
+    first = list(islice(entries, 1))
+    entries = chain(first, entries)
+    if not first or not page_of(first[0][1], names):
+        return entries
+    report.note("jobs from the lists on all pages.")
+    pages = ((place, entry, page_of(entry, names)) for place, entry in entries)
+    return (
+        (place, job) for place, entry, jobs in pages for job in ([entry] if jobs is None else jobs)
+    )
 
 
 def _table(entries: Iterator[Entry], report: Report) -> Table:

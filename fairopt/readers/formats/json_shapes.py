@@ -36,11 +36,24 @@ def jobs_in(document: Any, names: Sequence[str], report: Report) -> Iterable[Any
     return map(partial(_as_record, "" if has_records else "name"), document)
 
 
+def page_of(entry: Any, names: Sequence[str]) -> list[Any] | None:
+    """The jobs on one page of an API's answer, such as `{"total_count": 2, "jobs": […]}`."""
+    if not isinstance(entry, tuple) or _has_sizes([entry], names):
+        return None
+    if any(headings.name_rank(key) is not None and isinstance(value, str) for key, value in entry):
+        return None
+    lists = [value for key, value in entry if isinstance(value, list) and _is_plural(key)]
+    return lists[0] if len(lists) == 1 and all(isinstance(job, tuple) for job in lists[0]) else None
+
+
 def _wrapped(document: Pairs, names: Sequence[str], label: str) -> tuple[str, Any] | None:
-    """The member that holds the jobs, where others describe the export."""
+    """The list that holds the jobs, where other members describe the export."""
     found = [pair for pair in document if isinstance(pair[1], list) and _holds_jobs(*pair)]
+    if not found and len(document) < SAMPLE_ROWS:
+        found = [(key, jobs) for key, value in document if (jobs := page_of(value, names))]
     if len(found) > 1:
-        found = [pair for pair in found if _has_sizes(pair[1], names)] or found
+        with_sizes = [(key, jobs) for key, jobs in found if _has_sizes(jobs, names)]
+        found = with_sizes or [(key, jobs) for key, jobs in found if _is_plural(key)] or found
     if len(found) > 1:
         raise InputError(
             f"{label} has several lists that could hold the jobs: "

@@ -26,7 +26,7 @@ _DECODER = json.JSONDecoder(
 )
 _START = re.compile(r'\s*(?:\{\s*(?:["\'}]|$)|\[\s*(?:[-\d."{\[\]]|null|true|false|NaN|Inf|$))')
 _BRACKETED_CELL = re.compile(r"\s*\[[^\[\]{}\",]*\]\s*[^\s\[\]]")
-_ONE_AFTER_ANOTHER = re.compile(r"\n\}\n+\{")
+_SPACE = re.compile(r"\s*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 
 
@@ -51,8 +51,6 @@ def document(source: Source, first_line: int) -> Any:
             "for one JSON document. Save it as JSON Lines or CSV."
         )
     text = "".join(source.read()).split("\n", first_line - 1)[-1].rstrip().removesuffix(FENCE)
-    if _ONE_AFTER_ANOTHER.search(text) and text.lstrip().startswith("{"):
-        text = f"[{_ONE_AFTER_ANOTHER.sub(lambda gap: gap[0].replace('}', '},'), text)}]"
     return _decode(Line(first_line, text), source.label)
 
 
@@ -91,10 +89,21 @@ def as_cell(value: Any) -> str:
 def _decode(line: Line, label: str) -> Any:
     _check_structure(line.text, label)
     try:
-        return _DECODER.decode(line.text)
+        return _values(line.text)
     except json.JSONDecodeError as error:
         number = line.number + min(error.lineno - 1, line.text.rstrip().count("\n"))
         raise Report(label).error(number, _invalid(error)) from None
+
+
+def _values(text: str) -> Any:
+    values, position = list[Any](), len(text) - len(text.lstrip())
+    while not values or text.startswith("{", position):
+        value, end = _DECODER.raw_decode(text, position)
+        values.append(value)
+        position = next(_SPACE.finditer(text, end)).end()
+    if position < len(text):
+        raise json.JSONDecodeError("Extra data", text, position)
+    return values if len(values) > 1 else values[0]
 
 
 def _invalid(error: json.JSONDecodeError) -> str:

@@ -11,6 +11,8 @@ _GRID_ENGINE = ("Grid Engine's qstat or qacct", "Give the file common/accounting
 _LISTINGS = {
     r"Job [Ii][Dd] +(?:Name +User +Time Use|Username +Queue +Jobname)": _PBS,
     r"Job Id: \S+\n\s+Job_Name =": _PBS,
+    r'.*"pbs_version"\s*:': _PBS,
+    r'.*"COMMAND"\s*:\s*"bjobs"': _LSF,
     r"JOBID +USER +(?:STAT +QUEUE +FROM_HOST|JOB_NAME +PEND)|Job <\d+(?:\[\d+\])?>, ": _LSF,
     r"job-ID +prior +name +user|qname +\S+\s*\nhostname ": _GRID_ENGINE,
     r"JobId=\d+ ": ("Slurm's scontrol or job completion log", "Give the output of sacct -P"),

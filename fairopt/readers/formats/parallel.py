@@ -45,9 +45,11 @@ def _is_header(text: str) -> bool:
 def _runs(source: Source, report: Report) -> Iterator[Row]:
     for number, text in source.lines():
         cells = [cell.strip() for cell in text.split("\t", _COMMAND)]
-        if len(cells) == len(_FIELDS) and cells[_SEQ].isdecimal():
+        if _is_header(text):
+            continue
+        if len(cells) == len(_FIELDS):
             yield number, cells
         elif cells[_SEQ].isdecimal() and len(cells) > 1:
             report.problem(number, "this line of the job log is cut short. Complete or remove it.")
-        elif not _is_header(text):
+        else:
             report.skip("further line{s} of a command", number)

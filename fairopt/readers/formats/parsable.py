@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from fairopt.errors import quoted
-from fairopt.readers.headings import stem
 from fairopt.readers.report import Report
-from fairopt.readers.source import Line, Source
+from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source
 from fairopt.readers.table import Row
 from fairopt.readers.text.rows import Layout, check_length, not_a_job
 
@@ -24,55 +23,57 @@ _SHAPES = {
 _SHAPE = {field: re.compile(shape) for fields, shape in _SHAPES.items() for field in fields.split()}
 
 
-def parsable_rows(source: Source, layout: Layout, report: Report) -> Iterator[Row]:
-    fields, delimiter = (
-        [stem(heading) for heading in layout.header or ()],
-        layout.splitter.separator,
-    )
+def parsable_rows(
+    source: Source, layout: Layout, fields: Sequence[str], report: Report
+) -> Iterator[Row]:
+    """The rows. `fields` has sacct's name for each column in lower case, or "" if not known."""
+    delimiter = layout.splitter.separator
     for number, text in _records(source, layout, fields, report):
         cells = layout.splitter.split(text)
-        count = f"{len(cells):,} cell{'s' * (len(cells) != 1)} where {len(fields)} are expected."
         if len(cells) == len(fields):
             yield number, cells
-        elif len(cells) < len(fields):
-            report.problem(
-                number,
-                f"{count} If a cell holds a line break, run sacct without that field, "
-                "or with JobID first.",
-            )
-        elif rejoined := _rejoined(text.split(delimiter), fields, delimiter):
+        elif len(cells) > len(fields) and (
+            row := _rejoined(text.split(delimiter), fields, delimiter)
+        ):
             report.count("kept", "delimiter{s} inside a name or a command", number)
-            yield number, rejoined
+            yield number, row
         else:
-            report.problem(
-                number,
-                f"{count} If a cell holds a {quoted(delimiter)}, run sacct with --delimiter.",
+            way_out = (
+                f"If a cell holds a {quoted(delimiter)}, run sacct with --delimiter"
+                if len(cells) > len(fields)
+                else "If a cell holds a line break, run sacct with JobID first"
             )
+            count = f"{len(cells):,} cell{'s' * (len(cells) != 1)}"
+            report.problem(number, f"{count} where {len(fields)} are expected. {way_out}.")
 
 
 def _records(
     source: Source, layout: Layout, fields: Sequence[str], report: Report
-) -> Iterator[Line]:
+) -> Iterator[tuple[int, str]]:
     """The lines. If records start with an id, a line that does not goes on with the one above."""
-    can_break = fields[0] in ("jobid", "jobidraw") and not {*fields}.isdisjoint(
-        _FREE_TEXT - {"jobname"}
-    )
     delimiter = layout.splitter.separator
-    starts = re.compile(rf"{_ID.pattern}{re.escape(delimiter)}|{re.escape(layout.header_text)}")
+    can_break = fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
+    starts_with_id = re.compile(_ID.pattern + re.escape(delimiter)).match
     first, parts = 0, list[str]()
     for number, text in enumerate(source.texts(layout.first_line), layout.first_line):
-        check_length(Line(number, text), report)
-        if parts and can_break and text.strip() and not starts.match(text):
-            report.count("joined", "line{s} to the job above, after a line break in a cell", number)
-            parts.append(text)
-        elif what := not_a_job(text, layout):
-            report.skip(what, number)
-        else:
-            if parts:
-                yield Line(first, "\n".join(parts))
-            first, parts = number, [text]
+        if len(text) > MAX_ROW_LENGTH:
+            check_length(Line(number, text), report)
+        if not starts_with_id(text):
+            is_in_script = can_break and parts and text.startswith("#")
+            if not is_in_script and (what := not_a_job(text, layout)):
+                report.skip(what, number)
+                continue
+            if parts and can_break:
+                report.count(
+                    "joined", "line{s} to the job above, after a line break in a cell", number
+                )
+                parts.append(text)
+                continue
+        if parts:
+            yield first, "\n".join(parts)
+        first, parts = number, [text]
     if parts:
-        yield Line(first, "\n".join(parts))
+        yield first, "\n".join(parts)
 
 
 def _rejoined(cells: list[str], fields: Sequence[str], delimiter: str) -> list[str] | None:

@@ -55,8 +55,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     table = Table.of_rows(
         _FIELDS, enumerate(map(_row, jobs), 1), report, units=units, decimal_mark="."
     )
-    fields = {field.lower(): column for column, field in enumerate(_FIELDS)}
-    return slurm_jobs(table, fields, options, report)
+    return slurm_jobs(table, [field.lower() for field in _FIELDS], options, report)
 
 
 def _row(job: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """Which of Slurm's accounting records are jobs with a size, in whatever form sacct printed them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fairopt.errors import InputError, quoted
@@ -33,26 +33,29 @@ _READ += ["user", "partition", "timelimit", "cluster"]
 Record = Mapping[str, str]
 
 
-def slurm_jobs(table: Table, fields: Mapping[str, int], options: Options, report: Report) -> Table:
-    """The table's jobs. `fields` says which column holds which of sacct's fields, in lower case."""
-    fields = _with_raw_fields(fields)
+def slurm_jobs(table: Table, names: Sequence[str], options: Options, report: Report) -> Table:
+    """The table's jobs. `names` has sacct's name for each column, in lower case."""
+    fields = {name: column for column, name in enumerate(names)}
+    units = {fields[field]: unit for field, unit in _UNITS.items() if field in fields}
+    # ElapsedRaw serves where there is no Elapsed, and so on.
+    fields = {field.removesuffix("raw"): column for field, column in fields.items()} | fields
     size = fields.get("elapsed", None if table.header else fields.get("timelimit"))
     if options.size is not None:
         size = find_column(table, options.size, "--size", report.label)
+    by_limit = size is not None and names[size] in ("timelimit", "timelimitraw")
     table = replace(
         table,
         size_column=size,
         name_column=fields.get("jobid"),
-        units=table.units
-        or {fields[field]: unit for field, unit in _UNITS.items() if field in fields},
+        units=table.units or units,
         may_have_totals="jobid" not in fields,
     )
-    by_limit = size is not None and size in (fields.get("timelimit"), fields.get("timelimitraw"))
+
     table = table.skipping(_steps(table, fields, report), report)
     reasons = {
         row: reason
         for row, record in enumerate(_records(table, fields))
-        if (reason := _why_no_job(record, by_limit=by_limit))
+        if record.get("state") != "COMPLETED" and (reason := _why_no_job(record, by_limit=by_limit))
     }
     table = table.skipping(reasons | _superseded(table, fields), report)
     if reasons and len(table) == 0:
@@ -62,12 +65,6 @@ def slurm_jobs(table: Table, fields: Mapping[str, int], options: Options, report
     if by_limit and "jobid" in fields and "[" in table.text(fields["jobid"]):
         return table.with_rows(_array_tasks(table, fields["jobid"], report), report)
     return table
-
-
-def _with_raw_fields(fields: Mapping[str, int]) -> dict[str, int]:
-    """ElapsedRaw serves where there is no Elapsed, and so on."""
-    raw = {field.removesuffix("raw"): column for field, column in fields.items()}
-    return raw | dict(fields)
 
 
 def _records(table: Table, fields: Mapping[str, int]) -> Iterator[Record]:
@@ -121,7 +118,7 @@ def _refuse_cut_times(table: Table, size: int, report: Report) -> None:
 
 def _why_no_job(record: Record, *, by_limit: bool) -> str | None:
     """A job's limit is known from the start, so by limit those that wait or run are jobs too."""
-    state = record.get("state", "").upper() or _implied_state(record)
+    state = record.get("state") or _implied_state(record)
     if REPLACED.match(state):
         return "earlier run{s} of a job"
     if WAITING.match(state):
@@ -141,7 +138,7 @@ def _why_no_job(record: Record, *, by_limit: bool) -> str | None:
 def _implied_state(record: Record) -> str:
     if _is_unstarted(record):
         return "CANCELLED" if record.get("start") == "None" else "PENDING"
-    return "RUNNING" if record.get("end") == "Unknown" else ""
+    return "RUNNING" if record.get("end") in ("Unknown", "None") else ""
 
 
 def _is_unstarted(record: Record) -> bool:

@@ -1,0 +1,118 @@
+"""The output of `sacct -n`, whose fields show only in the shape of their cells."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+from fairopt.readers.dates import is_date
+from fairopt.readers.formats import slurm
+from fairopt.readers.source import Source
+from fairopt.readers.text.rows import Layout
+
+_ID = re.compile(r"\d+(?:[_+]\d+|_\[\S+)?(?:\.\S*|\+)?")
+_NAMED_STEP = re.compile(r"\d+(?:[_+]\d+)?\.(?:batch|extern|interactive|[a-z]+\+)")
+_CLOCK = re.compile(r"(?:\d+-)?\d+(?::\d\d){1,2}")
+_NO_TIME = {"Unknown", "None"}
+
+Cells = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Unheaded:
+    """The first cells of each column."""
+
+    columns: Sequence[Cells]
+    separator: str
+
+    @classmethod
+    def of(cls, source: Source, layout: Layout) -> Self:
+        texts = (text for number, text in source.content if number >= layout.first_line)
+        rows = [row for row in map(layout.splitter.split, texts) if len(row) == layout.width]
+        return cls(
+            [[row[i] for row in rows] for i in range(layout.width)], layout.splitter.separator
+        )
+
+    def is_sacct(self) -> bool:
+        if self._where(_has_named_steps):
+            return True
+        if self.separator in (",", ";", "\t"):
+            return False
+        has_ids, has_clocks = _are_ids(self.columns[0]), self._where(_has_clocks)
+        if has_ids and (self._where(_are_states) or self._where(_has_unset_dates)):
+            return True
+        has_step_names = self.separator == "|" and self._where(_has_step_names)
+        return bool(has_clocks and (has_step_names or self._where(_has_steps_or_arrays)))
+
+    def fields(self) -> list[str]:
+        """sacct's name for each column, in lower case; "" where nothing shows it."""
+        ids = self._where(_has_named_steps) or self._where(_has_steps_or_arrays)
+        states, clocks = self._where(_are_states), self._where(_has_clocks)
+        limits = [
+            i for i in clocks if states and _is_limit(self.columns[i], self.columns[states[0]])
+        ]
+        others = [i for i in clocks if i not in limits]
+        found = {
+            "jobid": ids or [0] * _are_ids(self.columns[0]),
+            "jobname": self._where(_has_step_names),
+            "state": states,
+            "end": self._where(_has_unset_dates)[-1:],
+            "timelimit": limits,
+            "elapsed": others if len(others) == 1 else [],
+        }
+        names = {columns[0]: field for field, columns in found.items() if columns}
+        return [names.get(column, "") for column in range(len(self.columns))]
+
+    def _where(self, test: Callable[[Cells], bool]) -> list[int]:
+        return [column for column, cells in enumerate(self.columns) if cells and test(cells)]
+
+
+def column_starts(source: Source) -> tuple[int, ...]:
+    """Where the columns start, if the output is aligned and some of its cells are blank."""
+    head = [line.text for line in source.content]
+    is_ragged = len({len(text.split()) for text in head}) > 1
+    if not is_ragged or len({len(text.encode()) for text in head}) > 1:
+        return ()
+    words = {word.span() for text in source.texts() for word in re.finditer(rb"\S+", text.encode())}
+    filled = {position for word in words for position in range(*word)}
+    return (0, *sorted(position for position in filled if position - 1 not in filled)[1:])
+
+
+def _are_ids(cells: Cells) -> bool:
+    """Counts such as NCPUS have the shape of ids too, but repeat."""
+    return all(map(_ID.fullmatch, cells)) and 2 * len(set(cells)) >= len(cells) > 0
+
+
+def _has_named_steps(cells: Cells) -> bool:
+    return any(map(_NAMED_STEP.fullmatch, cells))
+
+
+def _has_steps_or_arrays(cells: Cells) -> bool:
+    """Whether there is a `12.0` under a `12`, or a `12_[1-9]`."""
+    has_step = any(cell == f"{job}.0" and slurm.STEP.match(cell) for job, cell in pairwise(cells))
+    return has_step or any("_[" in cell and _ID.fullmatch(cell) for cell in cells)
+
+
+def _has_step_names(cells: Cells) -> bool:
+    return "batch" in cells or "extern" in cells
+
+
+def _has_clocks(cells: Cells) -> bool:
+    return any(map(_CLOCK.fullmatch, cells))
+
+
+def _are_states(cells: Cells) -> bool:
+    kinds = (slurm.WAITING, slurm.RUNNING, slurm.REPLACED, slurm.ENDED)
+    return all(len(cell) > 3 and any(kind.match(cell) for kind in kinds) for cell in cells)
+
+
+def _has_unset_dates(cells: Cells) -> bool:
+    dates = set(cells) - _NO_TIME
+    return bool(dates) and not _NO_TIME.isdisjoint(cells) and all(map(is_date, dates))
+
+
+def _is_limit(clocks: Cells, states: Cells) -> bool:
+    """Whether a job that waits has a time here, which therefore is not its elapsed time."""
+    pairs = zip(clocks, states, strict=True)
+    return any(state == "PENDING" and clock.strip("0:") for clock, state in pairs)
