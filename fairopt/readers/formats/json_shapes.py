@@ -20,8 +20,9 @@ def jobs_in(document: Any, names: Sequence[str], report: Report) -> Iterable[Any
     """A size, a record or a list of cells for each job. `names` are the headings asked for."""
     if not isinstance(document, tuple):
         return document if isinstance(document, list) else [document]
-    if len(document) == 1 and isinstance(document[0][1], tuple) and _is_plural(document[0][0]):
-        return jobs_in(document[0][1], names, report)
+    key, inner = document[0] if len(document) == 1 else ("", None)
+    if isinstance(inner, tuple) and (_is_plural(key) or page_of(inner, names)):
+        return jobs_in(inner, names, report)
     if columns := _split_columns(document, report.label) or _columns(document, names):
         keys, cells = zip(*columns, strict=True)
         return (tuple(zip(keys, row, strict=True)) for row in zip(*cells, strict=True))
