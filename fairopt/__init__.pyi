@@ -1,3 +1,4 @@
+from . import problems as problems
 from .checker import CertificateError as CertificateError
 from .errors import InputError as InputError
 from .linear_checker import LinearClaim as LinearClaim
@@ -19,9 +20,9 @@ from .verify.certify import certify as certify
 from .verify.check import check as check
 from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
-from .verify.refute import refute as refute
 from .verify.problem_frontier import ProblemFrontier as ProblemFrontier
 from .verify.problems import ProblemCertification as ProblemCertification
+from .verify.refute import refute as refute
 from .verify.results import Certification as Certification
 
 __version__: str

@@ -10,7 +10,10 @@ import fairopt
 from fairopt.cli.app import app
 from tests.reference import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PROBLEMS = [
+    f"docs/problems/{n}.md" for n in ("assignment", "matching", "kidney", "flow", "routing")
+]
 
 
 @pytest.fixture(autouse=True)
@@ -33,6 +36,7 @@ def read(name):
         "docs/sweeps.md",
         "docs/outputs.md",
         "docs/your-own-mechanism.md",
+        *PROBLEMS,
     ],
 )
 def test_each_command_prints_what_the_page_shows(page):
@@ -54,6 +58,8 @@ def test_each_command_prints_what_the_page_shows(page):
         "docs/sweeps.md",
         "docs/outputs.md",
         "docs/your-own-mechanism.md",
+        "docs/problems/README.md",
+        *PROBLEMS,
     ],
 )
 def test_the_python_examples_run(page):

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from fairopt import __version__
-from fairopt.cli.commands import certify, check, frontier, refute, rota, schedule, sweep
+from fairopt.cli.commands import certify, check, frontier, refute, rota, schedule, solve, sweep
 from fairopt.cli.options import doubts_about
 from fairopt.errors import InputError
 
@@ -82,6 +82,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "schedule": schedule.run,
     "rota": rota.run,
     "sweep": sweep.run,
+    "solve": solve.run,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(_ending_cleanly(_command))
@@ -94,7 +95,7 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return {"ε": "eps", "×": "x", "≤": "<=", "≈": "~"}.get(char, ascii(char)[1:-1]), error.start + 1
 
 
-def main() -> None:
+def _prepare_process() -> None:
     # Results are millions of long-lived fractions, which the collector would visit over and over.
     gc.set_threshold(100_000)
     codecs.register_error("fairopt", _spell_out)
@@ -103,4 +104,16 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="fairopt")
+
+
+def main() -> None:
+    _prepare_process()
     app(prog_name="fairopt")
+
+
+def run_alone(command: Callable[..., None], about: str | None) -> None:
+    """Run one function as a whole program, which ends as the subcommands do."""
+    _prepare_process()
+    script = typer.Typer(add_completion=False, rich_markup_mode=None)
+    script.command(help=about, context_settings=app.info.context_settings)(_ending_cleanly(command))
+    script()

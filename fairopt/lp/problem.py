@@ -12,6 +12,7 @@ from fairopt.exact import Rational, over_common_denominator, rounded_text
 from fairopt.randomness import Randomness
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from typing_extensions import TypeIs
 
 Outcome = TypeVar("Outcome", bound=Hashable)
@@ -96,6 +97,12 @@ class Solution(Generic[Outcome]):
                 "For a certificate, state the problem as a fairopt.LinearProblem."
             )
         self._certificate.write(path)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Each agent's baseline, cap and expectation, on `ax` or on a figure of its own."""
+        from fairopt.plots.solution import plot_solution
+
+        return plot_solution(self, ax)
 
     def __hash__(self) -> int:
         return hash((self.cost, self.lower_bound, self.lottery, self.multipliers))

@@ -1,0 +1,112 @@
+"""`fairopt solve`."""
+
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from fairopt import problems
+from fairopt.cli import options
+from fairopt.cli.outputs import require_figure, save_plot
+from fairopt.cli.paths import require_writable
+from fairopt.cli.terminal import note, print_json, progress_bar, search_progress
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError, printable
+from fairopt.exact import one_of, parse_eps
+
+if TYPE_CHECKING:
+    from fairopt.problems.installed import InstalledProblem
+
+
+class _Kind(NamedTuple):
+    name: str
+    """Of its class in `fairopt.problems`."""
+    flags: dict[str, str]
+    """Its own flags, and the keyword of `read` for each."""
+    most_files: int = 1
+    time_limit: float | None = None
+
+
+_KINDS = {
+    "assignment": _Kind("Assignment", {"--utilities": "utilities"}),
+    "matching": _Kind("Matching", {"--utilities": "utilities"}),
+    "kidney": _Kind("KidneyExchange", {"--cycle": "cycle", "--chain": "chain"}),
+    "flow": _Kind("Flow", {}, most_files=2),
+    # A crowded network is soon bounded closely, but its last percent can take days to prove.
+    "routing": _Kind("Routing", {"--trips": "largest", "--paths": "paths"}, 2, time_limit=60),
+}
+
+
+def _count(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, metavar="N", help=help_text)
+
+
+def run(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=f"One of {', '.join(_KINDS)}.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Its file, or TNTP's network and trips.")
+    ],
+    eps: options.Eps = "0.1",
+    utilities: Annotated[
+        bool, typer.Option("--utilities", help="Assignment, matching: the numbers are gains.")
+    ] = False,
+    cycle: Annotated[int | None, _count("--cycle", "Kidney: most pairs in a cycle (3).")] = None,
+    chain: Annotated[int | None, _count("--chain", "Kidney: most patients in a chain (3).")] = None,
+    trips: Annotated[int | None, _count("--trips", "Routing: keep the N largest trips.")] = None,
+    paths: Annotated[int | None, _count("--paths", "Routing: each agent's N quickest.")] = None,
+    time_limit: options.TimeLimit = None,
+    certificate: Annotated[
+        str | None, typer.Option("--certificate", metavar="FILE", help="Save the proof.")
+    ] = None,
+    seed: Annotated[
+        str | None, typer.Option("--seed", metavar="TEXT", help="Draw one outcome from this seed.")
+    ] = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Find the best fair lottery for an assignment, matching, kidney pool, flow or routing.
+
+    \b
+    Examples:
+      fairopt solve assignment models/shifts.csv --eps 5% --seed monday
+      fairopt solve flow models/town_net.tntp models/town_trips.tntp --certificate proof.json
+    """
+    from fairopt.cli.reports.solve import print_comparison
+    from fairopt.problems.comparison import compare
+
+    kind = _KINDS[one_of("The problem", problem, list(_KINDS))]
+    require_writable([certificate, plot], files)
+    require_figure(plot)
+    # Reading can take a while, so these are refused first.
+    parse_eps(eps)
+    Deadline.after(time_limit)
+
+    flags = {"--cycle": cycle, "--chain": chain, "--trips": trips, "--paths": paths}
+    model = _read(problem, files, flags | {"--utilities": utilities or None})
+    with search_progress() as progress:
+        limit = kind.time_limit if time_limit is None else time_limit
+        result = compare(model, eps, time_limit=limit, progress=progress)
+    if json:
+        print_json(result.to_json(seed))
+    else:
+        print_comparison(result, seed)
+    if certificate:
+        result.solution.write_certificate(certificate)
+        note(f"Wrote {printable(certificate)}.")
+    if plot:
+        save_plot(result.solution.plot, plot)
+
+
+def _read(problem: str, files: list[str], flags: dict[str, int | None]) -> "InstalledProblem[Any]":
+    kind = _KINDS[problem]
+    if len(files) > kind.most_files:
+        most = "one file" if kind.most_files == 1 else "two files at most"
+        raise InputError(f"solve {problem} takes {most}, not {len(files)}.")
+    given = {flag: value for flag, value in flags.items() if value is not None}
+    for flag in given.keys() - kind.flags.keys():
+        owners = " and ".join(name for name, other in _KINDS.items() if flag in other.flags)
+        raise InputError(f"{flag} is for {owners}, not for {problem}. Leave it out.")
+    with progress_bar() as update:
+        update("Reading, and working out the baseline")
+        keywords = {kind.flags[flag]: value for flag, value in given.items()}
+        model: InstalledProblem[Any] = getattr(problems, kind.name).read(*files, **keywords)
+    return model

@@ -1,0 +1,140 @@
+"""The report of `fairopt solve`. Utilities are shown as gains, and not as negative costs."""
+
+from fractions import Fraction
+
+from fairopt import text
+from fairopt.errors import printable, quoted
+from fairopt.exact import Rational
+from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.problems.baselines import SEED
+from fairopt.problems.comparison import Comparison, Standing
+
+_AGENTS_SHOWN, _OUTCOMES_SHOWN = 16, 8
+
+
+def print_comparison(result: Comparison, seed: str | None = None) -> None:
+    parts = [_headline(result), _totals(result), _baseline(result)]
+    if result.solution.lottery and seed is None:
+        parts += [_standings(result), _lottery(result)]
+    elif result.solution.lottery and seed is not None:
+        title, drawn = f"The seed {quoted(seed)} draws:", result.solution.draw(seed)
+        parts += [_standings(result), _listed(result, title, drawn)]
+    text.print_report(*parts, *map(text.paragraph, result.problem.notes))
+
+
+def _shown(result: Comparison, cost: Rational) -> Fraction:
+    return Fraction(-cost if result.problem.has_utilities else cost)
+
+
+def _headline(result: Comparison) -> str:
+    solution, gains = result.solution, result.problem.has_utilities
+    fair = f"fair at {text.epsilon(result.eps)}"
+    if solution.cost is None:
+        return text.paragraph(
+            f"Time ran out before any lottery {fair} was found. Raise --time-limit."
+        )
+    best, verb = ("best", "has a welfare of") if gains else ("cheapest", "costs")
+    amount = text.number(_shown(result, solution.cost))
+    if solution.status == "optimal":
+        sentences = [f"The {best} lottery {fair} {verb} {amount}."]
+    else:
+        ends = sorted(_shown(result, cost) for cost in (solution.cost, solution.lower_bound))
+        sentences = [
+            f"Time ran out. The {best} lottery {fair} {verb} {text.between(*ends)}.",
+            f"The one found {verb} {amount}.",
+        ]
+    sentences.append(
+        f"That is {_against(result, solution.cost, result.baseline_cost)} the baseline"
+    )
+    if (optimum := result.unconstrained_cost) is not None:
+        sentences[-1] += (
+            f", and {_against(result, solution.cost, optimum)} the unconstrained optimum"
+        )
+    return text.paragraph(" ".join(sentences) + ".")
+
+
+def _against(result: Comparison, cost: Rational, other: Rational) -> str:
+    difference = _shown(result, cost - other)
+    if not difference:
+        return "the same as"
+    size = text.percent(abs(difference / other)) if other else text.number(abs(difference))
+    return f"{size} {'more' if difference > 0 else 'less'} than"
+
+
+def _totals(result: Comparison) -> str:
+    gains, proved = result.problem.has_utilities, result.unconstrained_cost is not None
+    unproved = f"Unconstrained, at {'most' if gains else 'least'}"
+    totals = [
+        ("Unconstrained" if proved else unproved, result.unconstrained.lower_bound),
+        (f"Proved {'upper' if gains else 'lower'} bound", result.solution.lower_bound),
+        ("Fair lottery", result.solution.cost),
+        (result.problem.baseline_label, result.baseline_cost),
+    ]
+    shown = [(label, _shown(result, cost)) for label, cost in totals if cost is not None]
+    rows = [[label, text.number(value), text.exactly(value)] for label, value in shown]
+    return text.table([["", "welfare" if gains else "cost", "exactly"], *rows], left=(0, 2))
+
+
+def _baseline(result: Comparison) -> str:
+    problem = result.problem
+    sentence = f"The baseline is {problem.baseline_name}"
+    if problem.baseline_draws:
+        sentence += (
+            f". It has too many cases to follow, so a sample stands for it: "
+            f"{problem.baseline_draws:,} draws from the seed {quoted(SEED)}. The figures are exact "
+            "for that sample"
+        )
+    return text.paragraph(sentence + ".")
+
+
+def _standings(result: Comparison) -> str:
+    def loss(standing: Standing) -> Fraction:
+        lost = (standing.expected or 0) - standing.baseline
+        return Fraction(lost, abs(standing.baseline)) if standing.baseline else Fraction(0)
+
+    standings, noun = result.standings(), result.problem.noun
+    limit = "floor" if result.problem.has_utilities else "cap"
+    bound = {each for each in standings if each.expected == each.cap and each.baseline}
+    summary = f"At their {limit}: {len(bound):,} of {text.count(len(standings), noun)}."
+    if len(standings) > _AGENTS_SHOWN:
+        standings = sorted(standings, key=loss, reverse=True)[:_OUTCOMES_SHOWN]
+        summary += f" These {len(standings)} fare worst; --json lists all."
+    rows = [[noun, "baseline", limit, "expected", "change"]]
+    for standing in standings:
+        numbers = (text.number(_shown(result, cost or 0)) for cost in standing[1:])
+        change = text.change(_shown(result, loss(standing))) if standing.baseline else ""
+        rows.append([text.shortened(standing.name, 22), *numbers, change])
+    return f"{text.paragraph(summary)}\n\n{text.table(rows)}"
+
+
+def _lottery(result: Comparison) -> str:
+    problem, lottery = result.problem, sorted(result.solution.lottery, key=lambda entry: -entry[0])
+    if len(problem.agents) > _AGENTS_SHOWN or len(lottery) > _OUTCOMES_SHOWN:
+        outcomes = text.count(len(lottery), "outcome")
+        return f"The lottery has {outcomes}. --json lists it, and --seed TEXT draws from it."
+    if len(lottery) == 1:
+        return _listed(result, "The lottery has one outcome:", lottery[0][1])
+    chances = [text.number(probability, digits=4) for probability, _ in lottery]
+    by_agent = zip(*(_shares(result, outcome) for _, outcome in lottery), strict=True)
+    rows = [[own[0][0], *(share for _, share in own)] for own in by_agent]
+    table = text.table([["probability", *chances], *rows], left=range(len(chances) + 1))
+    if max(map(len, table.splitlines())) <= text.WIDTH:
+        return f"Each {problem.noun}'s {problem.share_heading} in the lottery:\n\n{table}"
+    return "\n\n".join(
+        _listed(result, f"With probability {chance}:", outcome)
+        for chance, (_, outcome) in zip(chances, lottery, strict=True)
+    )
+
+
+def _listed(result: Comparison, title: str, outcome: LinearOutcome) -> str:
+    rows = [(result.problem.noun, result.problem.share_heading), *_shares(result, outcome)]
+    width = max(len(name) for name, _ in rows) + 3
+    lines = (text.paragraph(f"{name:<{width}}{share}", " " * width) for name, share in rows)
+    return "\n".join([title, "", *lines])
+
+
+def _shares(result: Comparison, outcome: LinearOutcome) -> list[tuple[str, str]]:
+    return [
+        (text.shortened(str(agent)), printable(result.problem.share_text(share)))
+        for agent, share in result.problem.shares(outcome).items()
+    ]

@@ -1,0 +1,1 @@
+"""The files that the installed problems read, one module a format."""

@@ -1,0 +1,204 @@
+"""Kidney exchange in short cycles and altruists' chains, against first come, first served."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import islice, pairwise
+from typing import Any, NamedTuple, Self
+
+import networkx as nx
+
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational, whole_number
+from fairopt.problems.baselines import in_random_order
+from fairopt.problems.formats.lines import FilePath, TextFile
+from fairopt.problems.formats.preflib import read_pool
+from fairopt.problems.installed import Baseline, InstalledProblem, amount, position, require_graph
+from fairopt.problems.model import ModelBuilder, Terms
+
+MAX_CYCLES = 500_000
+
+
+class _Exchange(NamedTuple):
+    """A cycle, or one gift in a chain, which is then its `step`-th."""
+
+    gifts: tuple[tuple[int, int], ...]
+    patients: int
+    """As a bit mask."""
+    step: int = 0
+
+
+class _Pool(NamedTuple):
+    served: int
+    ends: frozenset[tuple[int, int]]
+    """Each chain's last donor, and how many patients the chain has served."""
+    chosen: frozenset[str]
+
+
+class KidneyExchange(InstalledProblem[Hashable]):
+    """A node is a patient with a willing donor, or an `altruist`, who is a donor alone.
+
+    An arc says that its tail's donor suits its head's patient, who gains its `weight`, by default
+    1. A cycle has at most `cycle` pairs, and a chain serves at most `chain` patients. The model has
+    a variable for each cycle, and one for each arc at each step of a chain (known as PICEF).
+    """
+
+    noun = "patient"
+    share_heading = "donor"
+    baseline_label = "Random arrivals"
+
+    def __init__(
+        self, graph: "nx.DiGraph[Any]", *, cycle: int = 3, chain: int = 3, baseline: Any = None
+    ) -> None:
+        require_graph(graph)
+        if not graph.is_directed() or graph.is_multigraph():
+            raise InputError("A pool is an nx.DiGraph, with arcs from donors to patients.")
+        cycle, chain = whole_number("cycle", cycle, 0, 1000), whole_number("chain", chain, 0, 1000)
+        altruists = [node for node in graph if graph.nodes[node].get("altruist")]
+        patients = [node for node in graph if node not in altruists]
+        if not patients:
+            raise InputError("The pool has no patients.")
+        self._nodes = patients + altruists
+        self._patients, self._longest = len(patients), min(chain, len(patients))
+        places = {node: at for at, node in enumerate(self._nodes)}
+        self._weights = {
+            (places[donor], places[patient]): amount(
+                weight, f"The weight from {quoted(str(donor))} to {quoted(str(patient))}"
+            )
+            for donor, patient, weight in graph.edges(data="weight", default=1)
+            if places[patient] < len(patients)
+        }
+        self._exchanges = self._cycles(cycle) | self._chain_gifts()
+
+        model = ModelBuilder()
+        self._gains: list[Terms] = [{} for _ in patients]
+        passed_on: dict[tuple[int, int], Terms] = defaultdict(dict)
+        for name, (gifts, _, step) in self._exchanges.items():
+            model.binary(name)
+            for donor, patient in gifts:
+                self._gains[patient][name] = self._weights[donor, patient]
+                if step:
+                    passed_on[donor, step][name] = 1
+                    passed_on[patient, step + 1][name] = -1
+        for terms in self._gains:
+            model.require(dict.fromkeys(terms, 1), "<=", 1, "a patient receives once")
+        # An altruist gives once. Any other donor gives only a step after its patient receives.
+        for (_, step), terms in passed_on.items():
+            if 1 in terms.values():
+                model.require(terms, "<=", int(step == 1), "a chain does not fork")
+        by_name = dict(zip(patients, self._gains, strict=True))
+        super().__init__(model, by_name, utilities=True, baseline=baseline)
+
+    @classmethod
+    def read(cls, path: FilePath, *, cycle: int = 3, chain: int = 3) -> Self:
+        """From a PrefLib .wmd file, in either form."""
+        return cls(read_pool(TextFile(path)), cycle=cycle, chain=chain)
+
+    def _cycles(self, longest: int) -> dict[str, _Exchange]:
+        found = nx.simple_cycles(nx.DiGraph(list(self._weights)), length_bound=longest)
+        cycles = sorted(map(_from_least, islice(found, MAX_CYCLES + 1)))
+        if len(cycles) > MAX_CYCLES:
+            raise InputError(
+                f"The pool has more than {MAX_CYCLES:,} cycles of up to {longest} pairs. "
+                "Allow only shorter ones (--cycle)."
+            )
+        return {
+            _cycle(pairs): _Exchange(
+                tuple(pairwise([*pairs, pairs[0]])), sum(1 << p for p in pairs)
+            )
+            for pairs in cycles
+        }
+
+    def _chain_gifts(self) -> dict[str, _Exchange]:
+        gifts: dict[str, _Exchange] = {}
+        donors = set(range(self._patients, len(self._nodes)))
+        for step in range(1, self._longest + 1):
+            arcs = [arc for arc in self._weights if arc[0] in donors and arc[0] != arc[1]]
+            gifts |= {_gift(step, *arc): _Exchange((arc,), 1 << arc[1], step) for arc in arcs}
+            donors = {patient for _, patient in arcs}
+        return gifts
+
+    def _natural_baseline(self) -> Baseline:
+        """In random order, each patient still waiting takes the best kidney still to be had."""
+        gains = self._gains
+        cycles = [
+            [(self._exchanges[name].patients, name) for name in own if name.startswith("cycle")]
+            for own in gains
+        ]
+
+        def choices(pool: _Pool, patient: int) -> list[str]:
+            served = pool.served
+            if served >> patient & 1:
+                return []
+            names = [name for patients, name in cycles[patient] if not patients & served]
+            chains = (_gift(step + 1, donor, patient) for donor, step in sorted(pool.ends))
+            names += [name for name in chains if name in self._exchanges]
+            offers = list(map(gains[patient].__getitem__, names))
+            best = max(offers, default=0)
+            return [name for name, offer in zip(names, offers, strict=True) if offer == best]
+
+        def after(pool: _Pool, patient: int, name: str) -> _Pool:
+            gifts, patients, step = self._exchanges[name]
+            ends = pool.ends ^ {(gifts[0][0], step - 1), (patient, step)} if step else pool.ends
+            return _Pool(pool.served | patients, ends, pool.chosen | {name})
+
+        altruists = frozenset((donor, 0) for donor in range(self._patients, len(self._nodes)))
+        hopeful = [patient for patient, own in enumerate(gains) if own]
+        chances = in_random_order(hopeful, _Pool(0, altruists, frozenset()), choices, after)
+        chosen: dict[str, Fraction] = defaultdict(Fraction)
+        for pool, chance in chances.of.items():
+            for name in pool.chosen:
+                chosen[name] += chance
+        expected = [
+            sum(own[name] * chosen[name] for name in own if name in chosen) for own in gains
+        ]
+        return Baseline(
+            "first come, first served in random order",
+            expected,
+            lambda: [(p, dict.fromkeys(sorted(pool.chosen), 1)) for pool, p in chances.of.items()],
+            chances.draws,
+        )
+
+    def _decode(self, values: Mapping[str, Rational]) -> list[Hashable]:
+        gifts = (gift for name in values for gift in self._exchanges[name].gifts)
+        donors = {patient: self._nodes[donor] for donor, patient in gifts}
+        return [donors.get(patient) for patient in range(self._patients)]
+
+    def _encode(self, shares: Sequence[Any]) -> Terms:
+        places = {node: at for at, node in enumerate(self._nodes)}
+        donors = {
+            patient: position(places, donor, "in the pool")
+            for patient, donor in enumerate(shares)
+            if donor is not None
+        }
+        values: Terms = {}
+        for patient, donor in donors.items():
+            trail = [patient]
+            while trail[-1] in donors and donors[trail[-1]] not in trail:
+                trail.append(donors[trail[-1]])
+            is_cycle = trail[-1] in donors
+            name = (
+                _cycle(_from_least(trail[::-1]))
+                if is_cycle
+                else _gift(len(trail) - 1, donor, patient)
+            )
+            if name not in self._exchanges or (is_cycle and donors[trail[-1]] != patient):
+                raise InputError(
+                    f"The gift from {quoted(str(self._nodes[donor]))} to "
+                    f"{quoted(str(self._nodes[patient]))} is in no cycle or chain that is allowed."
+                )
+            values[name] = 1
+        return values
+
+
+def _from_least(cycle: list[int]) -> list[int]:
+    start = cycle.index(min(cycle))
+    return cycle[start:] + cycle[:start]
+
+
+def _cycle(pairs: Iterable[int]) -> str:
+    return "cycle_" + "_".join(map(str, pairs))
+
+
+def _gift(step: int, donor: int, patient: int) -> str:
+    return f"chain_{step}_{donor}_{patient}"

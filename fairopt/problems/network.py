@@ -1,0 +1,116 @@
+"""What flows and routings share: a directed graph of links, and trips across it."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import networkx as nx
+
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational
+from fairopt.problems.installed import amount, require_graph
+
+Node: TypeAlias = Hashable
+Link: TypeAlias = tuple[Node, Node]
+Path: TypeAlias = tuple[Node, ...]
+Trips: TypeAlias = Iterable[tuple[Any, ...]] | Mapping[Any, Any]
+
+
+class Trip(NamedTuple):
+    origin: Node
+    destination: Node
+    demand: Rational
+
+
+def simple_network(graph: "nx.Graph[Any]", fields: Iterable[str]) -> "nx.DiGraph[Node]":
+    """A directed copy in which the `fields` that a link has are exact.
+
+    A link that doubles another passes a node of its own, so that its nodes tell a path.
+    """
+    require_graph(graph)
+    network: nx.DiGraph[Node] = nx.DiGraph()
+    network.add_nodes_from(graph.nodes(data=True))
+    copies: Counter[Link] = Counter()
+    for tail, head, data in graph.to_directed(as_view=True).edges(data=True):
+        place = f"of the link from {quoted(str(tail))} to {quoted(str(head))}"
+        exact = {
+            field: amount(data[field], f"The {field} {place}")
+            for field in fields
+            if field in data and (field, data[field]) != ("capacity", float("inf"))
+        }
+        copies[tail, head] += 1
+        if copies[tail, head] > 1:
+            halfway = f"({tail}-{head} #{copies[tail, head]})"
+            network.add_edge(tail, halfway, **exact)
+            network.add_edge(halfway, head, delay=0)
+        elif tail != head:
+            network.add_edge(tail, head, **exact)
+    return network
+
+
+def links_from(network: "nx.DiGraph[Node]", origin: Node) -> list[Link]:
+    """The links open to a trip from `origin`. A node with `through` False can only be an end."""
+    return [
+        (tail, head)
+        for tail, head in network.edges
+        if head != origin and (tail == origin or network.nodes[tail].get("through", True))
+    ]
+
+
+def named_trips(network: "nx.DiGraph[Node]", trips: Trips) -> dict[Hashable, Trip]:
+    """From triples, from triples by name, or from demands by (origin, destination)."""
+    if not isinstance(trips, Mapping):
+        listed = [_trip(network, trip) for trip in trips] if isinstance(trips, Iterable) else []
+        named = dict(zip(_names(listed), listed, strict=True))
+    elif all(isinstance(trip, tuple | list) for trip in trips.values()):
+        named = {name: _trip(network, trip) for name, trip in trips.items()}
+    elif all(isinstance(ends, tuple) for ends in trips):
+        return named_trips(network, [(*ends, demand) for ends, demand in trips.items()])
+    else:
+        named = {}
+    if not named:
+        raise InputError("There are no trips. Give a list of (origin, destination, demand).")
+    return named
+
+
+def _trip(network: "nx.DiGraph[Node]", trip: object) -> Trip:
+    if not isinstance(trip, tuple | list) or len(trip) not in (2, 3):
+        raise InputError(f"The trip {quoted(str(trip))} is not (origin, destination, demand).")
+    origin, destination, demand = (*trip, 1)[:3]
+    for node in (origin, destination):
+        if node not in network:
+            raise no_path(origin, destination, f"{quoted(str(node))} is not in the network")
+    return Trip(origin, destination, amount(demand, f"The demand of the trip {quoted(str(trip))}"))
+
+
+def _names(trips: list[Trip]) -> list[Hashable]:
+    names = [f"{trip.origin} to {trip.destination}" for trip in trips]
+    uses, seen = Counter(names), Counter[str]()
+    numbered: list[Hashable] = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(f"{name} #{seen[name]}" if uses[name] > 1 else name)
+    return numbered
+
+
+def no_path(origin: Node, destination: Node, cause: str = "links go one way") -> InputError:
+    return InputError(
+        f"No path leads from {quoted(str(origin))} to {quoted(str(destination))}: {cause}. "
+        "Add a link, or remove the trip."
+    )
+
+
+def links_of(network: "nx.DiGraph[Node]", trip: Trip, path: Any) -> list[Link]:
+    """The links of a path that a caller gives for a trip."""
+    ends = (path[0], path[-1]) if isinstance(path, tuple | list) and path else None
+    if ends != trip[:2] or not nx.is_simple_path(network, list(path)):
+        raise InputError(
+            f"{quoted(str(path))} is not a path from {quoted(str(trip.origin))} to "
+            f"{quoted(str(trip.destination))}. List its nodes in order."
+        )
+    return list(pairwise(path))
+
+
+def path_text(path: Path) -> str:
+    return " > ".join(map(str, path))

@@ -1,0 +1,240 @@
+"""Each agent takes one path over links that slow with load, against selfish choice on arrival."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cache
+from itertools import islice, pairwise
+from typing import Any, Self, TypeAlias
+
+import networkx as nx
+
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational, over_common_denominator, whole_number
+from fairopt.problems.baselines import in_random_order
+from fairopt.problems.congestion import Latency, SharedLink, rounded, use
+from fairopt.problems.formats.lines import FilePath, TextFile
+from fairopt.problems.formats.links import read_links
+from fairopt.problems.formats.tntp import companion, is_tntp, read_tntp
+from fairopt.problems.installed import Baseline, InstalledProblem
+from fairopt.problems.model import ModelBuilder, Terms
+from fairopt.problems.network import (
+    Node,
+    Path,
+    Trip,
+    Trips,
+    links_from,
+    links_of,
+    named_trips,
+    no_path,
+    path_text,
+    simple_network,
+)
+
+Choices: TypeAlias = tuple[int | None, ...]
+"""Which of its paths each agent takes, or None while it has not arrived."""
+
+MAX_AGENTS = 60
+MAX_PATHS, FEW_PATHS = 200, 5
+MAX_POWER = 20
+
+
+class Routing(InstalledProblem[Path]):
+    """Each trip (origin, destination, demand) is an agent, whose cost is the time along its path.
+
+    A link takes `delay` + `slope` · load ** `power` to cross, by default 0, 0 and 1. An agent may
+    take any of its `paths` quickest paths on empty links: by default all, or 5 if it has over 200.
+    """
+
+    share_heading = "path"
+    baseline_label = "Random arrivals"
+
+    def __init__(
+        self,
+        graph: "nx.Graph[Any]",
+        trips: Trips,
+        *,
+        paths: int | None = None,
+        baseline: Any = None,
+    ) -> None:
+        self._network = simple_network(graph, Latency._fields)
+        named = named_trips(self._network, trips)
+        if len(named) > MAX_AGENTS:
+            raise InputError(
+                f"{len(named):,} agents are more than a routing's limit of {MAX_AGENTS}. Keep the "
+                "largest trips, as with --trips 12, or solve it as a flow."
+            )
+        self.trips = list(named.values())
+        most = None if paths is None else whole_number("paths", paths, 1, 10_000)
+        self._paths = [self._open_paths(trip, most) for trip in self.trips]
+        places = {ends: link for link, ends in enumerate(self._network.edges)}
+        self._routes = [
+            [[places[ends] for ends in pairwise(path)] for path in own] for own in self._paths
+        ]
+
+        model = ModelBuilder()
+        users: dict[int, dict[int, Rational]] = defaultdict(dict)
+        for agent, trip in enumerate(self.trips):
+            for link in self._add_choice(model, agent):
+                users[link][agent] = trip.demand
+        latencies = _latencies(self._network)
+        self._shared = {link: SharedLink(link, latencies[link], users[link]) for link in users}
+        times: list[Terms] = [{} for _ in self.trips]
+        for shared in self._shared.values():
+            for agent, terms in shared.add_to(model).items():
+                times[agent] |= terms
+        by_name = dict(zip(named, times, strict=True))
+        super().__init__(model, by_name, utilities=False, baseline=baseline)
+
+    @classmethod
+    def read(
+        cls,
+        network: FilePath,
+        trips: FilePath | None = None,
+        *,
+        largest: int | None = None,
+        paths: int | None = None,
+    ) -> Self:
+        """From two TNTP files, or one of links and agents. Only the `largest` trips are kept."""
+        file = TextFile(network)
+        graph: nx.Graph[str]
+        if from_tntp := trips is not None or is_tntp(file):
+            graph, demands = read_tntp(file, companion(network, trips))
+            _convert_bpr(graph)
+        else:
+            graph, demands = read_links(file)
+        if largest is not None:
+            kept = whole_number("The number of trips", largest, 1, 10**9)
+            demands = sorted(demands, key=lambda trip: -trip[2])[:kept]
+        whole = all(demand.denominator == 1 for *_, demand in demands)
+        if from_tntp and whole and sum(demand for *_, demand in demands) <= MAX_AGENTS:
+            demands = [
+                (start, end, 1) for start, end, demand in demands for _ in range(int(demand))
+            ]
+        with file.blamed():
+            problem = cls(graph, demands, paths=paths)
+        problem.notes = [*graph.graph.get("notes", ()), *problem.notes]
+        return problem
+
+    def share_text(self, share: Path) -> str:
+        return path_text(share)
+
+    def share_json(self, share: Path) -> object:
+        return list(map(str, share))
+
+    def _open_paths(self, trip: Trip, most: int | None) -> list[Path]:
+        roads: nx.DiGraph[Node] = nx.DiGraph()
+        roads.add_nodes_from(trip[:2])
+        links = links_from(self._network, trip.origin)
+        delays, _ = over_common_denominator([self._network.edges[e].get("delay", 0) for e in links])
+        # Of paths that are equally quick, those of fewer links come first.
+        lengths = [delay * len(links) + 1 for delay in delays]
+        roads.add_weighted_edges_from((*e, n) for e, n in zip(links, lengths, strict=True))
+        if not nx.has_path(roads, *trip[:2]):
+            raise no_path(*trip[:2])
+        by_delay = nx.shortest_simple_paths(roads, trip.origin, trip.destination, "weight")
+        paths = list(map(tuple, islice(by_delay, most or MAX_PATHS + 1)))
+        if most or len(paths) <= MAX_PATHS:
+            return paths
+        self.notes = [
+            f"An agent with more than {MAX_PATHS} paths chooses among the {FEW_PATHS} that are "
+            "quickest on empty links. --paths sets another number."
+        ]
+        return paths[:FEW_PATHS]
+
+    def _add_choice(self, model: ModelBuilder, agent: int) -> list[int]:
+        """The agent takes one path. The links that it may use decide which, so they branch."""
+        names = [model.continuous(f"path_{agent}_{at}") for at in range(len(self._routes[agent]))]
+        model.require(dict.fromkeys(names, 1), "==", 1, "an agent takes one path")
+        through: dict[int, Terms] = defaultdict(dict)
+        for name, route in zip(names, self._routes[agent], strict=True):
+            for link in route:
+                through[link][name] = 1
+        for link, terms in through.items():
+            terms[model.binary(use(agent, link))] = -1
+            model.require(terms, "==", 0, "an agent uses the links of its path")
+        return list(through)
+
+    def _natural_baseline(self) -> Baseline:
+        """In random order, each agent takes a path that is quickest then, counting its own load."""
+
+        @cache
+        def time(link: int, load: Rational) -> Rational:
+            return self._shared[link].latency.at(load)
+
+        def loads(choices: Choices) -> dict[int, Rational]:
+            totals: dict[int, Rational] = dict.fromkeys(self._shared, 0)
+            for trip, routes, choice in zip(self.trips, self._routes, choices, strict=True):
+                for link in () if choice is None else routes[choice]:
+                    totals[link] += trip.demand
+            return totals
+
+        def quickest(choices: Choices, agent: int) -> list[int]:
+            demand = self.trips[agent].demand
+            exact = [time(link, load + demand) for link, load in loads(choices).items()]
+            units = dict(zip(self._shared, over_common_denominator(exact)[0], strict=True))
+            times = [sum(map(units.__getitem__, route)) for route in self._routes[agent]]
+            least = min(times)
+            return [choice for choice, each in enumerate(times) if each == least]
+
+        def after(choices: Choices, agent: int, choice: int) -> Choices:
+            return (*choices[:agent], choice, *choices[agent + 1 :])
+
+        agents = range(len(self.trips))
+        nobody: Choices = (None,) * len(agents)
+        chances, draws = in_random_order(agents, nobody, quickest, after)
+        expected: list[Rational] = [0] * len(agents)
+        for choices, chance in chances.items():
+            load = loads(choices)
+            for agent, choice in enumerate(choices):
+                route = self._routes[agent][choice or 0]
+                expected[agent] += chance * sum(time(link, load[link]) for link in route)
+        return Baseline(
+            "selfish choice on arrival, in random order",
+            expected,
+            lambda: [(chance, self._taking(choices)) for choices, chance in chances.items()],
+            draws,
+        )
+
+    def _taking(self, choices: Choices) -> Terms:
+        values: Terms = {}
+        users: dict[int, list[int]] = defaultdict(list)
+        for agent, choice in enumerate(choices):
+            values[f"path_{agent}_{choice}"] = 1
+            for link in self._routes[agent][choice or 0]:
+                users[link].append(agent)
+        for link, agents in users.items():
+            values |= self._shared[link].values(agents)
+        return values
+
+    def _decode(self, values: Mapping[str, Rational]) -> list[Path]:
+        return [
+            next(path for choice, path in enumerate(paths) if f"path_{agent}_{choice}" in values)
+            for agent, paths in enumerate(self._paths)
+        ]
+
+    def _encode(self, shares: Sequence[Any]) -> Terms:
+        for trip, paths, path in zip(self.trips, self._paths, shares, strict=True):
+            links_of(self._network, trip, path)
+            if tuple(path) not in paths:
+                raise InputError(f"The path {quoted(path_text(path))} is not open to its agent.")
+        chosen = zip(self._paths, shares, strict=True)
+        return self._taking(tuple(paths.index(tuple(path)) for paths, path in chosen))
+
+
+def _latencies(network: "nx.DiGraph[Hashable]") -> list[Latency]:
+    links = [data for *_, data in network.edges(data=True)]
+    if not any(links):
+        raise InputError('No link takes any time. Give each a "delay", a "slope", or both.')
+    if any(data.get("power", 1) > MAX_POWER for data in links):
+        raise InputError(f"A link's power is above the limit of {MAX_POWER}. Lower it.")
+    return [Latency(**data) for data in links]
+
+
+def _convert_bpr(graph: Any) -> None:
+    """TNTP's time is delay · (1 + b · (load/capacity) ** power). Capacity 0 closes a link."""
+    for *link, data in list(graph.edges(keys=True, data=True)):
+        scale, power = data["delay"] * data["b"], min(data["power"], MAX_POWER)
+        if data["capacity"]:
+            data["slope"] = rounded(scale / rounded(data["capacity"], power))
+        elif data["b"]:
+            graph.remove_edge(*link)
