@@ -10,7 +10,7 @@ from pathlib import Path
 # Run as a script, Python would look for imports beside this file and not in the checkout.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks.claims import costs, figure, logs, machines, priorities, ratios
+from benchmarks.claims import conjecture, costs, figure, logs, machines, priorities, ratios
 from benchmarks.claims.effort import FULL, QUICK, Effort
 from benchmarks.claims.findings import Result
 from benchmarks.claims.report import render
@@ -22,8 +22,11 @@ def results(effort: Effort, seed: int, picture: Path | None, data: Path | None) 
     yield from ratios.results(effort, seed)
     yield from machines.results(effort, seed)
     yield from figure.results(effort, seed, picture)
+    yield from conjecture.results(effort)
     if data:
         yield from logs.results(effort, data)
+    if data and effort is FULL:
+        yield from conjecture.real_results(data)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

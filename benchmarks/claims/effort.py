@@ -22,6 +22,10 @@ class Effort:
     batches: int
     """Small batches cut from each real log."""
     log_machines: tuple[int, ...]
+    utilities: tuple[int, ...]
+    """What a task can be worth in the exhaustive check of the conjecture."""
+    rivals: int
+    """How many agents want the one prize."""
 
 
 FULL = Effort(
@@ -35,6 +39,8 @@ FULL = Effort(
     cloud=20_000,
     batches=2500,
     log_machines=(2, 8, 64),
+    utilities=(0, 1, 1000),
+    rivals=1000,
 )
 QUICK = Effort(
     jobs=3,
@@ -47,4 +53,6 @@ QUICK = Effort(
     cloud=100,
     batches=20,
     log_machines=(2,),
+    utilities=(1, 1000),
+    rivals=100,
 )

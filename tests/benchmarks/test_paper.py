@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate, permutations
 from pathlib import Path
 from random import Random
 
@@ -44,10 +45,12 @@ def test_the_proved_claims_meet_no_counterexample_and_the_others_their_smallest(
         "Baseline": "sizes 1, 2 on 2 machines",
         "Theorem 5, cheaper baseline": "sizes 1, 2, 3 on 2 machines",
         "Figure 1, all lotteries": "8 of 10",
+        "Conjecture, costs": "costs ((0, 1), (0, 100)) at ε = 1/10: 911/20 against 1",
     }
     numbered = [f"Lemma {i}" for i in (1, 2, 3)] + [f"Theorem {i}" for i in range(1, 7)]
     expected = dict.fromkeys([*findings, *numbered], "no counterexample")
-    expected |= dict.fromkeys(refuted, "refuted") | {"Theorem 3": "witnessed"}
+    expected |= dict.fromkeys(refuted, "refuted")
+    expected |= dict.fromkeys(["Theorem 3", "Conjecture, price"], "witnessed")
     assert {label: finding.verdict for label, finding in findings.items()} == expected
     for label, smallest in refuted.items():
         assert findings[label].evidence.startswith(smallest)
@@ -168,6 +171,39 @@ def test_theorem_3s_instance_binds_the_pareto_mechanism_and_not_lotteries():
     result = fairopt.certify(jobs("lower-bound.txt"), "0.05")
     assert result.mechanism.cost / result.unconstrained_cost > Fraction("5.4")
     assert result.optimum.cost / result.unconstrained_cost < Fraction("1.45")
+
+
+def test_one_draw_of_the_block_mechanism_can_break_theorem_6s_bound():
+    sizes = [1] * 40 + [90] * 2
+    draw = fairopt.schedule(sizes, TENTH, machines=2, mechanism="pareto", seed="290")
+    cost = sum(sum(accumulate(sizes[job] for job in order)) for order in draw.schedule)
+    optimum = 2 * sum(accumulate([1] * 20 + [90]))
+    assert (cost, optimum) == (2242, 640)
+    mean = fairopt.certify(sizes, TENTH, machines=2, method="bounds").mechanism.cost
+    assert mean < price(TENTH) * optimum < cost
+
+
+def test_undominated_mechanisms_can_outnumber_the_jobs_but_their_points_cannot():
+    sizes, points = (1, 1, 100), []
+    for priority in priorities.all_priorities(3):
+        orders = [o for o in permutations(range(3)) if sorted(o, key=priority.__getitem__) == [*o]]
+        times = [
+            Fraction(sum(sizes[j] for o in orders for j in o[: o.index(job) + 1]), len(orders))
+            for job in range(3)
+        ]
+        worst = max(2 * time / (102 + size) for time, size in zip(times, sizes, strict=True))
+        points.append((worst, sum(times)))
+    front = [p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)]
+    assert (len(front), len(set(front))) == (6, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "utilities", "cost"),
+    [("bad-task.csv", False, "911/20"), ("one-prize.csv", True, "-13027/40")],
+)
+def test_the_conjectures_instances_have_the_costs_of_its_proofs(name, utilities, cost):
+    problem = fairopt.problems.Assignment.read(MODELS / name, utilities=utilities)
+    assert fairopt.solve(problem, TENTH).cost == Fraction(cost)
 
 
 def test_the_pareto_mechanism_is_within_a_thousandth_of_the_optimum_on_the_long_logs(data):
