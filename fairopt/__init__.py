@@ -6,15 +6,18 @@ Each is imported on first use, so that the command can catch Ctrl-C from its fir
 __version__ = "0.2.0"
 
 
-def __getattr__(name: str) -> object:
+def _attached():
     import lazy_loader
 
-    find, _, public = lazy_loader.attach_stub(__name__, __file__)
+    return lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    find, _, public = _attached()
     globals()[name] = public if name == "__all__" else find(name)
     return globals()[name]
 
 
 def __dir__() -> list[str]:
-    from fairopt import __all__ as public
-
-    return list(public)
+    _, _, public = _attached()
+    return public

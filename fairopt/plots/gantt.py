@@ -31,8 +31,8 @@ def plot_draw(draw: "Draw", jobs: Jobs, ax: "Axes | None") -> "Axes":
         else:
             draw_lanes(axes, jobs, list(busy), list(busy.values()))
             axes.set_ylabel("Machine")
-        settings = f"{text.epsilon(draw.eps)}, seed {text.shortened(draw.seed, 24)}"
-        _finish(axes, f"Drawn from {draw.title}\n{settings}", jobs)
+        at = f" at {text.epsilon(draw.eps)}" * (draw.mechanism in ("optimal", "pareto"))
+        _finish(axes, f"Drawn from {draw.title}{at}\nSeed {text.shortened(draw.seed, 24)}", jobs)
     return axes
 
 
@@ -71,7 +71,7 @@ def _draw_jobs(axes: "Axes", draw: "Draw", jobs: Jobs) -> None:
     if not np.isnan(expected).any():
         label = "Expected finish" + ", at most" * draw.expected_is_bound
         axes.plot(expected, rows, "o", color=RED, markersize=4.5, label=label)
-    axes.plot(baseline, rows, "|", color="black", markersize=9, label="The same, in random order")
+    axes.plot(baseline, rows, "|", color="black", markersize=9, label="Mean finish in random order")
     name_rows(axes, jobs, listed)
     if len(draw.schedule) > 1:
         _mark_machines(axes, draw.schedule)

@@ -4,6 +4,8 @@ from fractions import Fraction
 from operator import add, le
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from fairopt import InputError, certify, rota
 from fairopt.rotas import rota as planning
@@ -11,6 +13,7 @@ from fairopt.rotas.counts import exhaustion
 from fairopt.rotas.walk import Walk
 from tests import brute
 from tests.reference import REFERENCE
+from tests.strategies import allowances, batches
 
 
 def cheapest(sizes, eps, rounds, machines):
@@ -32,12 +35,6 @@ def assert_sound(result, sizes):
     times = brute.expected(sizes, [(Fraction(1, result.rounds), s) for s in result.schedules])
     assert brute.is_fair(times, brute.baselines(sizes, result.machines), result.eps)
     assert result.lower_bound <= result.cost == sum(times)
-
-
-def small_case(seed):
-    rng = random.Random(seed)
-    sizes = brute.random_sizes(seed, 4)
-    return sizes, brute.random_eps(seed) / 2, rng.randint(1, 3), rng.choice([1, 1, 2, 3])
 
 
 def many_sizes(jobs):
@@ -69,19 +66,23 @@ def test_the_reference_rotas_are_found_and_proved(row):
     assert_sound(result, row["sizes"])
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_small_batches_agree_exactly_with_an_exhaustive_search(seed, no_walk):
-    sizes, eps, rounds, machines = small_case(seed)
+@given(batches(4), allowances.map(lambda eps: eps / 2), st.integers(1, 3), st.integers(1, 3))
+def test_small_batches_agree_exactly_with_an_exhaustive_search(
+    no_walk, sizes, eps, rounds, machines
+):
     result = rota(sizes, eps, rounds=rounds, machines=machines)
     assert (result.cost, result.grounds) == (cheapest(sizes, eps, rounds, machines), "exact")
     assert_sound(result, sizes)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_mip_agrees_with_an_exhaustive_search(seed, mip_alone):
-    rng = random.Random(seed)
-    sizes, eps = rng.choices(range(40), k=4), Fraction(rng.randint(0, 6), 100)
-    rounds, machines = rng.choice([(2, 1), (3, 1), (5, 1), (2, 2), (3, 2)])
+@settings(max_examples=24)
+@given(
+    st.lists(st.integers(0, 39), min_size=4, max_size=4),
+    st.integers(0, 6).map(lambda percent: Fraction(percent, 100)),
+    st.sampled_from([(2, 1), (3, 1), (5, 1), (2, 2), (3, 2)]),
+)
+def test_the_mip_agrees_with_an_exhaustive_search(mip_alone, sizes, eps, shape):
+    rounds, machines = shape
     result = rota(sizes, eps, rounds=rounds, machines=machines)
     assert result.cost == cheapest(sizes, eps, rounds, machines)
     assert result.status == ("infeasible" if result.cost is None else "optimal")
