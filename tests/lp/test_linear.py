@@ -150,6 +150,18 @@ def test_a_mixed_model_pays_a_fixed_charge_by_lottery(checked):
     checked(solution)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_mean_that_lies_along_an_unbounded_direction_is_kept(checked, sign):
+    # A free transfer must make up 7 between the agents, and the coin must fall each way equally.
+    model, transfer, _ = shared(low=None)
+    coin = model.add_variable("coin", cat="Binary")
+    model += sign * transfer - coin >= 0
+    costs = [sign * transfer, -sign * transfer, coin, -coin]
+    solution = fairopt.solve(fairopt.LinearProblem(model, costs, [7, -7, 0.5, -0.5]), 0)
+    assert solution.expected == (7, -7, 0.5, -0.5)
+    checked(solution)
+
+
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e16])
 @pytest.mark.parametrize("cat", ["Continuous", "Integer"])
 def test_the_units_of_a_row_change_nothing(checked, unit, cat):

@@ -17,6 +17,7 @@ from fairopt.lp.linear.model import Model, Row, Values, dot, plain
 from fairopt.lp.linear.relaxation import Relaxation
 
 _RETRIES = 100
+_REACH = 1000
 
 
 @dataclass(slots=True)
@@ -63,7 +64,8 @@ def decompose(model: Model, point: Values, deadline: Deadline) -> Iterator[tuple
 def _around(model: Model, point: Values) -> tuple[list[int], Values, Model]:
     """The variables that can move, the others' values, and a model of the former alone.
 
-    An integer variable keeps to the integers next to its value.
+    An integer variable keeps to the integers next to its value. Every variable gets bounds, since
+    in an unbounded face the mass could run out and leave a ray over.
     """
     free, fixed, face = [], {}, Model([], [], [], [])
     for variable, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
@@ -71,9 +73,10 @@ def _around(model: Model, point: Values) -> tuple[list[int], Values, Model]:
         if model.integer[variable]:
             lower, upper = math.floor(value), math.ceil(value)
         if value not in (lower, upper):
+            reach = _REACH * math.ceil(1 + abs(value))
             free.append(variable)
-            face.lower.append(lower)
-            face.upper.append(upper)
+            face.lower.append(-reach if lower is None else lower)
+            face.upper.append(reach if upper is None else upper)
             face.integer.append(model.integer[variable])
         elif value:
             fixed[variable] = value

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, rational
+from fairopt.exact import LARGEST, Rational, rational
 from fairopt.lp.linear.model import Form, Limit, Model, Row, plain
 from fairopt.lp.program import Expression, UserModel, Variable, expression_of
 
@@ -64,8 +65,12 @@ class Reader:
 
 
 def exact_number(value: object, where: str) -> Rational:
-    if type(value) is int or (type(value) is float and value.is_integer() and abs(value) < 1e15):
-        return int(value)
+    if type(value) is int or type(value) is float:
+        if abs(value) < 1e15 and value == int(value):
+            return int(value)
+    elif type(value) is Fraction and abs(int(value.numerator)) <= LARGEST * int(value.denominator):
+        # An exact expectation or a dual may be far longer than any number that a user types.
+        return plain(Fraction(int(value.numerator), int(value.denominator)))
     try:
         return plain(rational(value))
     except InputError as error:

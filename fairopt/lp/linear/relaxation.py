@@ -159,6 +159,8 @@ class Relaxation:
 
     def solve_mip(self, cutoff: float, deadline: Deadline) -> tuple[Floats | None, bool]:
         """HiGHS's own search for a point below the cutoff, and whether it says that none is."""
+        if self.run(deadline) == -math.inf:
+            return None, False
         highs = _quiet_highs()
         highs.passModel(self._highs.getLp())
         kinds = np.full(len(self.integers), highspy.HighsVarType.kInteger.value, dtype=np.uint8)
@@ -168,6 +170,8 @@ class Relaxation:
         highs.setOptionValue("mip_abs_gap", _TOLERANCE)
         highs.setOptionValue("objective_bound", cutoff)
         highs.setOptionValue("objective_target", min(cutoff, float(_LARGEST)))
+        # Python sees Ctrl-C only while it runs code of its own.
+        highs.cbMipInterrupt.subscribe(lambda event: None)
         highs.run()
         solution = highs.getSolution()
         if solution.value_valid and highs.getObjectiveValue() < cutoff:

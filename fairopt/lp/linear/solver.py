@@ -199,7 +199,7 @@ class LinearSolver:
         priced = sorted({variable for form in self._forms for variable in form.terms})
         loose = [names[v] for v in priced if None in (model.lower[v], model.upper[v])]
         return InputError(
-            "The model is unbounded: the agents' costs can fall without limit. Give bounds or "
+            "The model is unbounded: an agent's cost can fall without limit. Give bounds or "
             f"constraints to the variables that lack them, such as {quoted(', '.join(loose[:3]))}."
         )
 
