@@ -505,8 +505,8 @@ def one_machine_times(problem: Problem, sizes: list[int], rotations: Any) -> tup
 
     units = [number.denominator for share in shares for number in (share.base, share.step)]
     denominator = common_multiple([chances.common, *units], problem.budget)
-    steps = 2 * len(starts) + (3 + len(shares)) * len(sizes)
-    problem.budget.spend(steps, denominator, problem.total, keeping=len(starts) + len(sizes))
+    products = 2 * len(starts) + (3 + len(shares)) * len(sizes)
+    problem.budget.spend(products, denominator, problem.total, keeping=len(starts) + len(sizes))
     listed_chances = list(islice(chances.times(denominator), len(starts)))
     times = listed_rotation_times(sizes, starts, listed_chances)
     for share in shares:
@@ -560,8 +560,8 @@ def sloped_share(problem: Problem, sizes: list[int], head: int, rotation: dict[s
     slope, tail = rational(rotation["slope"], "a rotation's slope"), sizes[head:]
     work = sum(tail)
     require(work > 0, "a rotation with a slope needs a tail with some work")
-    longest = work * (slope.numerator + slope.denominator)
-    problem.budget.spend(5 * len(sizes), longest, work, keeping=len(tail))
+    width = work * (slope.numerator + slope.denominator)
+    problem.budget.spend(5 * len(sizes), width, work, keeping=len(tail))
     # Up to a constant, g_1 + … + g_i is step·rises[i]. If slope ≤ 1 the sum telescopes.
     step, rises = (slope, tail) if slope <= 1 else steep_rises(tail, slope)
     moment = Fraction(work * work + sum(map(mul, tail, tail)), 2)
@@ -918,8 +918,8 @@ class Bracket:
         m, blocks, eps, rest = self.problem.machines, self.blocks, self.eps, self.rest
         low, high, mean, free = self.low, self.high, self.mean, len(blocks) - conditioned
         cases, heads = self.cases(free), range(self.shortest + 1, self.longest + 1)
-        scale = high[-1] * self.one
-        self.problem.budget.spend(2 * len(cases) * len(heads), scale, scale)
+        width = high[-1] * self.one
+        self.problem.budget.spend(2 * len(cases) * len(heads), width, width)
         spread = running(m * sum(size * size for size in b) - sum(b) ** 2 for b in blocks)
 
         surely = possibly = 0
@@ -1172,8 +1172,9 @@ class Rationals(NamedTuple):
         return (numerator * (multiple // self.denominators[kind]) for numerator, kind in pairs)
 
     def over_common_denominator(self, budget: "Budget") -> tuple[list[int], int]:
-        steps, longest = len(self.numerators), max(self.numerators + self.denominators)
-        budget.spend(steps, self.common, longest, keeping=steps * (len(self.denominators) > 1))
+        products = len(self.numerators)
+        width = max(self.numerators + self.denominators)
+        budget.spend(products, self.common, width, keeping=products)
         return list(self.times(self.common)), self.common
 
 

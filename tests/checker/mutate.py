@@ -12,15 +12,18 @@ import ast
 import copy
 import gc
 import importlib
+import json
 import os
 import resource
 import signal
 import sys
 import tempfile
+from inspect import signature
 from pathlib import Path
-from unittest import mock
 
 import pytest
+
+from fairopt import checker
 
 HERE = Path(__file__).parent
 MODULES = ["fairopt.checker", "fairopt.verify.cases"]
@@ -68,9 +71,11 @@ def variants(node):
 def is_exempt(node):
     """Messages, limits and estimates of work decide no verdict. Each payment is still removed."""
     match node:
-        case ast.Call(ast.Attribute(attr="spend")) | ast.ClassDef("Budget") | ast.JoinedStr():
+        case ast.Call(ast.Attribute(attr="spend")) | ast.JoinedStr():
             return True
-        case ast.Assign([ast.Name(name)]) if name.startswith("MAX_"):
+        case ast.ClassDef("Budget") | ast.FunctionDef("words"):
+            return True
+        case ast.Assign([ast.Name(name)]) if name.startswith(("MAX_", "width", "products")):
             return True
         case ast.keyword("strict" | "frozen") | ast.arguments():
             return True
@@ -135,15 +140,25 @@ def first_failure(tests, module, tree):
 
 def replaying(test):
     """Hypothesis and brute force take ten times as long as the checker. So run them once, and
-    give every mutant the certificates that they built."""
-    certificates, verify = [], test.module.assert_accepted
-    with mock.patch.object(test.module, "assert_accepted", lambda _, c: certificates.append(c)):
-        test.obj(check=None)
+    require every mutant to accept and reject the same certificates."""
+    accepted, rejected = set(), set()
+
+    def record(certificate):
+        text = json.dumps(certificate)
+        rejected.add(text)
+        claim = checker.check_document(json.loads(text), len(text))
+        rejected.remove(text)
+        accepted.add(text)
+        return claim
 
     def replay(check):
-        for certificate in certificates:
-            verify(check, certificate)
+        for text in accepted:
+            checker.check_document(json.loads(text), len(text))
+        for text in rejected:
+            with pytest.raises(checker.CertificateError):
+                checker.check_document(json.loads(text), len(text))
 
+    test.obj(check=record)
     test.obj = replay
 
 
@@ -163,7 +178,9 @@ class Mutation:
     def pytest_runtestloop(self, session):
         tests = list(session.items)
         for test in tests:
-            if hasattr(test.obj, "hypothesis") and hasattr(test.module, "assert_accepted"):
+            if hasattr(test.obj, "hypothesis") and list(signature(test.obj).parameters) == [
+                "check"
+            ]:
                 replaying(test)
         gc.freeze()
         for module in map(importlib.import_module, MODULES):

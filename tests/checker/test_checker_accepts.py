@@ -64,11 +64,8 @@ def rotations(draw, length):
 
 def assert_accepted(check, certificate):
     claim, stated = check(certificate), certificate["claim"]
-    listed = stated["mechanism"].get("lottery")
-    assert claim.custom_schedules == (listed and len(listed["schedules"]))
     assert (str(claim.cost), str(claim.lower_bound)) == (stated["cost"], stated["lower_bound"])
     assert claim.verdict == stated["verdict"]
-    assert claim.weighted == ("weights" in certificate["problem"])
 
 
 @given(problems(), NUMBERS, st.data())
@@ -130,6 +127,9 @@ def test_a_lone_job_has_its_size_as_its_baseline(machines, check):
         ([4, 2, 6, 3], [2, 1, 3, "3/2"]),
         ([0, 0, 0, 0, 1], ["99/100", "100/101", 0, "1/2", 9]),
         ([3, 1, 3, 2, 0], [0, 0, "1/7", 0, 0]),
+        ([0, 0, 0, 1], ["3/7", "2/3", 1, 1]),
+        ([9, 1, 5], [10, 1, 5]),
+        ([101, 100, 1], [100, 99, 0]),
         ([9, 1, 8, 9], [1, 0, "9/10", 0]),
     ],
 )
@@ -138,3 +138,13 @@ def test_ties_zero_sizes_and_zero_weights_have_their_places_in_ratio_order(sizes
         assert_accepted(
             check, build(sizes, 1, weights=weights, mechanism={"name": "pareto", "k": k})
         )
+
+
+def test_the_claim_says_what_was_verified(check):
+    mechanism = {"name": "custom", "lottery": schedules(("1/4", [0, 1]), ("3/4", [1, 0]))}
+    # The jobs end at 5/2 and 9/4, against baselines of 2 and 5/2.
+    cost, eps = Fraction(29, 4), Fraction(1, 4)
+    assert check(build([1, 2], 1, weights=[2, 1], mechanism=mechanism)) == (
+        *("suboptimal", 2, 1, 1, "independent", Fraction(13, 2), 5),
+        *(("custom", None, cost, cost, eps, eps), True, 2),
+    )

@@ -38,6 +38,8 @@ GOOD = json.dumps(build([1, 2, 3], "1/8", mechanism=PARETO, multipliers=[0, 0, "
         ('"verdict"', '"note": 1, "verdict"', "claim must have exactly"),
         ('"bound": "ratio",', "", "proof must have the key bound"),
         ('"ratio"', '"mine"', "proof.bound must be ratio or subsets or blocks"),
+        ('["0", "0", "1/2"]', '["0", "0"]', "one number for each job"),
+        ('["0", "0", "1/2"]', '{"rate": "1/2", "note": 1}', "exactly the keys rate"),
         ('"ratio"', "[]", "proof.bound must be"),
         (
             '"lottery": "baseline"',
@@ -62,11 +64,28 @@ def test_a_damaged_file_is_rejected_with_its_cause(old, new, message, check):
         check(GOOD.replace(old, new, 1))
 
 
-@pytest.mark.parametrize("part", ["proof", "mechanism"])
+@pytest.mark.parametrize("part", ["problem", "proof", "mechanism"])
 def test_a_part_that_is_no_object_is_rejected(part, check):
     damaged = json.loads(GOOD)
-    (damaged if part == "proof" else damaged["claim"])[part] = 5
-    with pytest.raises(checker.CertificateError, match=f"{part} must be an object"):
+    (damaged if part in damaged else damaged["claim"])[part] = 5
+    with pytest.raises(checker.CertificateError, match=f"{part} must (be an object|have exactly)"):
+        check(damaged)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("machines", 0, "machines must be an integer from 1"),
+        ("rotations", [5], "a rotation must have exactly"),
+        ("rotations", [{"head": 2, "probabilities": ["1", "0"]}], "a probability for each job"),
+        ("rotations", {}, "must be a list"),
+        ("note", 1, "a queue must have exactly"),
+    ],
+)
+def test_a_damaged_queue_is_rejected(key, value, message, check):
+    damaged = build([1, 2, 3], 1, lottery=queues({"jobs": "all"}))
+    damaged["proof"]["lottery"]["queues"][0][key] = value
+    with pytest.raises(checker.CertificateError, match=message):
         check(damaged)
 
 

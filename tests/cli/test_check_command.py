@@ -1,8 +1,10 @@
 import json
 from pathlib import Path
 
+import pulp
 import pytest
 
+import fairopt
 from tests.checker.builder import build, schedules
 
 
@@ -38,3 +40,30 @@ def test_weights_and_a_custom_lottery_are_reported(run):
     assert "about the lottery of 2 schedules that the certificate lists" in words
     facts = json.loads(report(run, certificate, "--json"))
     assert (facts["weighted"], facts["custom_schedules"]) == (True, 2)
+
+
+def test_a_linear_certificate_is_checked_and_reported(run):
+    # The bad task costs one agent 1 and the other 100. The first may take it 11/20 of the time.
+    model = pulp.LpProblem()
+    first = model.add_variable("first", 0, 1, cat="Integer")
+    model += first <= 1
+    problem = fairopt.LinearProblem(model, [first, 100 - 100 * first], baseline=["1/2", 50])
+    fairopt.solve(problem, "0.1").write_certificate("proof.json")
+    words = " ".join(run("check proof.json").stdout.split())
+    assert words.startswith(
+        "Verified: the cheapest fair lottery costs 911/20. Model 2 agents, 1 var"
+    )
+    facts = json.loads(run("check proof.json --json").stdout)
+    assert (facts["status"], facts["outcomes"], facts["cost_exact"]) == ("optimal", 2, "911/20")
+
+    certificate = json.loads(Path("proof.json").read_text())
+    certificate["claim"]["cost"], certificate["proof"]["lottery"] = None, []
+    assert report(run, certificate).startswith("Verified: no fair lottery costs less than 45.55.")
+    certificate["claim"]["lower_bound"] = "46"
+    Path("proof.json").write_text(json.dumps(certificate))
+    assert run("check proof.json", 1).stdout.startswith("Rejected")
+
+
+def test_a_cost_too_large_for_a_float_is_still_given_as_json(run):
+    facts = json.loads(report(run, build([10**400, "1/3"], 0), "--json"))
+    assert facts["cost"] == 15 * 10**399

@@ -5,16 +5,17 @@ from typing import Annotated
 import typer
 
 from fairopt import text
-from fairopt.checker import CertificateError, check
+from fairopt.checker import CertificateError
 from fairopt.cli import options
 from fairopt.cli.reports.check import claim_json, print_claim
 from fairopt.cli.terminal import print_json
 from fairopt.errors import InputError, printable
+from fairopt.verify.check import check
 
 
 def run(
     certificate: Annotated[
-        str, typer.Argument(metavar="CERTIFICATE", help="A file from certify --certificate.")
+        str, typer.Argument(metavar="CERTIFICATE", help="A file that --certificate wrote.")
     ],
     json: options.Json = False,
 ) -> None:

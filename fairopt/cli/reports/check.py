@@ -5,6 +5,7 @@ from fractions import Fraction
 from fairopt import text
 from fairopt.checker import Claim
 from fairopt.exact import json_fields
+from fairopt.linear_checker import LinearClaim
 
 _VERDICTS = {"suboptimal": "not optimal", "undecided": "left undecided"}
 _TITLES = {
@@ -16,7 +17,10 @@ _TITLES = {
 }
 
 
-def claim_json(claim: Claim) -> dict[str, object]:
+def claim_json(claim: Claim | LinearClaim) -> dict[str, object]:
+    if isinstance(claim, LinearClaim):
+        bounds = json_fields(cost=claim.cost, lower_bound=claim.lower_bound)
+        return {"valid": True, **claim._asdict(), **bounds}
     name, k, cost, lower_bound, eps, eps_lower_bound = claim.mechanism
     return {
         "valid": True,
@@ -36,7 +40,28 @@ def claim_json(claim: Claim) -> dict[str, object]:
     }
 
 
-def print_claim(claim: Claim) -> None:
+def print_claim(claim: Claim | LinearClaim) -> None:
+    text.print_report(*(_linear(claim) if isinstance(claim, LinearClaim) else _scheduling(claim)))
+
+
+def _linear(claim: LinearClaim) -> list[str]:
+    bound = text.number(claim.lower_bound, text.DOWN)
+    if claim.cost is None:
+        answer = f"no fair lottery costs less than {bound}. None is listed"
+    else:
+        answer = f"the cheapest fair lottery costs {_amount(claim.lower_bound, claim.cost)}"
+    parts = {"agent": claim.agents, "variable": claim.variables, "constraint": claim.constraints}
+    leaves = "1 leaf" if claim.leaves == 1 else f"{claim.leaves:,} leaves"
+    rows = [
+        ["Model", ", ".join(text.count(amount, noun) for noun, amount in parts.items())],
+        ["Lottery", text.count(claim.outcomes, "outcome")],
+        ["Lower bound", f"a branch-and-bound tree of {leaves}"],
+    ]
+    note = "A utility counts as a negative cost." * (claim.lower_bound < 0)
+    return [text.paragraph(f"Verified: {answer}."), text.table(rows, left=(0, 1)), note]
+
+
+def _scheduling(claim: Claim) -> list[str]:
     mechanism, verdict = claim.mechanism, _VERDICTS.get(claim.verdict, claim.verdict)
     title = _TITLES.get(mechanism.name, f"{mechanism.name.capitalize()} mechanism")
     title = title.format(k=mechanism.k)
@@ -48,11 +73,8 @@ def print_claim(claim: Claim) -> None:
         ["Mechanism's cost", _amount(mechanism.lower_bound, mechanism.cost)],
         ["Its own fairness", _amount(mechanism.eps_lower_bound, mechanism.eps)],
     ]
-    text.print_report(
-        text.paragraph(f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}."),
-        text.table(rows, left=(0, 1)),
-        _scope(claim),
-    )
+    answer = text.paragraph(f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}.")
+    return [answer, text.table(rows, left=(0, 1)), _scope(claim)]
 
 
 def _amount(low: Fraction, high: Fraction) -> str:
