@@ -19,8 +19,10 @@ from typing import Any, NamedTuple
 FORMAT = "fairopt-linear-certificate"
 MAX_BYTES = 10**9
 MAX_DIGITS = 50_000
-BASE_WORK = 2 * 10**10
-WORK_PER_BYTE = 30_000
+MAX_WORK = 2 * 10**10
+MAX_WORK_PER_BYTE = 30_000
+MAX_SPACE = 3 * 10**8
+MAX_SPACE_PER_BYTE = 200
 
 
 class CertificateError(ValueError):
@@ -68,7 +70,7 @@ def check_document(document: Any, length: int) -> LinearClaim:
     claim = fields(document["claim"], "claim", "cost lower_bound")
     proof = fields(document["proof"], "proof", "lottery multipliers cuts tree")
 
-    budget = Budget(BASE_WORK + WORK_PER_BYTE * length)
+    budget = Budget(MAX_WORK + MAX_WORK_PER_BYTE * length, MAX_SPACE + MAX_SPACE_PER_BYTE * length)
     model = read_model(document["model"], budget)
     agents = [read_agent(model, agent) for agent in listed(document["agents"], "agents")]
     require(len(agents) > 0, "there are no agents")
@@ -93,9 +95,15 @@ def check_document(document: Any, length: int) -> LinearClaim:
 
 @dataclass
 class Budget:
-    """What is left for arithmetic, roughly in nanoseconds, so that no small file takes long."""
+    """Roughly the nanoseconds and the bytes that are left, so that no small file takes many."""
 
     left: int
+    space: int
+
+    def keep(self, count: int, number: int) -> None:
+        """Pay ahead for holding `count` numbers as long as this one."""
+        self.space -= count * (number.bit_length() // 8)
+        require(self.space >= 0, "checking it would take too much memory for its length")
 
     def spend(self, steps: int, *factors: int) -> None:
         """Pay ahead for `steps` products of numbers as long as these."""
@@ -304,12 +312,14 @@ def tree_bound(model: Model, objective: Vector, tree: Any) -> Fraction:
 
 def dual_bound(model: Model, objective: Vector, texts: Any) -> Fraction:
     """c·x = y·Ax + (c − yA)·x for any duals y, and each term is least at one of its bounds."""
-    keys = mapping(texts, "duals")
+    keys, space = mapping(texts, "duals"), model.budget.space
     known = all(ROW.fullmatch(key) and int(key) < len(model.rows) for key in keys)
     require(known, "a dual is for no row of the model")
     duals = vector({int(key): text for key, text in keys.items()}, "a dual", model.budget)
     steps = sum(len(model.rows[index].terms) + 1 for index in duals.entries)
     model.budget.spend(steps, duals.largest, model.largest)
+    model.budget.keep(len(model.places), duals.largest)
+    model.budget.space = space  # A leaf's numbers are let go before the next is read.
     unit = math.lcm(objective.denominator, duals.denominator)
     cost_scale, dual_scale = unit // objective.denominator, unit // duals.denominator
     for factors in ((objective.largest, cost_scale), (duals.largest, dual_scale, model.largest)):
@@ -365,6 +375,7 @@ def over_one_denominator(ratios: dict[int, tuple[int, int]], budget: Budget) -> 
     common = common_denominator((denominator for _, denominator in ratios.values()), budget)
     longest = max((max(abs(top), bottom) for top, bottom in ratios.values()), default=1)
     budget.spend(2 * len(ratios), common, longest)
+    budget.keep(len(ratios), common)
     return Vector({i: top * (common // bottom) for i, (top, bottom) in ratios.items()}, common)
 
 
@@ -379,7 +390,8 @@ def combination(weights: list[Fraction], vectors: list[Vector], budget: Budget) 
     factors, denominator = over_one_denominator(ratios, budget)
     sums: dict[int, int] = {}
     for factor, part in zip(factors.values(), vectors, strict=True):
-        budget.spend(20 * len(part.entries), factor, part.largest)
+        budget.spend(len(part.entries), factor, part.largest)
+        budget.keep(len(part.entries), factor * part.largest)
         for i, value in part.entries.items():
             sums[i] = sums.get(i, 0) + factor * value
     return Vector(sums, denominator)

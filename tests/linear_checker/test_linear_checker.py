@@ -1,0 +1,472 @@
+"""Certificates written by hand, with no help from the solver, and those that releases wrote."""
+
+import ast
+import copy
+import json
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import fairopt
+from fairopt import linear_checker
+
+STORED = Path(__file__).parents[1] / "stored" / "linear-certificates"
+
+
+def variable(lower, upper, integer=False):
+    return {"lower": lower, "upper": upper, "integer": integer}
+
+
+def row(lower, upper, **terms):
+    return {"terms": terms, "lower": lower, "upper": upper}
+
+
+def agent(baseline, eps="0", constant="0", **terms):
+    return {"name": "", "terms": terms, "constant": constant, "baseline": baseline, "eps": eps}
+
+
+def entry(probability, **outcome):
+    return {"probability": probability, "outcome": outcome}
+
+
+def cut(lower, duals, **terms):
+    return {"terms": terms, "lower": lower, "duals": duals}
+
+
+def branch(name, at):
+    return {"branch": name, "at": at}
+
+
+X, Z = variable("0", "3", True), variable("1/2", "2")
+FIRST, SECOND = agent("3", x="1"), agent("3", constant="1", z="1")
+LEAF, RAY = {"duals": {}}, {"ray": {"0": "1"}}
+
+
+def certificate(**changes):
+    """An integer x with 3 ≤ 2x ≤ 5 and a real z ≥ 1/2. The agents pay x and z + 1."""
+    parts = {
+        "variables": {"x": X, "z": Z},
+        "constraints": [row("3", "5", x="2")],
+        "agents": [FIRST, SECOND],
+        "cost": "7/2",
+        "lower_bound": "7/2",
+        "lottery": [entry("1", x="2", z="1/2")],
+        "multipliers": ["0", "0"],
+        "cuts": [],
+        "tree": [branch("x", "1"), RAY, LEAF],
+    } | changes
+
+    def pick(keys):
+        return {key: parts[key] for key in keys.split()}
+
+    return {
+        "format": "fairopt-linear-certificate",
+        "version": 1,
+        "model": pick("variables constraints"),
+        "agents": parts["agents"],
+        "claim": pick("cost lower_bound"),
+        "proof": pick("lottery multipliers cuts tree"),
+    }
+
+
+def bound_alone(lower_bound, **changes):
+    return certificate(cost=None, lottery=[], lower_bound=lower_bound, **changes)
+
+
+def check(document):
+    return linear_checker.check_document(document, 0)
+
+
+def rejects(document, message):
+    with pytest.raises(linear_checker.CertificateError, match=message):
+        check(document)
+
+
+def test_the_claim_is_returned_with_the_sizes_of_its_proof():
+    half = Fraction(7, 2)
+    assert check(certificate()) == ("optimal", 2, 2, 1, 1, 2, half, half)
+    assert check(certificate(tree=[LEAF], lower_bound="3/2")) == (
+        "feasible",
+        2,
+        2,
+        1,
+        1,
+        1,
+        half,
+        1.5,
+    )
+    assert check(bound_alone("7/2")) == ("unknown", 2, 2, 1, 0, 2, None, half)
+
+
+ONLY_X = {"agents": [agent("9", x="2/3", z="0")], "multipliers": ["0"]}
+RIGHT = {
+    "a dual on a lower bound": bound_alone("3", tree=[{"duals": {"0": "1/2"}}]),
+    # −5/3 from the row, and x costs 1 + 2/3 at its lower bound 0.
+    "a dual on an upper bound": bound_alone("-1/6", tree=[{"duals": {"0": "-1/3"}}]),
+    # 3·2 from the row, and x costs 1 − 4 at its upper bound 3.
+    "a negative reduced cost": bound_alone("-3/2", tree=[{"duals": {"0": "2"}}]),
+    "a dual of 0 needs no bound": bound_alone(
+        "3/2", constraints=[row(None, None, x="2")], tree=[{"duals": {"0": "0"}}]
+    ),
+    "a reduced cost of 1 needs only a lower bound": bound_alone(
+        "1", variables={"x": variable("0", None), "z": variable("0", None)}, tree=[LEAF]
+    ),
+    "a reduced cost of -1 needs only an upper bound": bound_alone(
+        "-2", agents=[agent("0", z="-1")], multipliers=["0"], tree=[LEAF]
+    ),
+    "a ray by a hair": certificate(tree=[branch("x", "1"), {"ray": {"0": "1/9"}}, LEAF]),
+    "the least of the leaves": bound_alone("3/2", tree=[branch("x", "1"), LEAF, LEAF]),
+    "a branch within each branch": certificate(
+        tree=[
+            branch("x", "1"),
+            branch("x", "0"),
+            RAY,
+            RAY,
+            branch("x", "2"),
+            LEAF,
+            {"ray": {"0": "-1"}},
+        ]
+    ),
+    "a cut by rounding": certificate(
+        cuts=[cut("2", {"0": "1/2"}, x="1")], tree=[{"duals": {"1": "1"}}]
+    ),
+    "a cut that is weaker than it could be": certificate(cuts=[cut("1", {"0": "1/2"}, x="1")]),
+    "a cut with no terms": certificate(cuts=[cut("0", {})]),
+    "rounding to a multiple of 2/3": bound_alone("4/3", tree=[{"duals": {"0": "1/3"}}], **ONLY_X),
+    # 6x + 10k ≥ 9 − 10 in the relaxation, and is even.
+    "rounding to the gcd": bound_alone(
+        "0",
+        variables={"x": X, "k": variable("-1", "0", True)},
+        agents=[agent("99", x="6", k="10")],
+        multipliers=["0"],
+        tree=[{"duals": {"0": "3"}}],
+    ),
+    # The cap is −4 + 1, and the weight on z + 1 is 3/2: 2 + 3/2·3/2 + 1/2·3.
+    "a multiplier and a negative baseline": bound_alone(
+        "23/4", agents=[FIRST, agent("-4", "1/4", "1", z="1")], multipliers=["0", "1/2"]
+    ),
+    "a cap that is met exactly, and a variable left out": certificate(
+        variables={"x": X, "z": Z, "w": variable("0", "1")},
+        constraints=[row("3", "5", x="2"), row("5", "14", z="6", x="1", w="1")],
+        agents=[agent("2", x="1", w="5"), agent("3/2", "1/9", "1", z="2/3")],
+        lottery=[entry("1/3", x="2", z="2"), entry("2/3", x="2", z="1/2")],
+        cost="11/3",
+        lower_bound="10/3",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_a_right_proof_is_accepted(name):
+    assert check(RIGHT[name]).lower_bound == Fraction(RIGHT[name]["claim"]["lower_bound"])
+
+
+def playing(cost, *lottery, **changes):
+    return certificate(cost=cost, lottery=list(lottery), **changes)
+
+
+GOOD, DEAR = {"x": "2", "z": "1/2"}, {"x": "2", "z": "2"}
+FORGED = [
+    ("probability is not positive", playing("2", entry("2", **GOOD), entry("-1", **DEAR))),
+    ("probability is not positive", playing("7/2", entry("1", **GOOD), entry("0", **DEAR))),
+    ("do not sum to 1", playing("9/4", entry("1/2", **GOOD))),
+    ("do not sum to 1", playing("19/4", entry("3/2", **GOOD))),
+    ("do not sum to 1", playing("1")),
+    ("breaks a variable's bound", playing("10/3", entry("1", x="2", z="1/3"))),
+    ("breaks a variable's bound", playing("3", entry("1", x="2"))),
+    (
+        "breaks a variable's bound",
+        playing(
+            "17/4",
+            entry("1/2", **GOOD),
+            entry("1/2", **DEAR),
+            variables={"x": X, "z": variable("1/2", "19/10")},
+        ),
+    ),
+    (
+        "breaks a variable's bound",
+        playing("7/2", entry("1", **GOOD), variables={"w": variable(None, "-1/2"), "x": X, "z": Z}),
+    ),
+    (
+        "breaks a variable's bound",
+        playing("7/2", entry("1", **GOOD), variables={"w": variable("1/2", None), "x": X, "z": Z}),
+    ),
+    ("is not integral", playing("3", entry("1", x="3/2", z="1/2"))),
+    ("breaks the cap of agent 1", certificate(agents=[FIRST, agent("7/5", "1/15", "1", z="1")])),
+    ("eps is negative", certificate(agents=[agent("3", "-1/3", x="1"), SECOND])),
+    ("multiplier is negative", certificate(multipliers=["-1/2", "0"], lower_bound="4")),
+    (
+        "do not prove it",
+        bound_alone("9/2", cuts=[cut("3", {"0": "1/2"}, x="1")], tree=[{"duals": {"1": "1"}}]),
+    ),
+    ("do not prove it", bound_alone("2", cuts=[cut("1", {}, z="1")], tree=[{"duals": {"1": "1"}}])),
+    ("coefficients must be integers", certificate(constraints=[row("3", "5", x="2/3")])),
+    ("must be an integer", bound_alone("7/2", tree=[branch("x", "1/2"), RAY, LEAF])),
+    (
+        "not an integer",
+        bound_alone(
+            "2",
+            tree=[branch("z", "0"), {"ray": {"1": "1"}}, LEAF],
+            constraints=[row("3", "5", x="2"), row("1/2", None, z="1")],
+        ),
+    ),
+    ("does not prove its leaf empty", bound_alone("9/2", tree=[branch("x", "2"), RAY, LEAF])),
+    (
+        "does not prove its leaf empty",
+        bound_alone("9/2", tree=[branch("x", "2"), {"ray": {}}, LEAF]),
+    ),
+    (
+        "ends before each branch",
+        bound_alone(
+            "-1", agents=[agent("9", x="-1")], multipliers=["0"], tree=[branch("x", "1"), LEAF]
+        ),
+    ),
+    ("goes on after its last leaf", bound_alone("3/2", tree=[LEAF, LEAF])),
+    ("must be a boolean", certificate(variables={"x": variable("0", "3", 1), "z": Z})),
+    ("name must be text", certificate(agents=[FIRST | {"name": 1}, SECOND])),
+    ("version", certificate() | {"version": 2}),
+    ("version", certificate() | {"version": 0}),
+    ("version", certificate() | {"version": True}),
+    ("format", certificate() | {"format": "fairopt-certificate"}),
+]
+
+
+@pytest.mark.parametrize(("message", "document"), FORGED)
+def test_a_forgery_is_rejected_by_one_rule_and_passes_without_it(message, document, monkeypatch):
+    rejects(document, message)
+    require = linear_checker.require
+    monkeypatch.setattr(
+        linear_checker, "require", lambda holds, rule: require(holds or message in rule, rule)
+    )
+    assert check(document).lower_bound == Fraction(document["claim"]["lower_bound"])
+
+
+def with_extra_key(*path):
+    document = part = copy.deepcopy(certificate(cuts=[cut("0", {})]))
+    for key in path:
+        part = part[key]
+    part["note"] = ""
+    return document
+
+
+WRONG = [
+    ("breaks constraint 0", playing("5/2", entry("1", x="1", z="1/2"))),
+    ("breaks constraint 0", playing("9/2", entry("1", x="3", z="1/2"))),
+    ("claim.cost is not .* about 3.5$", certificate(cost="3")),
+    ("claim.cost is not", certificate(cost="4")),
+    ("claim.cost: a number", certificate(cost=None)),
+    ("claim.lower_bound is not", certificate(lower_bound="4")),
+    ("claim.lower_bound is not", certificate(lower_bound="3")),
+    (
+        "about 0.33333333333333333333$",
+        bound_alone("0", agents=[agent("9", constant="1/3")], multipliers=["0"]),
+    ),
+    ("bound that is missing", certificate(variables={"x": X, "z": variable(None, "2")})),
+    ("bound that is missing", certificate(constraints=[row(None, "5", x="2")])),
+    ("bound that is missing", certificate(cuts=[cut("0", {})], tree=[{"duals": {"1": "-1"}}])),
+    ("for no row", certificate(cuts=[cut("3", {"1": "1"}, x="1")])),
+    ("for no row", certificate(tree=[{"duals": {"2": "1"}}])),
+    ("for no row", certificate(tree=[{"duals": {"0": "0", "-1": "1"}}])),
+    ("for no row", certificate(tree=[{"duals": {"00": "1"}}])),
+    ("no leaf with duals", certificate(tree=[])),
+    ("names no variable", certificate(tree=[branch("y", "1"), RAY, LEAF])),
+    ("names no variable", certificate(tree=[branch([], "1"), RAY, LEAF])),
+    ("not in the model", playing("7/2", entry("1", y="1", **GOOD))),
+    ("no agents", certificate(agents=[])),
+    ("one number for each agent", certificate(multipliers=["0"])),
+    ("one number for each agent", certificate(multipliers=["0"] * 3)),
+    ("must be a list", certificate(multipliers="00")),
+    ("must be an object", certificate(tree=[{"duals": []}])),
+    ("exactly the keys", certificate(tree=[5])),
+    ("format", []),
+    *(
+        ("a number must be text", certificate(lower_bound=text))
+        for text in (3.5, "3.5", "7/0", "+7/2", "7/2\n", "٧/2")
+    ),
+    *(
+        ("exactly the keys", with_extra_key(*path))
+        for path in [
+            (),
+            ("model",),
+            ("model", "variables", "x"),
+            ("model", "constraints", 0),
+            ("agents", 0),
+            ("claim",),
+            ("proof",),
+            ("proof", "lottery", 0),
+            ("proof", "cuts", 0),
+            *(("proof", "tree", place) for place in range(3)),
+        ]
+    ),
+]
+
+
+@pytest.mark.parametrize(("message", "document"), WRONG)
+def test_a_wrong_claim_or_form_is_rejected(message, document):
+    rejects(document, message)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "lower_bound", "leaves"),
+    [
+        ("bound-alone", "None", "911/20", 1),
+        ("branches", "-671909/1000", "-671909/1000", 31),
+        ("cut-short", "-2085/4", "-1224", 1),
+        ("cuts", "170456/795", "170456/795", 1),
+        ("mixed", "3721/600", "3721/600", 1),
+        ("utilities", "-103/5", "-103/5", 1),
+    ],
+)
+def test_a_stored_certificate_checks(name, cost, lower_bound, leaves):
+    for check_file in (fairopt.check, linear_checker.check):
+        claim = check_file(STORED / f"{name}.json")
+        assert (str(claim.cost), str(claim.lower_bound), claim.leaves) == (
+            cost,
+            lower_bound,
+            leaves,
+        )
+
+
+def test_any_value_in_any_place_is_accepted_or_rejected_without_a_crash():
+    def spoil(holder):
+        for key in list(holder) if isinstance(holder, dict) else range(len(holder)):
+            kept = holder[key]
+            for holder[key] in (None, True, -1, 0.5, "", "-7/3", "x", [], [[]], {}, {"0": None}):
+                yield
+            holder[key] = kept
+            if isinstance(kept, dict | list):
+                yield from spoil(kept)
+
+    document, rejected = copy.deepcopy(certificate(cuts=[cut("2", {"0": "1/2"}, x="1")])), 0
+    for _ in spoil(document):
+        try:
+            assert check(document).cost == Fraction(7, 2)
+        except linear_checker.CertificateError:
+            rejected += 1
+    assert rejected > 500
+
+
+def test_numbers_have_a_limit_beyond_that_of_pythons_int(monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_DIGITS", 5000)
+
+    def with_baseline(text):
+        return bound_alone("7/2", agents=[agent(text, x="1"), SECOND])
+
+    assert check(with_baseline(f"-{'9' * 5000}/{'7' * 5000}")).agents == 2
+    rejects(with_baseline("9" * 5001), "over 5,000 digits")
+    rejects(with_baseline("1/" + "9" * 5001), "over 5,000 digits")
+    assert check(bound_alone(f"{7 * 10**700}/{2 * 10**700}")).lower_bound == 3.5
+
+
+def test_a_common_denominator_has_a_limit(monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_DIGITS", 2)
+    assert check(certificate(variables={"x": X, "z": Z, "w": variable("0", f"1/{2**15}")}))
+    rejects(certificate(variables={"x": X, "z": Z, "w": variable("0", f"1/{2**16}")}), "too long")
+
+
+def test_the_work_allowed_grows_with_the_length_of_the_file(monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_WORK", 0)
+    rejects(certificate(), "too much work")
+    assert linear_checker.check_document(certificate(), 2).status == "optimal"
+
+
+LONG = str(10**2000 + 1)
+MANY = {f"w{place}": variable("0", None, True) for place in range(300)}
+ALL = dict.fromkeys(MANY, "1")
+WIDE = {"variables": {"x": X, "z": Z} | MANY}
+CHAIN = [branch("x", "1"), RAY] * 100
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {**WIDE, "tree": [*CHAIN, LEAF]},
+        {
+            **WIDE,
+            "constraints": [row("3", "5", x="2")] * 99,
+            "lottery": [entry("1/200", **GOOD)] * 200,
+        },
+        {"constraints": [row("3", "5", x="2"), row("0", None, x=LONG)], "tree": [*CHAIN, LEAF]},
+        {"variables": {"x": variable("0", LONG, True), "z": Z}, "tree": [*CHAIN, LEAF]},
+        {"tree": [branch("x", f"-{LONG}"), RAY, *CHAIN, LEAF]},
+        {**WIDE, "agents": [agent("3", x="1", **ALL | {"w0": f"1/{LONG}"}), SECOND]},
+    ],
+)
+def test_work_that_outgrows_the_file_is_refused(changes, monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_WORK", 3 * 10**6)
+    assert check(certificate(**WIDE))
+    assert check(certificate(tree=[*CHAIN, LEAF])).leaves == 101
+    rejects(certificate(**changes), "too much work")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"variables": {"x": X, "z": variable(f"1/{LONG}", "2")} | MANY},
+        {**WIDE, "agents": [agent("3", x="1", **ALL), SECOND], "multipliers": [LONG, "0"]},
+        {**WIDE, "tree": [{"duals": {"0": LONG}}]},
+    ],
+)
+def test_memory_that_outgrows_the_file_is_refused(changes, monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_SPACE", 10**4)
+    assert check(certificate(tree=[branch("x", "1"), {"ray": {"0": LONG}}] * 9 + [LEAF]))
+    rejects(certificate(**changes), "too much memory")
+    with pytest.raises(linear_checker.CertificateError, match=r"claim\.lower_bound"):
+        linear_checker.check_document(certificate(**changes), 10**4)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "not a certificate's JSON: Expecting value"),
+        ("1" * 5000, "JSON: Exceeds the limit .* digits$"),
+        ("[" * 200_000, "nested too deeply"),
+        ('{"a": 1, "a": 2}', "a key is repeated"),
+        (json.dumps(certificate()).encode("utf-16").decode("latin-1"), "not UTF-8"),
+    ],
+    ids=["empty", "long", "deep", "repeated", "utf-16"],
+)
+def test_a_file_that_is_not_strict_json_is_rejected(text, message, tmp_path):
+    (tmp_path / "proof.json").write_text(text, encoding="latin-1")
+    with pytest.raises(linear_checker.CertificateError, match=message):
+        linear_checker.check(tmp_path / "proof.json")
+
+
+def test_a_file_has_a_greatest_length(monkeypatch):
+    path = STORED / "utilities.json"
+    monkeypatch.setattr(linear_checker, "MAX_BYTES", path.stat().st_size)
+    assert linear_checker.check(path).status == "optimal"
+    monkeypatch.setattr(linear_checker, "MAX_BYTES", path.stat().st_size - 1)
+    with pytest.raises(linear_checker.CertificateError, match="the file has over"):
+        linear_checker.check(path)
+
+
+def test_fairopt_rejects_with_its_one_error_class(tmp_path):
+    (tmp_path / "proof.json").write_text(json.dumps(certificate(cost="3")))
+    with pytest.raises(fairopt.CertificateError, match=r"claim\.cost"):
+        fairopt.check(tmp_path / "proof.json")
+
+
+def test_the_script_says_why_and_sets_its_status(tmp_path, capsys):
+    path = tmp_path / "proof.json"
+    assert linear_checker.main([]) == linear_checker.main([str(STORED / "cuts.json")] * 2) == 2
+    assert "usage" in capsys.readouterr().err
+    assert linear_checker.main([str(path)]) == 2
+    assert "Cannot read" in capsys.readouterr().err
+    path.write_text(json.dumps(certificate(cost="3")))
+    assert linear_checker.main([str(path)]) == 1
+    assert capsys.readouterr().out.startswith("Rejected: claim.cost")
+    path.write_text(json.dumps(certificate()))
+    assert linear_checker.main([str(path)]) == 0
+    assert capsys.readouterr().out.startswith("Verified: optimal.\n  agents: 2\n")
+
+
+def test_it_runs_with_nothing_installed_and_uses_no_floats():
+    source = Path(linear_checker.__file__)
+    command = [sys.executable, "-I", "-S", source, STORED / "utilities.json"]
+    assert "cost: about -20.6" in subprocess.run(command, capture_output=True, text=True).stdout
+    nodes = list(ast.walk(ast.parse(source.read_bytes())))
+    assert not any(isinstance(getattr(node, "value", None), float) for node in nodes)
