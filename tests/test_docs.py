@@ -58,6 +58,7 @@ def test_each_command_prints_what_the_page_shows(page):
         "docs/sweeps.md",
         "docs/outputs.md",
         "docs/your-own-mechanism.md",
+        "docs/your-own-problem.md",
         "docs/problems/README.md",
         *PROBLEMS,
     ],

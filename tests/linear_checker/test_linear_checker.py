@@ -330,6 +330,11 @@ def test_a_stored_certificate_checks(name, cost, lower_bound, leaves):
         )
 
 
+def test_the_documented_example_checks():
+    page = (Path(__file__).parents[2] / "docs" / "linear-certificates.md").read_text("utf-8")
+    assert check(json.loads(page.split("```json")[1].split("```")[0])).cost == 2
+
+
 def test_any_value_in_any_place_is_accepted_or_rejected_without_a_crash():
     def spoil(holder):
         for key in list(holder) if isinstance(holder, dict) else range(len(holder)):
