@@ -11,7 +11,7 @@ from pathlib import Path
 # Run as a script, Python would look for imports beside this file and not in the checkout.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks.timing import checking, logs, mechanisms, methods, million, problems, rotas
+from benchmarks.timing import checking, logs, mechanisms, methods, million, problems, rotas, widths
 
 PARTS: dict[str, Callable[[], None]] = {
     "million": million.report,
@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "checking": checking.report,
     "rotas": rotas.report,
     "logs": logs.report,
+    "widths": widths.report,
     "problems": problems.report,
 }
 

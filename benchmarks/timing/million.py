@@ -37,6 +37,17 @@ def commands(count: int, repeats: int, folder: Path) -> Rows:
         ("frontier", "frontier", jobs),
         ("schedule --names", "schedule", jobs, "--names"),
         ("certify --machines 8", "certify", jobs, "--machines", 8),
+        (
+            "certify --machines 8 --certificate",
+            "certify",
+            jobs,
+            "--machines",
+            8,
+            "--certificate",
+            proof,
+        ),
+        ("check, 8 machines", "check", proof),
+        ("schedule --machines 8 --names", "schedule", jobs, "--machines", 8, "--names"),
     ]:
         run = command(*arguments, repeats=repeats)
         outputs[title], ratio = run.output, run.seconds / script.seconds

@@ -170,7 +170,7 @@ def _grounds(result: Certification) -> str:
     loose = result.verdict == "undecided" or optimum.cost > WIDE * optimum.lower_bound
     if loose and result.jobs <= MAX_COLUMNS_JOBS:
         return (
-            f"{grounds} To narrow the optimum's interval, use --method columns, and give it more "
-            f"than its usual --time-limit {NARROWING_SECONDS} if it needs to."
+            f"{grounds} To narrow the optimum's interval, use --method columns, if need be with "
+            f"a --time-limit above its usual {NARROWING_SECONDS} seconds."
         )
     return grounds

@@ -152,7 +152,7 @@ class Narrowing:
             self._instance, self._caps, multipliers, self._sizes, mix, self._work
         ):
             self._proof = self._proof.raised(bound)
-            if schedule:
+            if schedule and schedule not in self._pool:
                 self._pool.add(schedule)
                 return True
             if not self._open:

@@ -68,6 +68,9 @@ class Pool:
         """A row for each schedule."""
         return self._times[: len(self.schedules)]
 
+    def __contains__(self, schedule: Schedule) -> bool:
+        return bool((self.times == schedule.times).all(axis=1).any())
+
     def costs(self, weights: Floats) -> Floats:
         """Each schedule's weighted cost. Not by BLAS, whose sums depend on its threads."""
         self._work.spend(5 + self.times.size / 2000)
