@@ -7,10 +7,10 @@ from typing import NamedTuple
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import SECONDS, is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.dates import is_date, is_time_of_day
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report, listed
 from fairopt.readers.table import Table
+from fairopt.readers.values.dates import is_date, is_time_of_day
 
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
 _MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
@@ -26,12 +26,12 @@ class Chosen(NamedTuple):
 
 def choose_columns(table: Table, options: Options, report: Report) -> Chosen:
     """The columns that the user names, and for the others those with the best evidence."""
-    size, start, end, name, weight = (
-        None if choice is None else find_column(table, choice, f"--{option}", report.label)
-        for option in ("size", "start", "end", "name", "weight")
-        for choice in [getattr(options, option)]
-    )
-    sizes = tuple(column for column in (size, start, end) if column is not None)
+    given = {
+        option: find_column(table, choice, f"--{option}", report.label)
+        for option, choice in options.choices.items()
+    }
+    sizes = tuple(given[option] for option in ("size", "start", "end") if option in given)
+    name, weight = given.get("name"), given.get("weight")
     is_guess = False
     if not sizes:
         columns = [column for column in range(table.width) if column != name]

@@ -12,11 +12,11 @@ from fairopt.errors import InputError
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric, parse_value
 from fairopt.readers.choice import find_column
-from fairopt.readers.dates import is_date, read_dates
-from fairopt.readers.marks import decimal_mark
-from fairopt.readers.numbers import lowest_terms, read_numbers
 from fairopt.readers.report import Report
 from fairopt.readers.table import BETWEEN_CELLS, Table
+from fairopt.readers.values.dates import is_date, read_dates
+from fairopt.readers.values.marks import decimal_mark
+from fairopt.readers.values.numbers import lowest_terms, read_numbers
 from fairopt.scheduling.jobs import Weights
 
 

@@ -10,7 +10,7 @@ from fairopt.exact import one_of
 Choice: TypeAlias = str | int
 """A column's heading or a sheet's name, or its number from 1."""
 
-_CHOICES = ("size", "name", "weight", "start", "end", "sheet")
+_COLUMNS = ("size", "name", "weight", "start", "end")
 _SPELLED_OUT = {"tab": "\t", "\\t": "\t", "space": " ", "semicolon": ";", "pipe": "|"}
 _SPELLED_OUT |= {"comma": ",", "point": "."}
 
@@ -34,8 +34,12 @@ class Options:
             if isinstance(given[option], str):
                 given[option] = _SPELLED_OUT.get(given[option], given[option])
         options = cls(**given)
-        for option in _CHOICES:
-            _check_choice(option, given[option])
+        for option in (*_COLUMNS, "sheet"):
+            if isinstance(given[option], bool) or not isinstance(
+                given[option], str | Integral | None
+            ):
+                kind = type(given[option]).__name__
+                raise InputError(f"{option} is of type {kind}. Give a name, or a number from 1.")
         if (options.start is None) != (options.end is None):
             raise InputError("--start and --end go together. Give a column to each.")
         if options.start is not None and options.size is not None:
@@ -56,23 +60,16 @@ class Options:
         return options
 
     @property
-    def columns(self) -> list[str]:
-        """The columns that are asked for."""
-        choices = (self.size, self.start, self.end, self.name, self.weight)
-        return [str(choice) for choice in choices if choice is not None]
+    def choices(self) -> dict[str, Choice]:
+        """The columns that are asked for, by option."""
+        choices = ((option, getattr(self, option)) for option in _COLUMNS)
+        return {option: choice for option, choice in choices if choice is not None}
 
     @property
     def headings(self) -> list[str]:
         """Those of them that are asked for by heading, by which a header can be told."""
-        return [choice for choice in self.columns if not choice.isdigit()]
+        return [text for text in map(str, self.choices.values()) if not text.isdigit()]
 
     @property
     def says_size(self) -> bool:
         return self.size is not None or self.start is not None
-
-
-def _check_choice(option: str, choice: object) -> None:
-    if isinstance(choice, bool) or not isinstance(choice, str | Integral | None):
-        raise InputError(
-            f"{option} is of type {type(choice).__name__}. Give a name, or a number from 1."
-        )

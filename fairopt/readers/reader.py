@@ -9,14 +9,14 @@ from fairopt.readers.choice import Chosen, choose_columns, unit_beside
 from fairopt.readers.columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.formats import read_table
 from fairopt.readers.formats.lists import argument_table
-from fairopt.readers.numbers import Numbers, lowest_terms, read_numbers
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Progress, open_source
-from fairopt.readers.spans import read_spans
 from fairopt.readers.table import Table
 from fairopt.readers.totals import total_rows
 from fairopt.readers.unfinished import unfinished_rows
+from fairopt.readers.values.numbers import Numbers, lowest_terms, read_numbers
+from fairopt.readers.values.spans import read_spans
 from fairopt.scheduling.jobs import Jobs
 
 

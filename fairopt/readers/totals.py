@@ -7,10 +7,10 @@ from typing import NamedTuple
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
 from fairopt.quantities import parse_value
-from fairopt.readers.numbers import Numbers
 from fairopt.readers.report import Report
 from fairopt.readers.source import SAMPLE_ROWS
 from fairopt.readers.table import Table
+from fairopt.readers.values.numbers import Numbers
 
 # The grand totals of Excel's pivot tables, and its sums, in the languages that have no "total".
 _WORDS = (

@@ -144,7 +144,8 @@ def test_json_of_any_version_follows_the_same_rules(read, is_recent):
     records = [job(1, "COMPLETED", 10), job(2, "RUNNING", 3), job(4, "FAILED", 20, 3, 0)]
     records.append(job(3, "PENDING", 0, 3, tasks="1-2" if is_recent else "0x6"))
     text = json.dumps({"jobs": records}, indent=2)
-    assert by_name(read(text)) == {"1": 10, "3_0": 20}
+    for form in (text, json.dumps(records), "\n".join(map(json.dumps, records))):
+        assert by_name(read(form)) == {"1": 10, "3_0": 20}
     for size in ("Timelimit", "time.limit"):
         queue = read(text, size=size)
         assert (by_name(queue), queue.unit) == (

@@ -99,11 +99,11 @@ def test_a_gzip_bomb_of_lines_is_refused(refusal):
         ),
         ("text.layout.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
         (
-            "formats.json_values.MAX_DOCUMENT_LENGTH",
+            "markup.json_values.MAX_DOCUMENT_LENGTH",
             "[" + "1,\n" * 50 + "1]",
             "for one JSON document",
         ),
-        ("formats.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
+        ("markup.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
         ("table.MAX_JOBS", '{"size": 1}\n' * 101, "jobs, which is the limit"),
         ("source.MAX_LEADING_COMMENTS", "#\n" * 101 + "1\n", "more comments than the limit"),
         ("table.MAX_JOBS", "1 " * 101, "jobs, which is the limit"),

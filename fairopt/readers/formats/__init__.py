@@ -1,68 +1,48 @@
-"""The formats. To add one, write a module with the two functions of `Format` and list it here."""
+"""The formats. Each is a module here with a function `read`, and a line in `FORMATS`."""
 
+import re
 from dataclasses import replace
-from typing import Protocol
+from importlib import import_module
+from types import ModuleType
 
 from fairopt.errors import InputError
 from fairopt.exact import one_of
-from fairopt.readers.formats import (
-    batsim,
-    delimited,
-    grid_engine,
-    json_records,
-    junit,
-    lists,
-    lsf,
-    name_seconds,
-    ninja,
-    parallel,
-    pbs,
-    pcmax,
-    pytest_log,
-    sacct,
-    sacct_json,
-    swf,
-    xlsx,
-)
-from fairopt.readers.formats.listings import refuse_listing
+from fairopt.readers.listings import refuse_listing
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
-from fairopt.readers.source import Source
+from fairopt.readers.source import Source, is_comment
 from fairopt.readers.table import Table
 
-
-class Format(Protocol):
-    def recognises(self, source: Source, options: Options) -> bool: ...
-
-    def read(self, source: Source, options: Options, report: Report) -> Table: ...
-
-
-FORMATS: dict[str, Format] = {
-    "xlsx": xlsx,
-    "junit": junit,
-    "sacct-json": sacct_json,
-    "batsim": batsim,
-    "json": json_records,
-    "pytest": pytest_log,
-    "swf": swf,
-    "pbs": pbs,
-    "lsf": lsf,
-    "grid-engine": grid_engine,
-    "parallel": parallel,
-    "ninja": ninja,
-    "pcmax": pcmax,
-    "sacct": sacct,
-    "name:seconds": name_seconds,
-    "list": lists,
-    "csv": delimited,
+FORMATS = {
+    "xlsx": ("xlsx", r"\Z"),  # An archive has no text.
+    "junit": ("junit", r"<(\?xml|!DOCTYPE|!--|html|test(suites?|run|case)\b)"),
+    "sacct-json": ("sacct_json", r'(?s)[\[{](?=.*"(allocation_nodes|current)").*"elapsed"'),
+    "batsim": ("batsim", r"\{"),
+    "json": ("json_records", r"[\[{#/`]"),
+    "pytest": ("pytest_log", ""),
+    "swf": ("swf", r"(?s);|.*-1"),
+    "pbs": ("pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
+    "lsf": ("lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
+    "grid-engine": ("grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
+    "parallel": ("parallel", r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand"),
+    "ninja": ("ninja", r"# ninja log v"),
+    "pcmax": ("pcmax", r"p p_cmax|c |\d+\s+\d+\s+\d"),
+    "sacct": ("sacct", r"(?s).*((?i:job[ _-]?id)|Elapsed|JobName|COMPLETED|\d:\d\d|\d\.[bei])"),
+    "name:seconds": ("name_seconds", r".*:"),
+    "list": ("lists", r".*\Z"),
+    "csv": ("delimited", ""),
 }
-"""By the names that `--format` takes. The first to recognise a file reads it."""
+"""For each name that `--format` takes, its module and a pattern for how such a file opens.
+
+The first that fits reads the file. Where a pattern cannot settle it, the module has a function
+`confirms` as well.
+"""
 
 _OTHER_NAMES = {"table": "csv", "tsv": "csv", "jsonl": "json", "sge": "grid-engine", "xml": "junit"}
 
 
 def read_table(source: Source, options: Options, report: Report) -> Table:
-    if source.archive is None and not source.content:
+    if source.archive is None and not source.opening:
         raise report.no_jobs()
     if source.encoding == "cp1252":
         report.note("read as Windows-1252, since it is not UTF-8.")
@@ -72,9 +52,9 @@ def read_table(source: Source, options: Options, report: Report) -> Table:
         raise InputError(f"{source.label} {what}. Leave out --format.")
     if options.sheet is not None and name != "xlsx":
         raise InputError(f"{source.label} is no workbook, and has no sheets. Leave out --sheet.")
-    table = FORMATS[name].read(source, options, report)
-    if options.format is None and name in ("list", "csv"):
-        pcmax.note_likeness(table, report)
+    table: Table = _module(name).read(source, options, report)
+    if options.format is None and name in ("list", "csv") and table.width == 1:
+        _module("pcmax").note_likeness(table, report)
     return replace(table, decimal_mark=options.decimal or table.decimal_mark)
 
 
@@ -84,4 +64,14 @@ def _format(source: Source, options: Options) -> str:
         return one_of("format", _OTHER_NAMES.get(name, name), list(FORMATS))
     if not options.says_size:
         refuse_listing(source)
-    return next(name for name, format in FORMATS.items() if format.recognises(source, options))
+    first_comment = [line.text for line in source.head[:1] if is_comment(line.text)]
+    for name, (_, opening) in FORMATS.items():
+        if any(re.match(opening, text) for text in (source.opening, *first_comment)):
+            confirms = getattr(_module(name), "confirms", None)
+            if confirms is None or confirms(source, options):
+                break
+    return name
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{FORMATS[name][0]}")

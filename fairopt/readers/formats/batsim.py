@@ -3,8 +3,8 @@
 import re
 
 from fairopt.errors import InputError, quoted
-from fairopt.readers.formats import json_values
-from fairopt.readers.formats.json_values import as_cell, inside
+from fairopt.readers.markup import json_values
+from fairopt.readers.markup.json_values import as_cell, inside
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
@@ -13,9 +13,7 @@ from fairopt.readers.table import Table
 _KEYS = ("id", "subtime", "walltime", "res", "profile")
 
 
-def recognises(source: Source, options: Options) -> bool:
-    if not source.opening.startswith("{"):
-        return False
+def confirms(source: Source, options: Options) -> bool:
     # The profiles may come first, and be long.
     keys = ('"subtime"', '"profile"', '"profiles"', '"jobs"')
     return all(any(key in block for block in source.blocks) for key in keys)

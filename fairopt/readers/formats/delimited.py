@@ -9,10 +9,6 @@ from fairopt.readers.text.layout import find_layout
 from fairopt.readers.text.rows import Layout, batches
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return True
-
-
 def read(source: Source, options: Options, report: Report) -> Table:
     return table_of(source, find_layout(source.head, options, report), report)
 

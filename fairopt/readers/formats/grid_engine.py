@@ -21,10 +21,6 @@ _RECORD = re.compile(
 )
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return _RECORD.match(source.opening) is not None
-
-
 def read(source: Source, options: Options, report: Report) -> Table:
     table = Table.of_rows(
         _FIELDS,

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, takewhile
 from typing import Any
 
-from fairopt.readers.formats import json_values
-from fairopt.readers.formats.json_shapes import Pairs, jobs_in, page_of
-from fairopt.readers.formats.json_values import as_cell
+from fairopt.readers.markup import json_values
+from fairopt.readers.markup.json_shapes import Pairs, jobs_in, page_of
+from fairopt.readers.markup.json_values import as_cell
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import SAMPLE_ROWS, Line, Source
@@ -19,7 +19,7 @@ Entry = tuple[int, Any]
 """A job's place, and its value."""
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     lines = source.head[len(_preamble(source)) :]
     return bool(lines) and json_values.starts_json(lines[0].text)
 

@@ -1,22 +1,15 @@
 """JUnit XML, as pytest, Maven, Gradle, Jest, CTest and others write it: a job for each testcase."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from fairopt.errors import InputError
-from fairopt.readers.formats.xml_tags import Tag, opening_tags
+from fairopt.readers.markup.xml_tags import Tag, opening_tags
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import BLOCK_LENGTH, Source
 from fairopt.readers.table import Row, Table
 
-_XML = re.compile(r"<(?:\?xml|!DOCTYPE|!--|html|test(?:suites?|run|case)\b)")
 _FIELDS = ("test", "time", "name", "classname", "file")
-
-
-def recognises(source: Source, options: Options) -> bool:
-    """Any XML, so that other kinds are refused as XML and not line by line as a table."""
-    return _XML.match(source.opening) is not None
 
 
 def read(source: Source, options: Options, report: Report) -> Table:

@@ -15,9 +15,9 @@ _BETWEEN_ITEMS = re.compile(r"\s*[,;]\s*|\s+")
 _GLUE = "\0"
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     """Whether the file's only line is a list of sizes, rather than one row of a table."""
-    if len(source.content) != 1 or options.columns or options.header:
+    if len(source.content) != 1 or options.choices or options.header:
         return False
     text = source.content[0].text.strip()
     start = _items(text[:1000], _separator(text, options))

@@ -8,16 +8,11 @@ from fairopt.readers.report import Report
 from fairopt.readers.source import Source
 from fairopt.readers.table import Row, Table
 
-_EVENT = re.compile(r'"[A-Z_0-9]+" "\d+\.\d+" \d{9}')
 _FINISH = re.compile(
     r'"JOB_FINISH" "[^"]*" (?P<end>\d+) (?P<job>\d+) \S+ \S+ (?P<processors>\S+) (?P<submit>\S+) '
     r'\S+ \S+ (?P<start>\d+) "(?P<user>[^"]*)" "(?P<queue>[^"]*)"'
 )
 _FIELDS = ("job", "start", "end", "submit", "processors", "user", "queue")
-
-
-def recognises(source: Source, options: Options) -> bool:
-    return any(_EVENT.match(line.text) for line in source.content[:2])
 
 
 def read(source: Source, options: Options, report: Report) -> Table:

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.dates import is_date
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, is_comment
 from fairopt.readers.table import Row, Table
+from fairopt.readers.values.dates import is_date
 
 # A name may hold colons itself, so the size is what follows the last one, unless it is a clock.
 _JOB = re.compile(r"(.+?):(\s*(?:\d+-)?\d+(?::[0-5]\d){1,2}(?:\.\d+)?|[^:]*)")
 _LONGEST = 2000
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     if options.separator or options.header is not None:
         return False
     lines = [line.text for line in source.content]

@@ -10,10 +10,6 @@ from fairopt.readers.text.splitters import Splitter
 _FIELDS = ("start", "end", "mtime", "output", "command hash")
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return source.head[0].text.startswith("# ninja log v")
-
-
 def read(source: Source, options: Options, report: Report) -> Table:
     layout = Layout(Splitter("\t"), len(_FIELDS), source.content[0].number)
     table = Table.of_batches(

@@ -21,10 +21,6 @@ _FIELDS = [
 _SEQ, _RUN_TIME, _COMMAND = map(_FIELDS.index, ("Seq", "JobRuntime", "Command"))
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return _is_header(source.content[0].text)
-
-
 def read(source: Source, options: Options, report: Report) -> Table:
     table = Table.of_rows(
         _FIELDS,

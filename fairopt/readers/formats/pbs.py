@@ -16,10 +16,6 @@ _KEYS = (
 )
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return _RECORD.match(source.opening) is not None
-
-
 def read(source: Source, options: Options, report: Report) -> Table:
     rows = _ended_jobs(source, report)
     units = {1 + _KEYS.index(key): "s" for key in (*_KEYS[:2], "qtime", "start", "end")}

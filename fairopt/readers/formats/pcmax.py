@@ -13,12 +13,12 @@ from fairopt.readers.table import Table
 _PROBLEM_LINE = ["p", "p_cmax"]
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     """With one number a line, the second form could be a plain list, and is not recognised."""
     rows = [line.text[:10_000].split() for line in source.content if not _is_remark(line.text)]
     if rows and rows[0][:2] == _PROBLEM_LINE:
         return True
-    if options.columns or len(set(map(len, rows))) < 2 or len(rows[0]) > 2:
+    if options.choices or len(set(map(len, rows))) < 2 or len(rows[0]) > 2:
         return False
     is_whole = all(word.isdecimal() for row in rows for word in row)
     return is_whole and _machines(_words(source)) is not None
@@ -45,7 +45,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
 
 def note_likeness(table: Table, report: Report) -> None:
     """Point out a plain list whose first two numbers could count machines and jobs."""
-    if table.width != 1 or table.header or len(table) < 5:
+    if table.header or len(table) < 5:
         return
     counts, jobs = table.cells(0, 2), len(table) - 2
     are_counts = all(word.isdecimal() and len(word) < 9 for word in counts)

@@ -17,7 +17,7 @@ _HIDDEN = re.compile(r"\((\d+) durations < ([\d.]+s) hidden")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     if _PHASE.match(source.opening):
         return True
     likely = (

@@ -4,12 +4,13 @@ import re
 from dataclasses import replace
 
 from fairopt.errors import InputError
-from fairopt.readers.formats import delimited, sacct_json, slurm
-from fairopt.readers.formats.parsable import parsable_rows
-from fairopt.readers.formats.sacct_unheaded import Unheaded, column_starts
+from fairopt.readers.formats import delimited, sacct_json
 from fairopt.readers.headings import is_size, stem
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
+from fairopt.readers.slurm.parsable import parsable_rows
+from fairopt.readers.slurm.records import slurm_jobs
+from fairopt.readers.slurm.unheaded import Unheaded, column_starts
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table, batched
 from fairopt.readers.text.layout import find_layout
@@ -20,13 +21,10 @@ _IDS = {"jobid", "jobidraw"}
 _ELAPSED = {"elapsed", "elapsedraw"}
 _OTHERS = {"exitcode", "alloccpus", "ncpus", "nnodes", "partition", "maxrss", "reqmem", "nodelist"}
 _OTHERS |= {"timelimit", "timelimitraw", "totalcpu", "jobidraw"}
-_HINT = re.compile(r"(?i:job[ _-]?id)|Elapsed|JobName|COMPLETED|\d:\d\d|\d\.(?:batch|extern|inter)")
 _AFTER_ID = re.compile(r'(?:JobID(?:Raw)?|^\d[\d_+]*)([^\w\s".:+\[-]+)')
 
 
-def recognises(source: Source, options: Options) -> bool:
-    if not _HINT.search(source.opening):
-        return False
+def confirms(source: Source, options: Options) -> bool:
     try:
         layout = _layout(source, options, Report(source.label))
     except InputError:
@@ -47,7 +45,7 @@ def recognises(source: Source, options: Options) -> bool:
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    if sacct_json.recognises(source, options):
+    if source.opening.startswith(("{", "[")):
         return sacct_json.read(source, options, report)
     layout = _layout(source, options, report)
     if layout.header is None:
@@ -60,7 +58,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
         table = Table.of_batches(layout.width, rows, report, header=layout.header)
     else:
         table = delimited.table_of(source, layout, report)
-    return slurm.slurm_jobs(table, fields, options, report)
+    return slurm_jobs(table, fields, options, report)
 
 
 def _require_elapsed(fields: set[str], options: Options, report: Report) -> None:

@@ -4,20 +4,14 @@ import re
 from typing import Any
 
 from fairopt.errors import InputError
-from fairopt.readers.formats import json_values
-from fairopt.readers.formats.json_values import as_cell, inside
-from fairopt.readers.formats.slurm import slurm_jobs
+from fairopt.readers.markup import json_values
+from fairopt.readers.markup.json_values import as_cell, inside
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
+from fairopt.readers.slurm.records import slurm_jobs
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 
-_SIGNS = (
-    r"\A\{",
-    r'"jobs"\s*:\s*\[',
-    r'"(?:job_id|allocation_nodes)"',
-    r'"time"\s*:\s*\{[^}]*"elapsed"',
-)
 _PATHS = {
     "JobIDRaw": "job_id",
     "JobName": "name",
@@ -40,16 +34,18 @@ _FIELDS = ("JobID", *_PATHS)
 _UNITS = {"Elapsed": "s", "Timelimit": "min", "Submit": "s", "Start": "s", "End": "s"}
 
 
-def recognises(source: Source, options: Options) -> bool:
-    return all(re.search(sign, source.opening) for sign in _SIGNS)
+def confirms(source: Source, options: Options) -> bool:
+    return re.search(r'"time"\s*:\s*\{[^}]*"elapsed"', source.opening) is not None
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
     report.place = "item"
-    jobs = inside(json_values.document(source, source.content[0].number), "jobs")
-    if not isinstance(jobs, list):
+    document = json_values.document(source, source.content[0].number)
+    jobs = document if isinstance(document, list) else inside(document, "jobs")
+    if not isinstance(jobs, list) or any(inside(job, "time.elapsed") is None for job in jobs):
         raise InputError(
-            f'{source.label} has no list "jobs", as sacct --json writes. Leave out --format.'
+            f'{source.label} has no "jobs" with a "time.elapsed", as sacct --json writes them. '
+            "Give --format json."
         )
     units = {_FIELDS.index(field): unit for field, unit in _UNITS.items()}
     table = Table.of_rows(

@@ -26,7 +26,7 @@ _CONTINUED, _LAST_PARTS = "2", {"3", "4"}
 _PARTS = {_CONTINUED, *_LAST_PARTS}
 
 
-def recognises(source: Source, options: Options) -> bool:
+def confirms(source: Source, options: Options) -> bool:
     has_comments = source.head[0].text.lstrip().startswith(";")
     lines = islice(source.lines(), MAX_LEADING_COMMENTS) if has_comments else source.head
     records = (line.text for line in lines if not line.text.lstrip().startswith(";"))

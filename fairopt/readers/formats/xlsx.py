@@ -15,24 +15,20 @@ from typing import Any
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.dates import is_date
 from fairopt.readers.formats import delimited, lists
-from fairopt.readers.formats.xml_tags import opening_tags
+from fairopt.readers.markup.xml_tags import opening_tags
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import BLOCK_LENGTH, Source, whole_lines
 from fairopt.readers.table import Table
 from fairopt.readers.text.header import HEADER_WITHIN
+from fairopt.readers.values.dates import is_date
 
 MAX_UNPACKED_BYTES = 2**28
 MAX_ROWS = 2**20
 """Excel's own limit."""
 
 _DAY_ZERO = datetime(1899, 12, 31)
-
-
-def recognises(source: Source, options: Options) -> bool:
-    return source.archive is not None
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
@@ -51,7 +47,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     cells = Source(source.label, whole_lines([text]))
     if not cells.content:
         raise report.no_jobs()
-    if lists.recognises(cells, options):
+    if lists.confirms(cells, options):
         return lists.read(cells, options, report)
     # Without a tab there is one column, which may hold a pasted CSV.
     return delimited.read(

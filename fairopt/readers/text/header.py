@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.dates import is_date
 from fairopt.readers.source import Line
 from fairopt.readers.text.splitters import Gapped, Spaced, Splitter
+from fairopt.readers.values.dates import is_date
 
 HEADER_WITHIN = 40
 _ROWS_TO_JUDGE_BY = 30

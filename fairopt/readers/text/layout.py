@@ -7,7 +7,6 @@ from dataclasses import replace
 from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.choice import counts_rows
-from fairopt.readers.dates import is_date
 from fairopt.readers.headings import named_columns
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
@@ -33,6 +32,7 @@ from fairopt.readers.text.splitters import (
     Undivided,
     separated_by,
 )
+from fairopt.readers.values.dates import is_date
 
 _SEPARATORS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\s"]|\t| )"?[\s,;]*', re.IGNORECASE)
@@ -45,11 +45,8 @@ def find_layout(head: Sequence[Line], options: Options, report: Report) -> Layou
         _check_limits(line, report)
     if head and (declared := _SEPARATOR_LINE.fullmatch(head[0].text)):
         head, options = head[1:], replace(options, separator=options.separator or declared[1])
-    lines = [
-        line
-        for line in head
-        if not any(test(line.text) for test in (is_comment, is_rule, is_empty))
-    ]
+    lines = [line for line in head if not (is_comment(line.text) or is_rule(line.text))]
+    lines = [line for line in lines if not is_empty(line.text)]
     if not lines:
         raise report.no_jobs()
 
@@ -85,12 +82,9 @@ def _splitters(head: Sequence[Line], lines: Sequence[Line], options: Options) ->
     if (separator := options.separator) is not None:
         is_used = separator == " " or any(separator in line.text for line in lines)
         return [separated_by(separator) if is_used else Undivided()]
-    if options.decimal == "," and all(
-        _is_one_number(line.text) for line in lines if "," in line.text
-    ):
-        separators = _SEPARATORS.replace(",", "")
-    else:
-        separators = _SEPARATORS
+    with_commas = (line.text for line in lines if "," in line.text)
+    are_decimal = options.decimal == "," and all(map(_is_one_number, with_commas))
+    separators = _SEPARATORS.replace(",", "") if are_decimal else _SEPARATORS
     aligned = [
         Aligned(starts=(0, *[dashes.start() for dashes in re.finditer("-+", line.text)][1:]))
         for line in head[:HEADER_WITHIN]
@@ -178,13 +172,13 @@ def _without_header(
     above = next((line.text for line in head if line.number == start.number - 1), "")
     if is_comment(above) and options.header is None:
         for cells in map(splitter.split, (above.lstrip("# "), above)):
-            if len(cells) == width > 1 and named_columns(cells, options.columns):
+            if len(cells) == width > 1 and named_columns(cells, options.headings):
                 return replace(layout, header=cells, header_text=above.strip())
 
     # Decimals hardly count 1, 2, 3, 4, 5 before the comma, as ids do.
     has_ids = len(rows) - first >= 5 and counts_rows([row[0] for row in rows[first:]])
     may_be_list = width > 1 and all(_is_one_number(line.text) for line in lines[first:])
-    if may_be_list and not (options.columns or options.separator or has_ids):
+    if may_be_list and not (options.choices or options.separator or has_ids):
         raise report.error(
             start.number,
             f"{quoted(start.text.strip())} could be one number or {width} columns. "
@@ -233,7 +227,7 @@ def _with_shape(layout: Layout, rows: list[list[str]], options: Options) -> Layo
     """The layout, with what its first rows show of how far another row may differ from them."""
     numeric, width = numeric_columns(rows), layout.width
     named = [
-        i for i in named_columns(layout.header or [], options.columns) if i in numeric or not rows
+        i for i in named_columns(layout.header or [], options.headings) if i in numeric or not rows
     ]
     layout = replace(layout, size_columns=tuple(named or [i for i in numeric if i < width]))
     if not isinstance(layout.splitter, Delimited) or not numeric:

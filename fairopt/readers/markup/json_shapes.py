@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.formats.json_values import as_cell
 from fairopt.readers.headings import named_columns
+from fairopt.readers.markup.json_values import as_cell
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
 

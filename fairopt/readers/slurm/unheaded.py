@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
-from fairopt.readers.dates import is_date
-from fairopt.readers.formats import slurm
+from fairopt.readers.slurm.records import ENDED, REPLACED, RUNNING, STEP, WAITING
 from fairopt.readers.source import Source
 from fairopt.readers.text.rows import Layout
+from fairopt.readers.values.dates import is_date
 
 _ID = re.compile(r"\d+(?:[_+]\d+|_\[\S+)?(?:\.\S*|\+)?")
 _NAMED_STEP = re.compile(r"\d+(?:[_+]\d+)?\.(?:batch|extern|interactive|[a-z]+\+)")
@@ -90,7 +90,7 @@ def _has_named_steps(cells: Cells) -> bool:
 
 def _has_steps_or_arrays(cells: Cells) -> bool:
     """Whether there is a `12.0` under a `12`, or a `12_[1-9]`."""
-    has_step = any(cell == f"{job}.0" and slurm.STEP.match(cell) for job, cell in pairwise(cells))
+    has_step = any(cell == f"{job}.0" and STEP.match(cell) for job, cell in pairwise(cells))
     return has_step or any("_[" in cell and _ID.fullmatch(cell) for cell in cells)
 
 
@@ -103,7 +103,7 @@ def _has_clocks(cells: Cells) -> bool:
 
 
 def _are_states(cells: Cells) -> bool:
-    kinds = (slurm.WAITING, slurm.RUNNING, slurm.REPLACED, slurm.ENDED)
+    kinds = (WAITING, RUNNING, REPLACED, ENDED)
     return all(len(cell) > 3 and any(kind.match(cell) for kind in kinds) for cell in cells)
 
 

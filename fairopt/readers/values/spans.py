@@ -3,10 +3,10 @@
 from datetime import timedelta
 
 from fairopt.errors import InputError, quoted
-from fairopt.readers.dates import is_date, is_time_of_day, read_dates
-from fairopt.readers.numbers import Numbers, read_numbers
 from fairopt.readers.report import Report
 from fairopt.readers.table import Table
+from fairopt.readers.values.dates import is_date, is_time_of_day, read_dates
+from fairopt.readers.values.numbers import Numbers, read_numbers
 from fairopt.scheduling.jobs import integers
 
 _MICROSECOND = timedelta(microseconds=1)

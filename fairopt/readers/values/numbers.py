@@ -11,9 +11,9 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import MAX_DIGITS, Rational
 from fairopt.quantities import is_duration, is_short_clock, parse_value
 from fairopt.readers import headings
-from fairopt.readers.marks import decimal_mark
 from fairopt.readers.report import Report
 from fairopt.readers.table import BETWEEN_CELLS, Table
+from fairopt.readers.values.marks import decimal_mark
 from fairopt.scheduling.jobs import Integers, common_denominator, integers
 
 _INT64_DIGITS = 18

@@ -1,0 +1,1 @@
+"""JSON and XML, parsed within the limits, for the formats that are written in them."""

@@ -1,0 +1,1 @@
+"""The text of a column as exact numbers, dates or spans of time."""
