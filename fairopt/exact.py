@@ -126,7 +126,7 @@ def json_fields(**values: Rational | None) -> dict[str, object]:
         if value is None:
             fields[name] = fields[f"{name}_exact"] = None
         else:
-            whole = value.denominator == 1 or abs(value) > 10**300  # No float is much larger.
+            whole = value.denominator == 1 or abs(int(value)) > 10**300  # No float is much larger.
             fields[name] = int(value) if whole else float(value)
             fields[f"{name}_exact"] = exact_text(value)
     return fields

@@ -24,7 +24,7 @@ FORMATS = {
     "pbs": ("pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
     "lsf": ("lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
     "grid-engine": ("grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
-    "parallel": ("parallel", r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand"),
+    "parallel": ("parallel", r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)"),
     "ninja": ("ninja", r"# ninja log v"),
     "pcmax": ("pcmax", r"p p_cmax|c |\d+\s+\d+\s+\d"),
     "sacct": ("sacct", r"(?s).*((?i:job[ _-]?id)|Elapsed|JobName|COMPLETED|\d:\d\d|\d\.[bei])"),

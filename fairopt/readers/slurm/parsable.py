@@ -14,7 +14,7 @@ _FREE_TEXT |= {"workdir", "extra", "stdin", "stdout", "stderr"}
 _ID = re.compile(r"\d+(?:[_+]\d+|_\[\S+\])?(?:\.\S+)?")
 _SHAPES = {
     "jobid jobidraw": _ID.pattern,
-    "elapsed timelimit cputime totalcpu": r"|[\d-]*\d:[\d:.]+|INVALID|UNLIMITED|Partition_Limit",
+    "elapsed timelimit cputime totalcpu": r"[\d:.-]*|INVALID|UNLIMITED|Partition_Limit",
     "elapsedraw ncpus alloccpus reqcpus ntasks": r"\d*",
     "submit eligible start end": r"\d.*|Unknown|None",
     "state": r"[A-Z_]+(?: by \d+)?",
