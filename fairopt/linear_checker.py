@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -143,8 +144,8 @@ class Model:
     largest: int = 1
     """No coefficient or bound is larger."""
 
-    def note(self, numbers: Iterable[int | None]) -> None:
-        self.largest = max([self.largest, *(abs(number or 0) for number in numbers)])
+    def note(self, numbers: Iterable[int]) -> None:
+        self.largest = max([self.largest, *map(abs, numbers)])
 
 
 class Agent(NamedTuple):
@@ -216,8 +217,8 @@ def fair_lottery_cost(model: Model, agents: list[Agent], lottery: list[Any]) -> 
     mean = combination(chances, outcomes, model.budget)
     largest, costs = mean.largest, []
     for place, (terms, constant, cap) in enumerate(agents):
-        model.budget.spend(len(terms.entries), largest, terms.largest)
-        model.budget.spend(3, largest, largest, terms.largest)
+        model.budget.spend(3 + len(terms.entries), largest, terms.largest)
+        model.budget.spend(3, largest, largest)
         product = sum(value * mean.entries.get(i, 0) for i, value in terms.entries.items())
         costs.append(Fraction(product, terms.denominator * mean.denominator) + constant)
         require(costs[-1] <= cap, f"the lottery breaks the cap of agent {place}")
@@ -237,8 +238,9 @@ def require_feasible(model: Model, outcomes: list[Vector]) -> None:
 
     for place, outcome in enumerate(outcomes):
         values, unit = dict.fromkeys(never_0, 0) | outcome.entries, outcome.denominator
-        steps = 3 * len(model.rows) + sum(3 + len(columns[i]) for i in values)
-        model.budget.spend(steps, outcome.largest, model.largest, model.scale)
+        factors = outcome.largest, model.largest, model.scale
+        model.budget.spend(3 * len(model.rows), *factors)
+        model.budget.spend(sum(3 + len(columns[i]) for i in values), *factors)
         activities = [0] * len(model.rows)
         for i, value in values.items():
             inside = within(value, unit, model.lower[i], model.upper[i])
@@ -316,8 +318,8 @@ def dual_bound(model: Model, objective: Vector, texts: Any) -> Fraction:
     known = all(ROW.fullmatch(key) and int(key) < len(model.rows) for key in keys)
     require(known, "a dual is for no row of the model")
     duals = vector({int(key): text for key, text in keys.items()}, "a dual", model.budget)
-    steps = sum(len(model.rows[index].terms) + 1 for index in duals.entries)
-    model.budget.spend(steps, duals.largest, model.largest)
+    used = [model.rows[index].terms for index in duals.entries]
+    model.budget.spend(len(used) + sum(map(len, used)), duals.largest, model.largest)
     model.budget.keep(len(model.places), duals.largest)
     model.budget.space = space  # A leaf's numbers are let go before the next is read.
     unit = math.lcm(objective.denominator, duals.denominator)
@@ -350,7 +352,7 @@ def round_up(model: Model, objective: Vector, bound: Fraction) -> Fraction:
     used = [i for i, value in objective.entries.items() if value]
     if not used or not all(model.integer[i] for i in used):
         return bound
-    divisor = 0
+    divisor = sum(objective.entries.values())  # A multiple of the gcd, which shortens it at once.
     for i in used:
         model.budget.spend(1, divisor, objective.entries[i])
         divisor = math.gcd(divisor, objective.entries[i])
@@ -362,12 +364,11 @@ def round_up(model: Model, objective: Vector, bound: Fraction) -> Fraction:
 
 
 def common_denominator(denominators: Iterable[int], budget: Budget) -> int:
-    common, last = 1, 1
-    for denominator in sorted(denominators):
-        if denominator != last:
-            budget.spend(3, common, denominator)
-            common, last = math.lcm(common, denominator), denominator
-            require(common.bit_length() <= 8 * MAX_DIGITS, "a common denominator is too long")
+    common = 1
+    for denominator, _ in groupby(sorted(denominators)):
+        budget.spend(3, common, denominator)
+        common = math.lcm(common, denominator)
+        require(common.bit_length() <= 8 * MAX_DIGITS, "a common denominator is too long")
     return common
 
 
@@ -458,7 +459,7 @@ def number(text: Any, where: str) -> Fraction:
 def integer(text: Any, where: str, model: Model) -> int:
     top, bottom = ratio(text, where)
     require(bottom == 1, f"{where} must be an integer")
-    model.note([(abs(top) + 1) * model.scale])
+    model.note([top * model.scale])
     return top
 
 

@@ -1,7 +1,7 @@
 """Dual smoothing, which keeps column generation from oscillating.
 
 The master's duals jump between extremes. Pricing at a point between them and the best multipliers
-so far, the centre, takes several times fewer rounds (Wentges). The centre's share adapts to the
+so far, the centre, takes fewer rounds (Wentges). The centre's share adapts to the
 subgradient, as Pessoa, Sadykov, Uchoa and Vanderbeck propose.
 """
 

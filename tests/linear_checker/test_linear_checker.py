@@ -108,6 +108,10 @@ RIGHT = {
     "a dual on an upper bound": bound_alone("-1/6", tree=[{"duals": {"0": "-1/3"}}]),
     # 3·2 from the row, and x costs 1 − 4 at its upper bound 3.
     "a negative reduced cost": bound_alone("-3/2", tree=[{"duals": {"0": "2"}}]),
+    # 3/2 from the row, and x costs 1/3 − 1 at its upper bound 3; then z adds 1/2.
+    "a dual and a cost with denominators of their own": bound_alone(
+        "0", agents=[agent("9", x="1/3", z="1")], multipliers=["0"], tree=[{"duals": {"0": "1/2"}}]
+    ),
     "a dual of 0 needs no bound": bound_alone(
         "3/2", constraints=[row(None, None, x="2")], tree=[{"duals": {"0": "0"}}]
     ),
@@ -230,6 +234,7 @@ FORGED = [
     ("version", certificate() | {"version": 2}),
     ("version", certificate() | {"version": 0}),
     ("version", certificate() | {"version": True}),
+    ("format", certificate() | {"format": "fairopt-linear-certificate-2"}),
     ("format", certificate() | {"format": "fairopt-certificate"}),
 ]
 
@@ -382,6 +387,7 @@ LONG = str(10**2000 + 1)
 MANY = {f"w{place}": variable("0", None, True) for place in range(300)}
 ALL = dict.fromkeys(MANY, "1")
 WIDE = {"variables": {"x": X, "z": Z} | MANY}
+EVERY_ROW = {"duals": dict.fromkeys(map(str, range(20)), "0")}
 CHAIN = [branch("x", "1"), RAY] * 100
 
 
@@ -396,6 +402,17 @@ CHAIN = [branch("x", "1"), RAY] * 100
         },
         {"constraints": [row("3", "5", x="2"), row("0", None, x=LONG)], "tree": [*CHAIN, LEAF]},
         {"variables": {"x": variable("0", LONG, True), "z": Z}, "tree": [*CHAIN, LEAF]},
+        {
+            **WIDE,
+            "constraints": [row("0", None, **ALL)] * 20,
+            "tree": [*[branch("x", "1"), EVERY_ROW] * 5, LEAF],
+        },
+        {
+            **WIDE,
+            "constraints": [row("0", None, **ALL)] * 20,
+            "lottery": [entry("1/9", **GOOD, **ALL)] * 9,
+        },
+        {"agents": [FIRST] * 30, "lottery": [entry("1", x="2", z=f"{LONG}/{int(LONG) + 1}")]},
         {"tree": [branch("x", f"-{LONG}"), RAY, *CHAIN, LEAF]},
         {**WIDE, "agents": [agent("3", x="1", **ALL | {"w0": f"1/{LONG}"}), SECOND]},
     ],

@@ -130,7 +130,9 @@ class Model:
         """The distance between the objective's values at integer points; 0 if there is none."""
         if not all(map(self.integer.__getitem__, objective.terms)):
             return Fraction(0)
-        return Fraction(math.gcd(*objective.terms.values()), objective.denominator)
+        # Neighbours share long factors. Starting from the sum makes the gcd short at once.
+        values = objective.terms.values()
+        return Fraction(math.gcd(sum(values), *values), objective.denominator)
 
     def dual_bound(self, objective: Form, duals: Form) -> Fraction | None:
         """A lower bound on the objective over the LP relaxation, or None if the duals give none.
