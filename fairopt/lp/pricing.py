@@ -22,10 +22,13 @@ _SOLVER_GAP = Fraction(1, 10_000)
 
 
 class Pricing(Protocol[Outcome]):
-    """What column generation asks. `known` are the columns so far, and `bound` the best yet."""
+    """What column generation asks. `known` are the columns so far."""
 
-    bound: Bound
     first: Column[Outcome]
+
+    @property
+    def bound(self) -> Bound:
+        """The best so far."""
 
     def candidates(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
         """Columns that may improve the master, from the quickest to find to the surest."""

@@ -73,7 +73,7 @@ def _around(model: Model, point: Values) -> tuple[list[int], Values, Model]:
         if model.integer[variable]:
             lower, upper = math.floor(value), math.ceil(value)
         if value not in (lower, upper):
-            reach = _REACH * math.ceil(1 + abs(value))
+            reach = _REACH * (1 + abs(math.floor(value)))
             free.append(variable)
             face.lower.append(-reach if lower is None else lower)
             face.upper.append(reach if upper is None else upper)

@@ -9,9 +9,6 @@ from fairopt.deadline import Deadline
 from fairopt.lp.linear.model import Limit, Values
 from fairopt.lp.linear.relaxation import Floats, Relaxation
 
-MARGIN = 1e-8
-"""By how much a scaled value must be lower to count as lower."""
-
 
 class Dive(NamedTuple):
     values: Values | None
@@ -42,7 +39,7 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
                     continue
                 sure = False
             else:
-                best, cutoff = point, value - max(MARGIN * (1 + abs(value)), relaxation.gain)
+                best, cutoff = point, relaxation.below(value)
 
         while path and path[-1][-1] is None:
             relaxation.set_bounds(*path.pop()[:-1])

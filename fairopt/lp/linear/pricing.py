@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
 
 from fairopt.deadline import Deadline
-from fairopt.exact import Rational
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
-from fairopt.lp.columns import Column, column_of
-from fairopt.lp.linear.cuts import ROOM_TO_PROVE, ROOM_TO_SEARCH, CutPool
-from fairopt.lp.linear.diving import MARGIN, dive
-from fairopt.lp.linear.model import Values, weighted_sum
+from fairopt.lp.columns import Column
+from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
+from fairopt.lp.linear.diving import dive
+from fairopt.lp.linear.model import Values
+from fairopt.lp.linear.optimiser import Optimiser
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.linear.relaxation import Floats, Relaxation
+from fairopt.lp.linear.relaxation import Floats
 from fairopt.lp.linear.tree import BranchAndBound, Node
 from fairopt.lp.pricing import shortened, suggested
 from fairopt.lp.problem import Infeasible, Reporter
@@ -23,50 +23,54 @@ Columns = Sequence[Column[LinearOutcome]]
 
 _QUICK_RETRIES = 10
 _THOROUGH_RETRIES = 300
+_SEARCH_SHARE = 0.75
+"""Of a time limit. The rest goes to the tree that proves the bound."""
+
+
+@dataclass(frozen=True)
+class TreeBound(Bound):
+    tree: Node
 
 
 class TreePricing:
-    """`tree` proves `bound`. `unproved` is a higher bound that rests on HiGHS's floats."""
-
     def __init__(
         self,
-        problem: LinearProblem,
-        relaxation: Relaxation,
-        pool: CutPool,
+        optimiser: Optimiser,
         caps: Sequence[Fraction],
-        start: tuple[Column[LinearOutcome], Bound, Node],
-        deadlines: tuple[Deadline, Deadline],
+        first: Column[LinearOutcome],
+        bound: TreeBound,
+        deadline: Deadline,
         reporter: Reporter,
     ) -> None:
-        self._problem = problem
-        self._relaxation = relaxation
-        self._pool = pool
+        self._optimiser = optimiser
         self._caps = caps
         self._ones = [1] * len(caps)
-        self._enough, self._deadline = deadlines
+        self._deadline = deadline
         self._reporter = reporter
-        self.first, self.bound, self.tree = start
+        self.first, self.bound = first, bound
+        self.enough = Deadline.after(_SEARCH_SHARE * deadline.remaining)
         self.unproved: Bound | None = None
+        """A higher bound, which rests on HiGHS's floats."""
 
     def candidates(self, multipliers: Floats) -> Iterator[Column[LinearOutcome]]:
-        if hasattr(self._problem, "suggest"):
-            yield suggested(self._problem, 1 + multipliers)
-        relaxation = self._aim(pricing_weights(self._ones, shortened(multipliers)))
-        deadline = self._deadline if self._reporter.cost is None else self._enough
-        self._pool.tighten(relaxation, deadline, room=ROOM_TO_SEARCH)
+        if hasattr(self._optimiser.problem, "suggest"):
+            yield suggested(self._optimiser.problem, 1 + multipliers)
+        deadline = self._deadline if self._reporter.cost is None else self.enough
+        weights = pricing_weights(self._ones, shortened(multipliers))
+        relaxation = self._optimiser.aim(weights, deadline, ROOM_TO_SEARCH)
         cutoff = math.inf
         for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
             values, exhaustive = dive(relaxation, retries, deadline)
             if values is not None:
                 cutoff = min(cutoff, self._below(values))
-                yield self._column(values)
+                yield self._optimiser.column(values)
             if exhaustive or deadline.passed:
                 return
         while (point := relaxation.solve_mip(cutoff, deadline)[0]) is not None:
             if (values := relaxation.outcome_near(point)) is None or self._below(values) >= cutoff:
                 return
             cutoff = self._below(values)
-            yield self._column(values)
+            yield self._optimiser.column(values)
 
     def price(
         self, multipliers: Sequence[Fraction], known: Columns
@@ -74,7 +78,7 @@ class TreePricing:
         weights = pricing_weights(self._ones, multipliers)
         search = self._bound_at(multipliers, known, until_improved=True)
         if search.improved and search.best is not None:
-            return self._column(search.best)
+            return self._optimiser.column(search.best)
         if self._solver_confirms(search):
             best = cheapest(known, weights)
             self.unproved = Bound.from_best(best, multipliers, self._caps, self._ones)
@@ -86,7 +90,7 @@ class TreePricing:
         if (search.root.least() or 0) > sum(map(mul, ray, self._caps)):
             raise Infeasible(ray)
         if search.improved and search.best is not None:
-            return self._column(search.best)
+            return self._optimiser.column(search.best)
         if self._solver_confirms(search) and overshoot(cheapest(known, ray), ray, self._caps) > 0:
             raise Infeasible(ray)
         return None
@@ -108,27 +112,19 @@ class TreePricing:
         least = search.root.least()
         assert least is not None
         if least - allowed > self.bound.value:
-            self.bound, self.tree = Bound(least - allowed, tuple(multipliers)), search.root
+            self.bound = TreeBound(least - allowed, tuple(multipliers), search.root)
         return search
 
     def _search(self, weights: Sequence[Fraction], known: Columns) -> BranchAndBound:
-        best = self._problem._values(cheapest(known, weights).outcome)
-        self._pool.tighten(self._aim(weights), self._deadline, room=ROOM_TO_PROVE)
-        return BranchAndBound(self._relaxation, best, self._deadline)
+        best = self._optimiser.problem._values(cheapest(known, weights).outcome)
+        return BranchAndBound(self._optimiser.aim(weights, self._deadline), best, self._deadline)
 
     def _solver_confirms(self, search: BranchAndBound) -> bool:
         """Whether HiGHS sees nothing better, where the exact tree outgrew its room."""
         if search.finished or search.best is None or self._deadline.moment < math.inf:
             return False
-        return self._relaxation.solve_mip(self._below(search.best), self._deadline)[1]
-
-    def _aim(self, weights: Sequence[Rational]) -> Relaxation:
-        self._relaxation.set_objective(weighted_sum(self._problem._forms, weights))
-        return self._relaxation
+        return self._optimiser.relaxation.solve_mip(self._below(search.best), self._deadline)[1]
 
     def _below(self, values: Values) -> float:
-        value = self._relaxation.scaled(self._relaxation.objective.at(values))
-        return value - max(MARGIN * (1 + abs(value)), self._relaxation.gain)
-
-    def _column(self, values: Values) -> Column[LinearOutcome]:
-        return column_of(self._problem, self._problem._outcome(values), len(self._caps))
+        relaxation = self._optimiser.relaxation
+        return relaxation.below(relaxation.scaled(relaxation.objective.at(values)))

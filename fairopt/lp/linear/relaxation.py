@@ -34,8 +34,7 @@ class Relaxation:
     def __init__(self, model: Model) -> None:
         self.model = Model(list(model.lower), list(model.upper), model.integer, [])
         self.objective = ZERO
-        self.gain = 0.0
-        """Nearly the least by which one outcome's scaled objective can beat another's."""
+        self._step = 0.0
         self.integers = np.flatnonzero(model.integer)
         self._all = np.arange(len(model.lower), dtype=np.int32)
         self._row_exponents: list[int] = []
@@ -85,12 +84,16 @@ class Relaxation:
         costs = np.zeros(len(self._all))
         costs[list(objective.terms)] = [cost * over / under for cost in objective.terms.values()]
         self._highs.changeColsCost(len(costs), self._all, costs)
-        self.gain = 0.99 * _float(self.model.step(objective) / Fraction(2) ** self._exponent, 0)
+        self._step = _float(self.model.step(objective) / Fraction(2) ** self._exponent, 0)
 
     def scaled(self, value: Fraction) -> float:
         """A value of the objective, as `run` would give it."""
         constant = Fraction(self.objective.constant, self.objective.denominator)
         return _float((value - constant) / Fraction(2) ** self._exponent, 0)
+
+    def below(self, value: float) -> float:
+        """What an outcome's scaled objective must be under, to beat one of this value."""
+        return value - max(10 * _TOLERANCE * (1 + abs(value)), 0.99 * self._step)
 
     def run(self, deadline: Deadline | None = None) -> float:
         """The scaled optimum: inf if infeasible, −inf if unbounded, nan if floats cannot say."""
