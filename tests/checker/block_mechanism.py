@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, product
 from statistics import mean, pvariance
 
 
@@ -32,23 +32,26 @@ class Bracket:
         self.jobs, self.machines = blocks_of(problem, ranked), problem.machines
         self.blocks = [[size for _, size in block] for block in self.jobs]
         self.eps = min(problem.eps, 1)
-        heads = range(len(self.blocks))
-        self.shortest = max(k for k in heads if min(self.tests(k, self.blocks)) >= 0)
-        self.longest = max(k for k in heads if max(self.tests(k, self.blocks)) >= 0)
+        heads, low, high = (
+            range(len(self.blocks)),
+            [*map(min, self.blocks)],
+            [*map(max, self.blocks)],
+        )
+        self.shortest = max(k for k in heads if self.test(k, high[:k] + low[k:]) >= 0)
+        self.longest = max(k for k in heads if self.test(k, low[:k] + high[k:]) >= 0)
 
-    def tests(self, k, blocks):
-        """Z_k for every combination of picks."""
-        eps = self.eps
-        return [eps * sum(picks[k:]) - (1 - eps) * sum(picks[:k]) for picks in product(*blocks)]
+    def test(self, k, picks):
+        """Z_k."""
+        return self.eps * sum(picks[k:]) - (1 - self.eps) * sum(picks[:k])
+
+    def cost_at_the_shortest_head(self):
+        k, totals = self.shortest, [sum(block) for block in self.blocks]
+        head, tail = sum(totals[:k]), sum(totals[k:])
+        return sum(accumulate(totals[:k])) + sum(head + (tail + total) / 2 for total in totals[k:])
 
     def cost(self, conditioned):
-        count, k = len(self.blocks), self.shortest
-        totals = [sum(block) for block in self.blocks]
-        head, tail = sum(totals[:k]), sum(totals[k:])
-        least = most = sum(sum(totals[: r + 1]) for r in range(k)) + sum(
-            head + (tail + total) / 2 for total in totals[k:]
-        )
-        free = count - conditioned
+        least = most = self.cost_at_the_shortest_head()
+        free = len(self.blocks) - conditioned
         cases = list(product(*self.blocks[free:]))
         for case, k in product(cases, range(self.shortest + 1, self.longest + 1)):
             surely, possibly = self.saving(k, self.blocks[:free] + [[size] for size in case])
@@ -57,7 +60,7 @@ class Bracket:
         return least, most
 
     def saving(self, k, blocks):
-        tests, behind = self.tests(k, blocks), len(blocks) - k
+        tests, behind = [self.test(k, picks) for picks in product(*blocks)], len(blocks) - k
         gains = [(sum(picks[k:]) - behind * picks[k - 1]) / 2 for picks in product(*blocks)]
         chance = 0
         if min(tests) < 0 <= max(tests):
@@ -85,3 +88,35 @@ class Bracket:
                 if job is not None:
                     early[job], late[job] = size + Fraction(least) / 2, size + Fraction(most) / 2
         return early, late
+
+    def cost_on_grid(self, bits):
+        """Each cell is kept as the list of its outcomes, and an outcome as its picks."""
+        sizes = [size for block in self.blocks for size in block]
+        scale = math.lcm(*(size.denominator for size in sizes))
+        unit = Fraction(math.gcd(*(int(size * scale) for size in sizes)), scale)
+        blocks = [[int(size / unit) for size in block] for block in self.blocks]
+        least = most = self.cost_at_the_shortest_head()
+        for k in range(self.shortest + 1, self.longest + 1):
+            for head, tail in product(cells(blocks[:k], bits), cells(blocks[k:][::-1], bits)):
+                pairs, behind = list(product(head, tail)), len(blocks) - k
+                gains = Fraction(sum(sum(late) - behind * early[-1] for early, late in pairs), 2)
+                saving = self.machines * unit * gains / self.machines ** len(blocks)
+                tests = [self.test(k, early + late) for early, late in pairs]
+                least -= saving * (max(tests) >= 0)
+                most -= saving * (min(tests) >= 0)
+        return least, most
+
+
+def cells(blocks, bits):
+    def merged(cells, before):
+        lows, alike = [min(map(sum, cell)) for cell in cells], {}
+        for cell, low in zip(cells, lows, strict=True):
+            step = 2 ** max(0, (before + low).bit_length() - bits)
+            alike.setdefault((step, (low - min(lows)) // step), []).extend(cell)
+        return list(alike.values())
+
+    found = [[()]]
+    for used, block in enumerate(blocks):
+        picks = merged([[(size,)] for size in block], sum(map(min, blocks[:used])))
+        found = merged([[a + b for a, b in product(*pair)] for pair in product(found, picks)], 0)
+    return found

@@ -50,7 +50,8 @@ def build(sizes, eps, *, weights=None, machines=1, baseline="independent", versi
 
 def as_json(value, integers=False):
     if isinstance(value, dict):
-        counts = {"machines", "k", "groups", "head", "jobs", "schedule", "conditioned_blocks"}
+        counts = {"machines", "k", "groups", "head", "jobs", "schedule"}
+        counts |= {"conditioned_blocks", "grid_bits"}
         return {key: as_json(item, key in counts) for key, item in value.items()}
     if isinstance(value, list):
         return [as_json(item, integers) for item in value]
@@ -173,7 +174,7 @@ def lottery_numbers(problem, proof):
     if lottery == "baseline":
         return numbers_of(problem, dict(enumerate(problem.baselines)))
     if lottery == "block":
-        return block_numbers(problem, proof["conditioned_blocks"])
+        return block_numbers(problem, proof)
     if "schedules" in lottery:
         return numbers_of(problem, listed_times(problem, lottery))
     parts = lottery["queues"]
@@ -236,7 +237,7 @@ def mechanism_numbers(problem, mechanism, proof, bound):
     if name == "random":
         return lottery_numbers(problem, {"lottery": "baseline"})
     if name == "block":
-        return block_numbers(problem, proof["conditioned_blocks"])
+        return block_numbers(problem, proof)
     if name == "smith":
         return numbers_of(problem, block_mechanism.times(problem, ranked, eps=math.inf))
     if name == "pareto":
@@ -246,10 +247,13 @@ def mechanism_numbers(problem, mechanism, proof, bound):
     return numbers_of(problem, listed_times(problem, lottery))
 
 
-def block_numbers(problem, conditioned):
-    ranked = ratio_order(problem.sizes, problem.weights)
+def block_numbers(problem, proof):
+    ranked, conditioned = ratio_order(problem.sizes, problem.weights), proof["conditioned_blocks"]
     if conditioned == math.ceil(len(ranked) / problem.machines):
         return numbers_of(problem, block_mechanism.times(problem, ranked, problem.eps))
     bracket = block_mechanism.Bracket(problem, ranked)
     (least, most), (early, late) = bracket.cost(conditioned), bracket.times()
+    if "grid_bits" in proof:
+        low, high = bracket.cost_on_grid(proof["grid_bits"])
+        least, most = max(least, low), min(most, high)
     return most, least, own_fairness(problem, late), own_fairness(problem, early)

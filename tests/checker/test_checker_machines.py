@@ -150,6 +150,9 @@ MALFORMED = {
     "prices needs one number for each job": proving(
         7, ZEROS, [1, 2, 3], bound="machine", prices=[1, 1], least=7
     ),
+    "needs one number for each job": proving(
+        7, ZEROS, [1, 2, 3], bound="machine", prices=[1, 1, 1, 1], least=7
+    ),
     "proof must have the key least": proving(7, ZEROS, [1, 2, 3], bound="machine", prices=ZEROS),
     "proof.bound must be ratio or subsets or blocks$": proving(
         7, ZEROS, [1, 2, 3], bound="machine", prices=ZEROS, least=7, version=1
