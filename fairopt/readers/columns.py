@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational
@@ -33,15 +32,18 @@ class PackedCells(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         return iter(self.table.cells(self.column))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PackedCells, (self.table, self.column)
+
     def __getitem__(self, row: Any) -> Any:
         data, ends = self._bytes
         start = ends[row - 1] + 1 if row % len(ends) else 0
         return data[start : ends[row]].decode()
 
     @cached_property
-    def _bytes(self) -> tuple[bytes, NDArray[np.intp]]:
+    def _bytes(self) -> tuple[bytes, memoryview]:
         data = (self.table.text(self.column) + BETWEEN_CELLS).encode()
-        return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BETWEEN_CELLS))
+        return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BETWEEN_CELLS)).data
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,8 +71,8 @@ class TableColumns:
     def headings(self) -> Sequence[str]:
         return self.table.header or [f"column {column + 1}" for column in range(self.table.width)]
 
-    def rows(self) -> Sequence[Sequence[str]]:
-        return [cells for _, cells in self.table.rows()]
+    def cells(self, column: int) -> Sequence[str]:
+        return PackedCells(self.table, column)
 
     def _priority(self, cell: str, place: int, mark: str, report: Report) -> Rational:
         if cell.isascii() and cell.isdigit() and len(cell) < 19:

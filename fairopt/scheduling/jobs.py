@@ -52,8 +52,8 @@ class Columns(Protocol):
     def headings(self) -> Sequence[str]:
         """A heading for each column."""
 
-    def rows(self) -> Sequence[Sequence[str]]:
-        """Each job's cells, as they were written."""
+    def cells(self, column: int) -> Sequence[str]:
+        """Each job's cell in a column, counting from 0, as it was written."""
 
 
 class _ListOnDemand:

@@ -71,12 +71,12 @@ class _OwnCells:
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
-        self._rows = () if jobs.columns is None else jobs.columns.rows()
         self._numeric: dict[int, bool] = {}
         if jobs.columns is None:
             self.headings: Sequence[str] = ["job", "size", *["weight"] * bool(jobs.weighting)]
         else:
             self.headings = jobs.columns.headings()
+            self._columns = list(map(jobs.columns.cells, range(len(self.headings))))
 
     def columns_of(self, chosen: Integers) -> list[Sequence[Any]]:
         jobs = self._jobs
@@ -84,7 +84,8 @@ class _OwnCells:
             amounts = [(jobs.units, jobs.scale), *filter(None, [jobs.weighting])]
             names = [_as_text(jobs.name(job)) for job in chosen.tolist()]
             return [names, *(_decimals(units[chosen], scale) for units, scale in amounts)]
-        columns = zip(*map(self._rows.__getitem__, chosen.tolist()), strict=True)
+        rows = chosen.tolist()
+        columns = (list(map(cells.__getitem__, rows)) for cells in self._columns)
         return [self._harmless(cells, column) for column, cells in enumerate(columns)]
 
     def _harmless(self, cells: Sequence[str], column: int) -> Sequence[str]:
@@ -92,7 +93,7 @@ class _OwnCells:
         if self._numeric.get(column) or not any(map(_FORMULA.match, cells)):
             return cells
         if column not in self._numeric:
-            self._numeric[column] = all(_NUMBER.fullmatch(row[column]) for row in self._rows)
+            self._numeric[column] = all(map(_NUMBER.fullmatch, self._columns[column]))
         return cells if self._numeric[column] else list(map(_as_text, cells))
 
 

@@ -108,10 +108,12 @@ def test_weights_come_from_a_column_at_once_or_later(read, refusal):
 
 
 def test_each_job_keeps_its_cells_and_its_name_through_a_pickle(read):
-    jobs = pickle.loads(pickle.dumps(read("name,size,note\né,1,x\nb,-,y\nc,2 s,\n")))
+    jobs = read("name,size,note\né,1,x\nb,-,y\nc,2 s,\n")
+    assert jobs.name(0) == "é"
+    jobs = pickle.loads(pickle.dumps(jobs))
     assert [jobs.name(job) for job in (0, 1, -2)] == ["é", "c", "é"]
     assert jobs.columns.headings() == ["name", "size", "note"]
-    assert jobs.columns.rows() == [("é", "1", "x"), ("c", "2 s", "")]
+    assert [list(jobs.columns.cells(i)) for i in (1, 2)] == [["1", "2 s"], ["x", ""]]
 
 
 @pytest.mark.parametrize(
