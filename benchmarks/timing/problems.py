@@ -66,7 +66,8 @@ def _cases() -> Iterator[tuple[str, Callable[[], Any]]]:
     yield "Routing, 12 agents, crowded", partial(grid_routing, crowded=True)
     if folder := os.environ.get("FAIROPT_DATA"):
         for label, name, read in REAL:
-            if name != "assign100.txt" and (path := Path(folder, name)).is_file():
+            is_small = name == "assign100.txt" or label == "Routing, Sioux Falls"
+            if not is_small and (path := Path(folder, name)).is_file():
                 yield label, partial(read, path)
 
 

@@ -10,7 +10,7 @@ from fairopt.exact import Rational
 from fairopt.problems.model import ModelBuilder, Terms, require_size
 
 _DIGITS = Context(prec=12)
-_MAX_SECANTS = 48
+_MAX_LOADS = 48
 _MEETING, _BEARING = "the users of a link meet", "the users of a link bear its load"
 _ADVICE = "Use fewer agents (--trips) or fewer paths for each (--paths)."
 
@@ -42,19 +42,24 @@ def use(agent: int, link: int) -> str:
 class SharedLink:
     """One link and the demands of the agents who may use it. `use(agent, link)` says who does."""
 
-    def __init__(self, link: int, latency: Latency, demands: Mapping[int, Rational]) -> None:
+    def __init__(
+        self, link: int, latency: Latency, demands: Mapping[int, Rational], *, crowded: bool
+    ) -> None:
         self.link, self.latency, self.demands = link, latency, demands
+        # Pairs make the smaller model, but in a crowd loads make a several times closer bound.
+        few_loads = crowded and _subset_sums(demands.values(), _MAX_LOADS)
+        self._paired = latency.power == 1 and not few_loads
 
     def add_to(self, model: ModelBuilder) -> dict[int, Terms]:
         """Each agent's time on the link."""
         if not self.latency.slope:
             return {agent: {use(agent, self.link): self.latency.delay} for agent in self.demands}
-        return self._by_pairs(model) if self.latency.power == 1 else self._by_loads(model)
+        return self._by_pairs(model) if self._paired else self._by_loads(model)
 
     def values(self, users: list[int]) -> Terms:
         """The link's variables when just these agents, in rising order, use it."""
         names = [use(agent, self.link) for agent in users]
-        if self.latency.slope and self.latency.power == 1:
+        if self.latency.slope and self._paired:
             names += [self._meet(*pair) for pair in combinations(users, 2)]
         elif self.latency.slope and users:
             load = sum(self.demands[agent] for agent in users)
@@ -86,7 +91,7 @@ class SharedLink:
         """
         totals = _subset_sums(sizes.values(), 10_000)
         gaps = list(pairwise(totals[1:])) if totals else []
-        for below, above in gaps[:: len(gaps) // _MAX_SECANTS + 1]:
+        for below, above in gaps[:: len(gaps) // _MAX_LOADS + 1]:
             terms: Terms = {use(a, self.link): s * (s - below - above) for a, s in sizes.items()}
             for first, second in combinations(sizes, 2):
                 terms[self._meet(first, second)] = 2 * sizes[first] * sizes[second]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice, pairwise
 from typing import Any, Self, TypeAlias
 
@@ -29,6 +29,7 @@ from fairopt.problems.network import (
     path_text,
     simple_network,
 )
+from fairopt.problems.rerouting import Rerouting
 
 Choices: TypeAlias = tuple[int | None, ...]
 """Which of its paths each agent takes, or None while it has not arrived."""
@@ -36,6 +37,8 @@ Choices: TypeAlias = tuple[int | None, ...]
 MAX_AGENTS = 60
 MAX_PATHS, FEW_PATHS = 200, 5
 MAX_POWER = 20
+_CROWD = 4
+"""Agents to a link, if each took its quickest path."""
 
 
 class Routing(InstalledProblem[Path]):
@@ -77,7 +80,11 @@ class Routing(InstalledProblem[Path]):
             for link in self._add_choice(model, agent):
                 users[link][agent] = trip.demand
         latencies = _latencies(self._network)
-        self._shared = {link: SharedLink(link, latencies[link], users[link]) for link in users}
+        first_choices = [link for routes in self._routes for link in routes[0]]
+        crowded = len(first_choices) >= _CROWD * len(set(first_choices))
+        self._shared = {
+            link: SharedLink(link, latencies[link], users[link], crowded=crowded) for link in users
+        }
         times: list[Terms] = [{} for _ in self.trips]
         for shared in self._shared.values():
             for agent, terms in shared.add_to(model).items():
@@ -114,6 +121,14 @@ class Routing(InstalledProblem[Path]):
             problem = cls(graph, demands, paths=paths)
         problem.notes = [*graph.graph.get("notes", ()), *problem.notes]
         return problem
+
+    def suggest(self, weights: Sequence[float]) -> Terms:
+        return self._taking(self._rerouting.best(weights))
+
+    @cached_property
+    def _rerouting(self) -> Rerouting:
+        latencies = {link: shared.latency for link, shared in self._shared.items()}
+        return Rerouting(self._routes, [trip.demand for trip in self.trips], latencies)
 
     def share_text(self, share: Path) -> str:
         return path_text(share)
@@ -168,13 +183,23 @@ class Routing(InstalledProblem[Path]):
                     totals[link] += trip.demand
             return totals
 
+        alone = [
+            sorted(
+                (sum(time(link, trip.demand) for link in route), choice, route)
+                for choice, route in enumerate(routes)
+            )
+            for trip, routes in zip(self.trips, self._routes, strict=True)
+        ]
+
         def quickest(choices: Choices, agent: int) -> list[int]:
-            demand = self.trips[agent].demand
-            exact = [time(link, load + demand) for link, load in loads(choices).items()]
-            units = dict(zip(self._shared, over_common_denominator(exact)[0], strict=True))
-            times = [sum(map(units.__getitem__, route)) for route in self._routes[agent]]
-            least = min(times)
-            return [choice for choice, each in enumerate(times) if each == least]
+            load, demand = loads(choices), self.trips[agent].demand
+            times: dict[int, Rational] = {}
+            for at_best, choice, route in alone[agent]:
+                if times and at_best > min(times.values()):
+                    break
+                times[choice] = sum([time(link, load[link] + demand) for link in route])
+            least = min(times.values())
+            return sorted(choice for choice, each in times.items() if each == least)
 
         def after(choices: Choices, agent: int, choice: int) -> Choices:
             return (*choices[:agent], choice, *choices[agent + 1 :])

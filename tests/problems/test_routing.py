@@ -12,6 +12,7 @@ from tests.problems.proof import (
     assert_certified,
     assert_proved,
     assert_start_gives_baseline,
+    dot,
     mean,
 )
 
@@ -51,6 +52,20 @@ def test_the_optimum_holds_against_all_routings(latencies, trips):
     table = {routes: play((), dict(enumerate(routes))) for routes in product(*paths)}
     baseline = mean(play(order, {}) for order in permutations(range(3)))
     assert_proved(Routing(graph, trips), table, baseline, "0")
+
+
+def test_a_crowd_is_split_between_two_roads_as_a_count_of_all_splits_says():
+    demands = [1, 1, 2, 3, 3]
+    graph = network([("st", (0, 2)), ("sm", (3, 1)), ("mt", (0, 0))])
+    problem = Routing(graph, [("s", "t", demand) for demand in demands])
+    table = {}
+    for paths in product([("s", "t"), ("s", "m", "t")], repeat=5):
+        direct = sum(d for d, path in zip(demands, paths, strict=True) if len(path) == 2)
+        table[paths] = [2 * direct if len(path) == 2 else 3 + 10 - direct for path in paths]
+    assert_proved(problem, table, problem.baseline(), "0")
+    weights = [5, 1, 2, 1, 3]
+    guess = problem.costs(problem.suggest(weights))
+    assert dot(weights, guess) == min(dot(weights, costs) for costs in table.values())
 
 
 def test_equally_quick_paths_are_equally_likely():
