@@ -15,7 +15,7 @@ from operator import mul
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
-from fairopt.lp.bound import Bound, cheapest, pricing_weights
+from fairopt.lp.bound import Bound, pricing_weights
 from fairopt.lp.columns import Column, Shares, fair_lottery_of
 from fairopt.lp.generation import Search
 from fairopt.lp.linear.certificate import LinearCertificate
@@ -131,10 +131,10 @@ class LinearSolver:
 
     def _first_column(self, bound: Bound, deadline: Deadline) -> Column[LinearOutcome] | None:
         weights = pricing_weights(self._ones, bound.multipliers)
-        if given := fair_lottery_of(self._problem, len(weights)):
-            return cheapest([column for _, column in given], weights)
-        values = self._optimiser.good_outcome(weights, deadline)
-        return None if values is None else self._optimiser.column(values)
+        if (values := self._optimiser.good_outcome(weights, deadline)) is not None:
+            return self._optimiser.column(values)
+        given = fair_lottery_of(self._problem, len(weights))
+        return given[0][1] if given else None
 
     def _bound_without_caps(self, tree: Node) -> TreeBound:
         if (least := tree.least()) is None:
