@@ -113,7 +113,3 @@ def schedule_list(jobs: Jobs, heading: str, rows: Sequence[tuple[str, list[list[
         )
         lines.append(paragraph(f"{first:>{width}}   {' | '.join(orders)}", " " * (width + 5)))
     return "\n".join(lines)
-
-
-def print_report(*parts: str | None) -> None:
-    print("\n\n".join(part for part in parts if part))

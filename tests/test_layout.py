@@ -88,8 +88,7 @@ def test_imports_point_one_way_and_only_the_command_line_prints(part):
     for path, tree in modules(part).items():
         strays = parts_imported(tree, ".".join(path.parent.parts)) - MAY_IMPORT[part] - {part}
         assert not strays, path
-        # A checker also runs as a program by itself, and `text` has the reports' `print_report`.
-        if part not in {"cli", "text", *CHECKERS}:
+        if part not in {"cli", *CHECKERS}:  # A checker also runs as a program by itself.
             calls = [ast.unparse(n.func) for n in ast.walk(tree) if isinstance(n, ast.Call)]
             assert not {"print", "sys.stdout.write", "sys.stderr.write"} & set(calls), path
 

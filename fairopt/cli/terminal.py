@@ -18,6 +18,10 @@ def note(sentence: str) -> None:
     print(sentence, file=sys.stderr)
 
 
+def print_report(*parts: str | None) -> None:
+    print("\n\n".join(part for part in parts if part))
+
+
 def print_json(value: object) -> None:
     sys.stdout.writelines(json_pieces(value))
     print()

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from fairopt import text
+from fairopt.cli.terminal import print_report
 from fairopt.scheduling.jobs import Jobs
 from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS, NARROWING_SECONDS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
@@ -24,7 +25,7 @@ def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> 
     small = result.jobs <= _FEW_JOBS and beaten
     listed = lottery or (small and result.method != "bounds" and result.machines <= _FEW_JOBS)
     unlisted = not listed and result.jobs <= MAX_LISTED_JOBS
-    text.print_report(
+    print_report(
         paragraph(_headline(result, jobs) + (_hurt_most(result, jobs) if custom else "")),
         _costs(result, jobs),
         paragraph(_legend(result, jobs)),

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from fairopt import text
 from fairopt.checker import Claim
+from fairopt.cli.terminal import print_report
 from fairopt.exact import json_fields
 from fairopt.linear_checker import LinearClaim
 
@@ -41,7 +42,7 @@ def claim_json(claim: Claim | LinearClaim) -> dict[str, object]:
 
 
 def print_claim(claim: Claim | LinearClaim) -> None:
-    text.print_report(*(_linear(claim) if isinstance(claim, LinearClaim) else _scheduling(claim)))
+    print_report(*(_linear(claim) if isinstance(claim, LinearClaim) else _scheduling(claim)))
 
 
 def _linear(claim: LinearClaim) -> list[str]:

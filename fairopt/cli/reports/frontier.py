@@ -1,6 +1,7 @@
 """The report on a frontier: how many Pareto mechanisms are optimal, and a sample of them."""
 
 from fairopt import text
+from fairopt.cli.terminal import print_report
 from fairopt.verify.frontier import Frontier
 
 _ROWS = 12
@@ -36,4 +37,4 @@ def print_frontier(result: Frontier) -> None:
         footer += f" Dominated by another A^k: {result.dominated_count:,}."
     if len(shown) < total:
         footer += f" These are {len(shown)} rows; --csv or --json gives all {total:,}."
-    text.print_report(text.paragraph(headline), text.table(rows, left=(5,)), text.paragraph(footer))
+    print_report(text.paragraph(headline), text.table(rows, left=(5,)), text.paragraph(footer))

@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from fairopt import text
+from fairopt.cli.terminal import print_report
 from fairopt.rotas.rota import Rota
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Jobs
@@ -10,7 +11,7 @@ from fairopt.scheduling.optimum.problem import count_schedules
 
 
 def print_rota(result: Rota, jobs: Jobs) -> None:
-    text.print_report(
+    print_report(
         text.paragraph(_answer(result)),
         _costs(result),
         _rounds(result, jobs),

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from fairopt import text
+from fairopt.cli.terminal import print_report
 from fairopt.errors import printable, quoted
 from fairopt.exact import Rational
 from fairopt.lp.linear.outcome import LinearOutcome
@@ -19,7 +20,7 @@ def print_comparison(result: Comparison, seed: str | None = None) -> None:
     elif result.solution.lottery and seed is not None:
         title, drawn = f"The seed {quoted(seed)} draws:", result.solution.draw(seed)
         parts += [_standings(result), _listed(result, title, drawn)]
-    text.print_report(*parts, *map(text.paragraph, result.problem.notes))
+    print_report(*parts, *map(text.paragraph, result.problem.notes))
 
 
 def _shown(result: Comparison, cost: Rational) -> Fraction:

@@ -1,6 +1,7 @@
 """The closing summary of a sweep: the worst gap and where, the verdicts, and what failed."""
 
 from fairopt import text
+from fairopt.cli.terminal import print_report
 from fairopt.errors import printable
 from fairopt.sweeps.summary import Gap
 from fairopt.sweeps.sweep import Sweep
@@ -11,7 +12,7 @@ from fairopt.text import DOWN, NEAREST, UP, paragraph, percent
 def print_summary(result: Sweep, settings: Settings, out: str) -> None:
     counts = result.verdicts | ({"failed": result.failures} if result.failures else {})
     rows = [[verdict, f"{count:,}"] for verdict, count in counts.items()]
-    text.print_report(
+    print_report(
         _gaps(result, settings),
         text.table([["verdict", "instances"], *rows]),
         _failure(result, settings),
