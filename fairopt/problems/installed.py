@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from fairopt.errors import InputError, quoted
@@ -52,7 +53,12 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
         return self._natural.draws if self._natural else None
 
     def fair_lottery(self) -> Any:
-        return (list(self._natural.lottery()) or None) if self._natural else super().fair_lottery()
+        return self._natural_lottery if self._natural else super().fair_lottery()
+
+    @cached_property
+    def _natural_lottery(self) -> list[tuple[Fraction, LinearOutcome]] | None:
+        entries = self._natural.lottery() if self._natural else ()
+        return [(chance, self.outcome(values)) for chance, values in entries] or None
 
     def outcome(self, values: Any) -> LinearOutcome:
         """The outcome for these shares, by agent or in order, or for these variables."""

@@ -1,5 +1,6 @@
 """Each agent takes one path over links that slow with load, against selfish choice on arrival."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cache, cached_property
@@ -10,6 +11,7 @@ import networkx as nx
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, over_common_denominator, whole_number
+from fairopt.lp.linear.model import plain
 from fairopt.problems.baselines import in_random_order
 from fairopt.problems.congestion import Latency, SharedLink, rounded, use
 from fairopt.problems.formats.lines import FilePath, TextFile
@@ -172,9 +174,13 @@ class Routing(InstalledProblem[Path]):
     def _natural_baseline(self) -> Baseline:
         """In random order, each agent takes a path that is quickest then, counting its own load."""
 
+        # Whole numbers add many times as fast as Fractions, and nearly all times are whole here.
+        numbers = [number for shared in self._shared.values() for number in shared.latency[:2]]
+        scale = over_common_denominator(numbers)[1]
+
         @cache
         def time(link: int, load: Rational) -> Rational:
-            return self._shared[link].latency.at(load)
+            return plain(scale * self._shared[link].latency.at(load))
 
         def loads(choices: Choices) -> dict[int, Rational]:
             totals: dict[int, Rational] = dict.fromkeys(self._shared, 0)
@@ -192,13 +198,15 @@ class Routing(InstalledProblem[Path]):
         ]
 
         def quickest(choices: Choices, agent: int) -> list[int]:
-            load, demand = loads(choices), self.trips[agent].demand
+            demand = self.trips[agent].demand
+            now = {link: time(link, load + demand) for link, load in loads(choices).items()}
             times: dict[int, Rational] = {}
+            least: Rational | float = math.inf
             for at_best, choice, route in alone[agent]:
-                if times and at_best > min(times.values()):
+                if at_best > least:
                     break
-                times[choice] = sum([time(link, load[link] + demand) for link in route])
-            least = min(times.values())
+                times[choice] = sum(map(now.__getitem__, route))
+                least = min(least, times[choice])
             return sorted(choice for choice, each in times.items() if each == least)
 
         def after(choices: Choices, agent: int, choice: int) -> Choices:
@@ -212,7 +220,7 @@ class Routing(InstalledProblem[Path]):
             load = loads(choices)
             for agent, choice in enumerate(choices):
                 route = self._routes[agent][choice or 0]
-                expected[agent] += chance * sum(time(link, load[link]) for link in route)
+                expected[agent] += chance * sum(time(link, load[link]) for link in route) / scale
         return Baseline(
             "selfish choice on arrival, in random order",
             expected,

@@ -1,5 +1,6 @@
 """The report of `fairopt solve`. Utilities are shown as gains, and not as negative costs."""
 
+from collections import defaultdict
 from fractions import Fraction
 
 from fairopt import text
@@ -72,7 +73,17 @@ def _totals(result: Comparison) -> str:
         (result.problem.baseline_label, result.baseline_cost),
     ]
     shown = [(label, _shown(result, cost)) for label, cost in totals if cost is not None]
-    rows = [[label, text.number(value), text.exactly(value)] for label, value in shown]
+    outwards = text.UP if gains else text.DOWN
+    bounds = [unproved] if result.solution.status == "optimal" else [unproved, totals[1][0]]
+    rounding = defaultdict(lambda: text.NEAREST, dict.fromkeys(bounds, outwards))
+    rows = [
+        [
+            label,
+            text.number(value, rounding[label]),
+            text.exactly(value),
+        ]
+        for label, value in shown
+    ]
     return text.table([["", "welfare" if gains else "cost", "exactly"], *rows], left=(0, 2))
 
 
