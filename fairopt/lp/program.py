@@ -145,7 +145,7 @@ class UserModel:
                 variable.name,
                 None if variable.lowBound == -math.inf else variable.lowBound,
                 None if variable.upBound == math.inf else variable.upBound,
-                variable.cat != pulp.LpContinuous,
+                variable.cat in (pulp.LpInteger, pulp.LpBinary),
             )
             for variable in self._variables
         ]

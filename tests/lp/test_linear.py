@@ -118,6 +118,16 @@ def test_an_assignment_needs_no_pricing_and_at_most_one_outcome_more_than_agents
     assert 10 < len(solution.lottery) <= 26
 
 
+def test_a_model_large_enough_for_interior_points_is_proved_or_refuted(checked, monkeypatch):
+    monkeypatch.setattr(relaxation, "_INTERIOR_POINT_FROM", 0)
+    model, _, costs = assignment([[0, 1, 2], [0, 100, 100], [5, 0, 9]])
+    assert (
+        checked(fairopt.solve(fairopt.LinearProblem(model, costs, [1, 70, 5]))).status == "optimal"
+    )
+    with pytest.raises(fairopt.Infeasible):
+        fairopt.solve(fairopt.LinearProblem(model, costs, [0, 0, 5]))
+
+
 def test_cuts_prove_a_matching_of_odd_cliques_without_branching(checked):
     # Each of the six cliques of five must send one agent out, and that one pays 100.
     solution = fairopt.solve(matching(30, lambda i, j: 1 if i // 5 == j // 5 else 100), 1)

@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 
 INTEGRALITY = 1e-6
 _TOLERANCE = 1e-9
+_INTERIOR_POINT_FROM = 2000
 _DUAL_BITS = 34
 _WIDEST_BITS = 20
 _LARGEST = 10**18
@@ -42,6 +43,8 @@ class Relaxation:
         self._highs = _quiet_highs()
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             self._highs.setOptionValue(option, _TOLERANCE)
+        if len(self._all) > _INTERIOR_POINT_FROM:
+            self._highs.setOptionValue("solver", "ipm")
         self._highs.addVars(
             len(self._all),
             np.array([_float(limit, -math.inf) for limit in model.lower]),
@@ -100,7 +103,8 @@ class Relaxation:
         seconds = deadline.remaining if deadline else math.inf
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
-        # Presolve helps a cold start, but leaves no basis or ray when it finds no solution.
+        # Presolve and interior points help a cold start, but give no ray and no warm start.
+        self._highs.setOptionValue("solver", "simplex")
         self._highs.setOptionValue("presolve", "off")
         status = self._highs.getModelStatus()
         if status not in (_Status.kOptimal, _Status.kTimeLimit) and not self.basis().valid:
