@@ -1,7 +1,7 @@
 """Numbers, sentences and tables as plain text. No markup is read, so a job's name stays text."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
 from functools import cache
@@ -18,16 +18,18 @@ _UNITS |= {"min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _context = cache(Context)
 
 
-def number(value: Rational, rounding: str = NEAREST, digits: int = 6) -> str:
+def number(value: Rational | float, rounding: str = NEAREST, digits: int = 6) -> str:
     """`digits` significant digits, or all those before the point where they are few enough."""
-    over, under = value.as_integer_ratio()
-    whole = abs(over) // under
+    if isinstance(value, float) and rounding == NEAREST and 10**digits <= value < 1e15:
+        return f"{value:,.0f}"  # The same as below, and quicker in a long table.
+    numerator, denominator = value.as_integer_ratio()
+    whole = abs(numerator) // denominator
     if whole < 10**15:
-        if under == 1:
-            return f"{over:,}"
+        if denominator == 1:
+            return f"{numerator:,}"
         digits = max(digits, len(str(whole)))
     context = _context(digits, rounding)
-    rounded = context.divide(over, under).normalize(context)
+    rounded = context.divide(numerator, denominator).normalize(context)
     return f"{rounded:,f}" if -7 < rounded.adjusted() < 15 else f"{rounded:e}"
 
 
@@ -88,17 +90,17 @@ def paragraph(text: str, indent: str = "") -> str:
 
 def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     """Columns aligned to the right, but for those in `left`."""
-    return aligned(rows, like=rows, left=left)
+    return aligner(rows, left)(rows)
 
 
-def aligned(
-    rows: Iterable[Sequence[str]], *, like: Sequence[Sequence[str]], left: Iterable[int]
-) -> str:
-    """Rows of a table that is too long to measure, in columns as wide as those of `like`."""
-    lefts, widths = set(left), [max(map(len, column)) for column in zip(*like, strict=True)]
+def aligner(
+    sample: Sequence[Sequence[str]], left: Iterable[int]
+) -> Callable[[Iterable[Sequence[str]]], str]:
+    """For a table too long to measure: sets rows in columns as wide as those of `sample`."""
+    lefts, widths = set(left), [max(map(len, column)) for column in zip(*sample, strict=True)]
     cells = (f"{{:{'<' if i in lefts else '>'}{width}}}" for i, width in enumerate(widths))
     template = "   ".join(cells)
-    return "\n".join(template.format(*row).rstrip() for row in rows)
+    return lambda rows: "\n".join(template.format(*row).rstrip() for row in rows)
 
 
 def schedule_list(jobs: Jobs, heading: str, rows: Sequence[tuple[str, list[list[int]]]]) -> str:

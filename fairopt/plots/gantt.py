@@ -64,7 +64,9 @@ def _finish(axes: "Axes", title: str, jobs: Jobs) -> None:
 def _draw_jobs(axes: "Axes", draw: "Draw", jobs: Jobs) -> None:
     listed = [job for order in draw.schedule for job in order]
     rows = range(len(listed))
-    _, start, finish, expected, baseline = np.array(list(draw.times_of(listed)), dtype=float).T
+    _, start, finish, expected, baseline = np.array(
+        [draw.times[job] for job in listed], dtype=float
+    ).T
     axes.barh(
         rows, finish - start, 0.62, start, color=SKY, edgecolor=BLUE, label="Runs in this draw"
     )

@@ -90,20 +90,23 @@ class Draw:
     @cached_property
     def times(self) -> Sequence[JobTimes]:
         """Each job's times, by position."""
-        return lazily(len(self._jobs), lambda start, stop: self.times_of(range(start, stop)))
 
-    def times_of(self, jobs: Sequence[int]) -> Iterator[JobTimes]:
-        """`times[job]` for many jobs at once."""
+        def rows(start: int, stop: int) -> Iterator[JobTimes]:
+            machines, starts, finishes, expected, baseline = self.columns(range(start, stop))
+            return map(JobTimes, machines, starts, finishes, expected or repeat(None), baseline)
+
+        return lazily(len(self._jobs), rows)
+
+    def columns(self, jobs: Sequence[int]) -> tuple[list[int], Times, Times, Times | None, Times]:
+        """The fields of `times` for many jobs at once, with no fraction made."""
         instance, chosen = self._instance, np.asarray(jobs, dtype=np.intp)
         machines, starts = (column[chosen] for column in self._placed)
-        ranks = self._ranks[chosen]
-        scale, known = instance.jobs.scale, self._lottery.has_times
-        return map(
-            JobTimes,
+        ranks, scale = self._ranks[chosen], instance.jobs.scale
+        return (
             machines.tolist(),
             Times(starts, scale),
             Times(starts + instance.jobs.units[chosen], scale),
-            self._expected.take(ranks).over(scale) if known else repeat(None),
+            self._expected.take(ranks).over(scale) if self._lottery.has_times else None,
             instance.baseline_times.take(ranks).over(scale),
         )
 

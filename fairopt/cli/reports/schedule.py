@@ -1,8 +1,8 @@
 """The report on a draw: each job's place, and what it could expect."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import chain
+from typing import Any
 
 from fairopt import text
 from fairopt.cli.seeds import seed_flag
@@ -32,8 +32,10 @@ def print_draw(draw: Draw, jobs: Jobs) -> None:
     print(f"{text.paragraph(f'Drawn from {heading(draw)}.')}\n{replay_advice(draw)}\n")
     listed = list(chain.from_iterable(draw.schedule))
     sample = [_HEADINGS, *_rows(draw, [*listed[:: len(listed) // CHUNK + 1], listed[-1]])]
-    for rows in chain([[_HEADINGS]], (_rows(draw, chunk) for chunk in chunks(listed))):
-        print(text.aligned(rows, like=sample, left=(6,)))
+    aligned = text.aligner(sample, left=(6,))
+    print(aligned([_HEADINGS]))
+    for chunk in chunks(listed):
+        print(aligned(_rows(draw, chunk)))
 
     footer = (
         f'"expected" is {"an upper bound on " * draw.expected_is_bound}the mean finish over all '
@@ -51,20 +53,22 @@ def print_draw(draw: Draw, jobs: Jobs) -> None:
     print(f"\n{text.paragraph(footer)}")
 
 
-def _rows(draw: Draw, jobs: Sequence[int]) -> list[list[str]]:
-    rows = []
-    for job, (machine, *times) in zip(jobs, draw.times_of(jobs), strict=True):
-        cells = ["?" if time is None else text.number(time) for time in times]
-        rows.append([str(machine), *cells, _difference(*times[2:]), printable(draw.names[job])])
-    return rows
+def _rows(draw: Draw, jobs: Sequence[int]) -> list[Sequence[str]]:
+    machines, *exact = draw.columns(jobs)
+    times: list[list[Any]] = [
+        [None] * len(jobs) if each is None else each.floats().tolist() for each in exact
+    ]
+    cells = [["?" if time is None else text.number(time) for time in column] for column in times]
+    names = (printable(draw.names[job]) for job in jobs)
+    return list(zip(map(str, machines), *cells, map(_difference, *times[2:]), names, strict=True))
 
 
-def _difference(expected: Fraction | None, baseline: Fraction | None) -> str:
+def _difference(expected: float | None, baseline: float) -> str:
     if expected is None:
         return "?"
     if not baseline:
         return "later" if expected else text.change(0)
-    return text.change(float(expected) / float(baseline) - 1)
+    return text.change(expected / baseline - 1)
 
 
 def _fairness(draw: Draw) -> str:

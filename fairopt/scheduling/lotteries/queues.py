@@ -56,8 +56,11 @@ class Queue:
                 for r, p in zip(self.rotations, parts, strict=True)
             ]
         )
-        terms = [factor * part.numerators for factor, part in zip(factors, parts, strict=True)]
-        finishes = sum(terms[1:], terms[0]) if terms else running(sizes)
+        finishes = np.zeros(len(sizes), dtype=object) if parts else running(sizes)
+        for factor in reversed(factors):
+            term = parts.pop().numerators
+            term *= factor
+            finishes += term
         if self.machines > 1:
             finishes = finishes + sizes.astype(object) * (denominator * (self.machines - 1))
         return Times(finishes, denominator * self.machines)

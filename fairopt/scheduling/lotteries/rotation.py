@@ -39,13 +39,17 @@ class Rotation:
         """Expected completion times on one machine, by place in the queue."""
         order, unit = self.order(sizes), self.slope.denominator
         ends, tail = running(sizes[order]), sizes[order[self.head :]]
-        total, rise = int(ends[-1]), np.cumsum(spacing(tail, self.slope))
+        total, rise = int(ends[-1]), spacing(tail, self.slope).astype(object)
+        np.cumsum(rise, out=rise)
         length = total - (int(ends[self.head - 1]) if self.head else 0)
         # Σ d_j·C_j over the tail is the same in every order, which fixes the level of `rise`.
         level = unit * ((2 * total - length) * length + dot(tail, tail)) - 2 * dot(tail, rise)
-        times = np.empty(len(sizes), dtype=object)
-        times[: self.head] = ends[: self.head].astype(object) * (2 * length * unit)
-        times[order[self.head :]] = level + 2 * length * rise.astype(object)
+        times = ends.astype(object)
+        times[: self.head] *= 2 * length * unit
+        # In place, since a million long integers take 70 MB each time that they are copied.
+        rise *= 2 * length
+        rise += level
+        times[order[self.head :]] = rise
         return Times(times, 2 * length * unit)
 
 
