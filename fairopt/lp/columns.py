@@ -119,7 +119,7 @@ def lottery_of(
     if callable(mechanism):
         from fairopt.branching import Rule
 
-        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, "It"))
+        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where))
         followed = rule.follow(deadline=deadline or Deadline())
         return [(share, outcome) for outcome, share in followed.items()]
     shares: dict[Outcome, Fraction] = {}

@@ -200,6 +200,31 @@ def test_a_baseline_may_be_a_rule_or_a_lottery():
         assert fairopt.solve(problem, 0.1).cost == Fraction(911, 20)
 
 
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        (lambda problem, rng: problem.baseline(), "cannot ask for the baseline"),
+        (lambda problem, rng: None, "The baseline gave no outcome"),
+    ],
+)
+def test_a_faulty_baseline_rule_is_explained_each_time(rule, message):
+    model, _, costs = assignment([[0, 1], [0, 100]])
+    problem = fairopt.LinearProblem(model, costs, rule)
+    for _ in range(2):
+        with pytest.raises(fairopt.InputError, match=message):
+            fairopt.solve(problem)
+
+
+def test_a_poor_suggestion_does_no_harm_and_an_infeasible_one_is_refused():
+    problem = knapsack(10)
+    optimum = fairopt.solve(problem, 0.02).cost
+    problem.suggest = lambda weights: {"x0": 1}
+    assert fairopt.solve(problem, 0.02).cost == optimum
+    problem.suggest = lambda weights: {"x0": 2}
+    with pytest.raises(fairopt.InputError, match=r"suggest\(\) gave no outcome"):
+        fairopt.solve(problem, 0.02)
+
+
 def test_later_changes_to_the_model_leave_the_problem_as_it_was():
     model, x, y = shared()
     model += x + y >= 2

@@ -95,6 +95,7 @@ class Model:
     def __post_init__(self) -> None:
         # The first `_indexed` rows by variable, since an outcome has few values that are not 0.
         self._columns: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._demanding: set[int] = set()  # The rows that all zeros may break.
         self._indexed = 0
 
     def admits(self, values: Values) -> bool:
@@ -113,18 +114,22 @@ class Model:
         return None
 
     def broken_row(self, values: Values) -> int | None:
-        for index, row in enumerate(self.rows[self._indexed :], self._indexed):
-            for variable, coefficient in row.terms.items():
+        for index, (terms, lower, upper) in enumerate(self.rows[self._indexed :], self._indexed):
+            for variable, coefficient in terms.items():
                 self._columns[variable].append((index, coefficient))
+            if not within(0, lower, upper):
+                self._demanding.add(index)
         self._indexed = len(self.rows)
-        activities: list[Rational] = [0] * len(self.rows)
+        activities: dict[int, Rational] = dict.fromkeys(self._demanding, 0)
         for variable, value in values.items():
             for index, coefficient in self._columns[variable]:
-                activities[index] += coefficient * value
-        for index, (_, lower, upper) in enumerate(self.rows):
-            if not within(activities[index], lower, upper):
-                return index
-        return None
+                activities[index] = activities.get(index, 0) + coefficient * value
+        broken = (i for i, total in activities.items() if not within(total, *self.rows[i][1:]))
+        return min(broken, default=None)
+
+    def set_row(self, index: int, lower: Limit, upper: Limit) -> None:
+        self.rows[index] = Row(self.rows[index].terms, lower, upper)
+        self._demanding.add(index)
 
     def step(self, objective: Form) -> Fraction:
         """The distance between the objective's values at integer points; 0 if there is none."""

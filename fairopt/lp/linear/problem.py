@@ -57,11 +57,16 @@ class LinearProblem:
     def baseline(self) -> list[Fraction]:
         """Each agent's expected cost under the baseline: minus its utility, for utilities."""
         if not self._baseline:
-            self._lottery = lottery_of(self, self._mechanism, "The baseline")
-            self._mechanism, agents = None, len(self.agents)
-            columns = [
-                (share, column_of(self, outcome, agents)) for share, outcome in self._lottery
-            ]
+            if (mechanism := self._mechanism) is None:
+                raise InputError("A rule that defines the baseline cannot ask for the baseline.")
+            self._mechanism = None
+            try:
+                self._lottery = lottery_of(self, mechanism, "The baseline")
+            except BaseException:
+                self._mechanism = mechanism
+                raise
+            agents = len(self.agents)
+            columns = [(share, column_of(self, played, agents)) for share, played in self._lottery]
             self._baseline = expected_costs(columns)
         return list(self._baseline)
 

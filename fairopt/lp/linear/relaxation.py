@@ -69,7 +69,7 @@ class Relaxation:
         self._row_exponents += exponents
 
     def set_row(self, index: int, lower: Limit, upper: Limit) -> None:
-        self.model.rows[index] = Row(self.model.rows[index].terms, lower, upper)
+        self.model.set_row(index, lower, upper)
         exponent = self._row_exponents[index]
         self._highs.changeRowBounds(
             index, _float(lower, -math.inf, exponent), _float(upper, math.inf, exponent)
