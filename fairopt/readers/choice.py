@@ -1,12 +1,14 @@
 """Which columns hold the sizes, the names and the weights."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import SECONDS, is_missing, is_numeric
 from fairopt.readers import headings
+from fairopt.readers.headings import Role, having
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report, listed
 from fairopt.readers.table import Table
@@ -18,7 +20,7 @@ _NO_CONSTRAINT = {"", "-1", "[]"}
 
 
 class Chosen(NamedTuple):
-    sizes: tuple[int, ...]
+    sizes: Sequence[int]
     """The column of the sizes, or those of a start and an end."""
     name: int | None
     weight: int | None
@@ -30,30 +32,32 @@ def choose_columns(table: Table, options: Options, report: Report) -> Chosen:
         option: find_column(table, choice, f"--{option}", report.label)
         for option, choice in options.choices.items()
     }
-    sizes = tuple(given[option] for option in ("size", "start", "end") if option in given)
     name, weight = given.get("name"), given.get("weight")
-    is_guess = False
-    if not sizes:
-        columns = [column for column in range(table.width) if column != name]
-        sizes = _evident_sizes(table, columns, report.label)
-    if not sizes:
-        sizes = (_guessed_size(table, columns, weight, report.label),)
-        is_guess = table.width > (1 if table.header else 2)
+    others = [column for column in range(table.width) if column != name]
+    stated = [given[option] for option in ("size", "start", "end") if option in given]
+    evident = stated or _evident_sizes(table, others, report.label)
+    sizes = evident or _guessed_size(table, others, weight, report.label)
     if name is None:
         name = _name_column(table, sizes)
 
-    if not options.says_size and (table.header or table.width > 1):
+    if not stated and (table.has_header or table.width > 1):
         names = "" if name is None else f", names from column {table.title(name)}"
         source = " less column ".join(map(table.title, reversed(sizes)))
+        is_guess = not evident and table.width > (1 if table.has_header else 2)
         guess = " (a guess: check it, or choose one with --size)" * is_guess
         report.note(f"sizes from column {source}{guess}{names}.")
-    _note_ignored(table, {*sizes, name, weight}, report)
+    for column in having(Role.CONSTRAINT, table.headings):
+        if column not in (*sizes, name, weight) and set(table.sample[column]) - _NO_CONSTRAINT:
+            report.note(
+                f"column {table.title(column)} is ignored as a constraint: "
+                "all jobs are ready at once and may run in any order."
+            )
     return Chosen(sizes, name, weight)
 
 
 def find_column(table: Table, choice: Choice, option: str, label: str) -> int:
     """The column that the user names. Digits in a string are a heading if there is such a one."""
-    found = headings.matches(choice, table.header or ()) if isinstance(choice, str) else []
+    found = headings.matches(choice, table.headings) if isinstance(choice, str) else []
     choice = str(choice)
     if len(found) == 1:
         return found[0]
@@ -64,7 +68,7 @@ def find_column(table: Table, choice: Choice, option: str, label: str) -> int:
             f"{label} has several columns called {quoted(choice)}. Give {option} the number of "
             f"one: {listed((str(column + 1) for column in found), 'or')}."
         )
-    if table.header is None:
+    if not table.has_header:
         raise InputError(
             f"{label} has no header, and no column {quoted(choice)}. "
             f"Give {option} a column's number, from 1 to {table.width}."
@@ -86,7 +90,7 @@ def unit_beside(table: Table, size: int, label: str) -> str | None:
     if size + 1 == table.width:
         return None
     units = {cell.lower() for cell in table.sample[size + 1]}
-    is_labelled = headings.spelling(table.heading(size + 1)) in ("unit", "units")
+    is_labelled = headings.spelling(table.headings[size + 1]) in ("unit", "units")
     if not units <= SECONDS.keys() or not (is_labelled or any(len(unit) > 1 for unit in units)):
         return None
     names = {headings.unit(f"({unit})") for unit in set(table.cells(size + 1))} - {None}
@@ -98,49 +102,43 @@ def unit_beside(table: Table, size: int, label: str) -> str | None:
     return names.pop()
 
 
-def _evident_sizes(table: Table, columns: list[int], label: str) -> tuple[int, ...]:
+def _evident_sizes(table: Table, columns: list[int], label: str) -> Sequence[int]:
     """The columns that the format or the headings point to, if any; the surest sign decides."""
     if table.size_column is not None:
-        return (table.size_column,)
-    if table.span or not table.header:
-        return table.span or ()
-    own = [column for column in columns if column < table.width - table.nested]
-    numeric = [column for column in own if _has_numbers(table, column)]
-    found = [column for column in own if headings.is_size(table.heading(column))]
-    found = found or [
-        column for column in numeric if headings.is_likely_size(table.heading(column))
-    ]
+        return [table.size_column]
+    if table.span:
+        return table.span
+    own = {i: table.headings[i] for i in columns if i < table.width - table.nested}
+    nested = {i: table.headings[i].rpartition(".")[2] for i in columns if i not in own}
+    found = [i for i, heading in own.items() if Role.SIZE in headings.roles(heading)]
+    found = found or _with_numbers(table, own, Role.LIKELY_SIZE)
     if not found and (span := _span(table, own)):
         return span
-    nested = [column for column in columns if column not in own]
-    found = found or [
-        column
-        for column in nested
-        if headings.is_size(_key(table, column)) and _has_numbers(table, column)
-    ]
-    return (_only(table, found, label),) if found else _span(table, nested)
+    found = found or _with_numbers(table, nested, Role.SIZE)
+    if len(found) > 1:
+        raise _several(table, found, label)
+    return found or _span(table, nested)
 
 
-def _span(table: Table, columns: list[int]) -> tuple[int, ...]:
-    pair = [columns[i] for i in headings.span([_key(table, column) for column in columns]) or ()]
+def _with_numbers(table: Table, keys: dict[int, str], role: Role) -> list[int]:
+    return [i for i, key in keys.items() if role in headings.roles(key) and _has_numbers(table, i)]
+
+
+def _span(table: Table, keys: dict[int, str]) -> list[int]:
+    pair = [list(keys)[i] for i in headings.span(list(keys.values()))]
     is_moment = (is_date, is_numeric, is_time_of_day)
     has_moments = (any(any(map(test, table.sample[i])) for test in is_moment) for i in pair)
-    return tuple(pair) if all(has_moments) else ()
+    return pair if all(has_moments) else []
 
 
-def _key(table: Table, column: int) -> str:
-    """A heading, but of a nested column only its last part."""
-    heading = table.heading(column)
-    return heading if column < table.width - table.nested else heading.rpartition(".")[2]
-
-
-def _guessed_size(table: Table, columns: list[int], weight: int | None, label: str) -> int:
+def _guessed_size(table: Table, columns: list[int], weight: int | None, label: str) -> list[int]:
     """The one column of numbers that is no id. A choice among several is left to the user."""
-    if table.width == 1 and headings.name_rank(table.heading(0)) is None:
+    if table.width == 1 and headings.name_rank(table.headings[0]) is None:
         found = [0]
     else:
         found = [i for i in columns if i < table.width - table.nested and _has_numbers(table, i)]
-        if header := table.header:
+        if table.has_header:
+            header = table.headings
             # pandas leaves the heading of its index blank; a blank elsewhere is merely missing.
             found = [
                 i for i in found if not headings.is_identifier(header[i]) or (i and not header[i])
@@ -153,53 +151,48 @@ def _guessed_size(table: Table, columns: list[int], weight: int | None, label: s
             f"{label} has no sizes in {_titles(table, range(table.width), 'and')}. "
             "Add one, or choose with --size, or with --start and --end."
         )
-    if all(headings.is_not_size(table.heading(column)) for column in found):
+    if all(Role.NOT_SIZE in headings.roles(table.headings[column]) for column in found):
         raise InputError(
             f"{label} has numbers only under {listed(map(table.title, found), 'and')}, which is no "
             "heading for sizes. Add a column of sizes, or choose with --size, "
             "or with --start and --end."
         )
-    return _only(table, found, label)
+    if len(found) > 1:
+        raise _several(table, found, label)
+    return found
 
 
-def _only(table: Table, columns: list[int], label: str) -> int:
-    if len(columns) > 1:
-        raise InputError(
-            f"{label} could have its sizes in any of {_titles(table, columns, 'and')}. "
-            "Choose one with --size."
-        )
-    return columns[0]
-
-
-def _name_column(table: Table, sizes: tuple[int, ...]) -> int | None:
-    """A column with a usual heading for names, the first of text, or an index of ids."""
-    if table.name_column is not None and _tells_apart(table, table.name_column):
-        return table.name_column
-    columns = [column for column in range(table.width - table.nested) if column not in sizes]
-    ranks = ((headings.name_rank(table.heading(column)), column) for column in columns)
-    found = [column for _, column in sorted((rank, i) for rank, i in ranks if rank is not None)]
-    found += [column for column in columns if _is_text(table, column)]
-    is_index = table.header and not table.heading(0) and 0 in columns
-    if is_index and any(cell not in ("", str(row)) for row, cell in enumerate(table.sample[0])):
-        found.append(0)
-    return next((column for column in found if _tells_apart(table, column)), None)
-
-
-def _tells_apart(table: Table, column: int) -> bool:
-    return (
-        len(table) == 1 or len(set(table.sample[column])) > 1 or len(set(table.cells(column))) > 1
+def _several(table: Table, columns: list[int], label: str) -> InputError:
+    return InputError(
+        f"{label} could have its sizes in any of {_titles(table, columns, 'and')}. "
+        "Choose one with --size."
     )
 
 
-def _note_ignored(table: Table, used: set[int | None], report: Report) -> None:
-    for column, heading in enumerate(table.header or ()):
-        if column in used or _NO_CONSTRAINT.issuperset(table.sample[column]):
-            continue
-        if headings.is_constraint(heading):
-            report.note(
-                f"column {table.title(column)} is ignored as a constraint: "
-                "all jobs are ready at once and may run in any order."
-            )
+def _name_column(table: Table, sizes: Sequence[int]) -> int | None:
+    """The first that tells jobs apart: the format's, one with a usual heading, text, an index."""
+    columns = [column for column in range(table.width - table.nested) if column not in sizes]
+    ranks = {
+        i: rank for i in columns if (rank := headings.name_rank(table.headings[i])) is not None
+    }
+    for column in chain(
+        [] if table.name_column is None else [table.name_column],
+        sorted(ranks, key=ranks.__getitem__),
+        (column for column in columns if _is_text(table, column)),
+        (column for column in columns[:1] if column == 0 and _has_index_of_ids(table)),
+    ):
+        if (
+            len(table) == 1
+            or len(set(table.sample[column])) > 1
+            or len(set(table.cells(column))) > 1
+        ):
+            return column
+    return None
+
+
+def _has_index_of_ids(table: Table) -> bool:
+    is_index = table.has_header and not table.headings[0]
+    return is_index and any(cell not in ("", str(row)) for row, cell in enumerate(table.sample[0]))
 
 
 def _has_numbers(table: Table, column: int) -> bool:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from fairopt.errors import InputError
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric, parse_value
 from fairopt.readers.choice import find_column
 from fairopt.readers.report import Report
-from fairopt.readers.table import BETWEEN_CELLS, Table
+from fairopt.readers.table import Table, cell_bytes
 from fairopt.readers.values.dates import is_date, read_dates
 from fairopt.readers.values.marks import decimal_mark
 from fairopt.readers.values.numbers import lowest_terms, read_numbers
@@ -38,12 +36,12 @@ class PackedCells(Sequence[str]):
     def __getitem__(self, row: Any) -> Any:
         data, ends = self._bytes
         start = ends[row - 1] + 1 if row % len(ends) else 0
-        return data[start : ends[row]].decode()
+        return str(data[start : ends[row]], "utf-8")
 
     @cached_property
-    def _bytes(self) -> tuple[bytes, memoryview]:
-        data = (self.table.text(self.column) + BETWEEN_CELLS).encode()
-        return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BETWEEN_CELLS)).data
+    def _bytes(self) -> tuple[memoryview, memoryview]:
+        data, ends = cell_bytes(self.table.packed[self.column])
+        return data.data, ends.data
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,7 +67,8 @@ class TableColumns:
         return read_weights(self.table, found, Report(self.label, self.place))
 
     def headings(self) -> Sequence[str]:
-        return self.table.header or [f"column {column + 1}" for column in range(self.table.width)]
+        numbered = [f"column {column + 1}" for column in range(self.table.width)]
+        return self.table.headings if self.table.has_header else numbered
 
     def cells(self, column: int) -> Sequence[str]:
         return PackedCells(self.table, column)
@@ -87,5 +86,4 @@ class TableColumns:
 
 
 def read_weights(table: Table, column: int, report: Report) -> Weights:
-    weights = read_numbers(table, column, "weight", report)
-    return Weights(*lowest_terms(weights.units, weights.scale))
+    return Weights(*lowest_terms(read_numbers(table, column, "weight", report)))

@@ -6,16 +6,54 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from enum import Flag, auto
 from functools import lru_cache
 
 from fairopt.quantities import SECONDS
 
-_SIZES = frozenset(
-    """size duration runtime runningtime processingtime processtime proctime bursttime burst
-    cpuburst cpubursttime elapsed elapsedtime elapsedraw executiontime exectime servicetime
-    walltime wallclock wallclocktime timetaken""".split()
-)
-_LIKELY_SIZES = frozenset({"time", "length", "cputime"})
+
+class Role(Flag):
+    SIZE = auto()
+    LIKELY_SIZE = auto()
+    """A size if nothing else is, as `time` or `minutes`."""
+    NOT_SIZE = auto()
+    """Some other number about a job, as `priority` or `start time`."""
+    START = auto()
+    END = auto()
+    STATUS = auto()
+    CONSTRAINT = auto()
+    """When a job may run, as `depends_on` or `deadline`."""
+    COMMON = auto()
+    """A word that often heads a column."""
+    MEASURE = SIZE | LIKELY_SIZE
+
+
+_PHASE = "(run|actual|execution|time|date)?"
+_MOMENT = "(at|on|date|ts)?(time(stamp)?)?(utc)?"
+# Patterns for the stem of a heading. White space separates alternatives.
+_STEMS = {
+    Role.SIZE: """size duration runtime runningtime processingtime processtime proctime bursttime
+        burst cpuburst cpubursttime elapsed elapsedtime elapsedraw executiontime exectime
+        servicetime walltime wallclock wallclocktime timetaken""",
+    Role.LIKELY_SIZE: "time length cputime",
+    Role.NOT_SIZE: """(priority prio rank weight nice position arrival arrive arrived release ready
+        submit submitted submission created start started begin end ended finish finished
+        completion deadline due wait waiting date year timestamp status exitcode machine cpus ncpus
+        cores nodes memory attempt runattempt retries lineno linenumber
+        priorite prioritat prioridad priorita)(time date at level)?""",
+    Role.START: f"{_PHASE}(start(ed ing)? begin){_MOMENT}",
+    Role.END: f"{_PHASE}(end(ed)? finish(ed)? stop(ped)? complet(ed? ion)){_MOMENT}",
+    Role.STATUS: "status state conclusion result outcome",
+    Role.CONSTRAINT: f"""dep(s ends? endency endencies)(on)? needs requires after blockedby
+        prerequisites? parents? pred(s? ecessors?) preced(ences? enze ingjob)
+        (deadline due release arrival){_MOMENT}""",
+    Role.COMMON: """value amount cost weight work effort estimate load count priority p pj item
+        order part product customer client patient person who what user owner team file step stage
+        activity description note comment type kind status date start end submit arrival deadline
+        machine nom tache travail duree temps taille nombre tarea trabajo duracion tiempo nome
+        tarefa duracao lavoro durata tempo auftrag aufgabe dauer zeit laufzeit naam taak duur""",
+}
+_PATTERNS = {role: re.compile("|".join(stems.split())) for role, stems in _STEMS.items()}
 _OWNERS = ("job", "task", "test", "process")
 
 # In order of preference.
@@ -26,31 +64,6 @@ _NAMES = tuple(
 _COUNTERS = frozenset(
     """no nr num number n index idx row key uid gid uuid unnamed0 level0 jobno jobnr jobnumber
     tasknumber taskno jobidraw runnumber buildnumber""".split()
-)
-_OTHER_HEADINGS = frozenset(
-    """value amount cost weight work effort estimate load count priority p pj item order part
-    product customer client patient person who what user owner team file step stage activity
-    description note comment type kind status date start end submit arrival deadline machine
-    nom tache travail duree temps taille nombre tarea trabajo duracion tiempo nome tarefa duracao
-    lavoro durata tempo auftrag aufgabe dauer zeit laufzeit naam taak duur""".split()
-)
-_NOT_SIZES = frozenset(
-    """priority prio rank weight nice position arrival arrive arrived release ready submit
-    submitted submission created start started begin end ended finish finished completion deadline
-    due wait waiting date year timestamp status exitcode machine cpus ncpus cores nodes memory
-    attempt runattempt retries lineno linenumber
-    priorite prioritat prioridad priorita""".split()
-)
-_MOMENT = "(?:at|on|date|ts)?(?:time(?:stamp)?)?(?:utc)?"
-_START = re.compile("(?:run|actual|execution|time|date)?(?:start(?:ed|ing)?|begin)" + _MOMENT)
-_END = re.compile(
-    "(?:run|actual|execution|time|date)?(?:end(?:ed)?|finish(?:ed)?|stop(?:ped)?|complet(?:ed?|ion))"
-    + _MOMENT
-)
-_STATUSES = frozenset({"status", "state", "conclusion", "result", "outcome"})
-_CONSTRAINTS = re.compile(
-    r"dep(?:s|ends?|endenc(?:y|ies))(?:on)?|needs|requires|after|blockedby|(?:prerequisite|parent)s?"
-    r"|pred(?:s?|ecessors?)|preced(?:ences?|enze|ingjob)|(?:deadline|due|release|arrival)" + _MOMENT
 )
 _UNIT_NAMES = {SECONDS[unit]: unit for unit in ("ns", "us", "ms", "s", "min", "h", "d", "w")}
 _HOURS_AND_MINUTES = re.compile(
@@ -82,45 +95,21 @@ def stem(heading: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _forms(heading: str) -> set[str]:
+def roles(heading: str) -> Role:
+    """All that it may mean. An owner and a plural, as in `job sizes`, make no difference."""
     whole = stem(heading)
     forms = {whole, *(whole.removeprefix(owner) for owner in _OWNERS)}
-    return forms | {form.removesuffix("s") for form in forms}
+    forms |= {form.removesuffix("s") for form in forms}
+    found = Role.LIKELY_SIZE if len(whole) > 1 and whole in SECONDS else Role(0)
+    for role, pattern in _PATTERNS.items():
+        if any(map(pattern.fullmatch, forms)):
+            found |= role
+    return found
 
 
-def is_size(heading: str) -> bool:
-    return not _SIZES.isdisjoint(_forms(heading))
-
-
-def is_likely_size(heading: str) -> bool:
-    """Whether it names a size if nothing else does, as `time` or `minutes` do."""
-    word = stem(heading)
-    return not _LIKELY_SIZES.isdisjoint(_forms(heading)) or (len(word) > 1 and word in SECONDS)
-
-
-def is_not_size(heading: str) -> bool:
-    """Whether it names something else about a job, as `priority` or `start time` do."""
-    return any(
-        re.sub("(time|date|at|level)$", "", form) in _NOT_SIZES or form in _NOT_SIZES
-        for form in _forms(heading)
-    )
-
-
-def is_start(heading: str) -> bool:
-    return any(map(_START.fullmatch, _forms(heading)))
-
-
-def is_end(heading: str) -> bool:
-    return any(map(_END.fullmatch, _forms(heading)))
-
-
-def is_status(heading: str) -> bool:
-    return not _STATUSES.isdisjoint(_forms(heading))
-
-
-def is_constraint(heading: str) -> bool:
-    """Whether it says when a job may run, as `depends_on` or `deadline` do."""
-    return any(map(_CONSTRAINTS.fullmatch, _forms(heading)))
+def having(role: Role, header: Sequence[str]) -> list[int]:
+    """The columns whose heading has this role, or one of these."""
+    return [column for column, heading in enumerate(header) if role & roles(heading)]
 
 
 def is_unit(cell: str) -> bool:
@@ -157,12 +146,10 @@ def is_familiar(cell: str) -> bool:
     if spelling(cell) == "test":  # More often a job than a heading.
         return False
     return (
-        is_size(cell)
-        or is_likely_size(cell)
+        bool(roles(cell) & (Role.MEASURE | Role.COMMON))
         or (is_identifier(cell) and (cell == "#" or bool(words(cell))))
-        or not _OTHER_HEADINGS.isdisjoint(_forms(cell))
         or any(is_unit(part) for part in _BRACKETS.findall(cell[:_LONGEST]))
-        or (len(words(cell)) > 1 and any(map(_measures, words(cell))))
+        or (len(words(cell)) > 1 and bool(having(Role.MEASURE, words(cell))))
     )
 
 
@@ -174,10 +161,6 @@ def _without_time(heading: str) -> str:
 def _innermost(heading: str) -> str:
     """So that `elapsed` finds the nested `time.elapsed`."""
     return stem(heading.rpartition(".")[2])
-
-
-def _measures(word: str) -> bool:
-    return is_size(word) or is_likely_size(word)
 
 
 def matches(choice: str, header: Sequence[str]) -> list[int]:
@@ -192,12 +175,10 @@ def matches(choice: str, header: Sequence[str]) -> list[int]:
 def named_columns(cells: Sequence[str], choices: Sequence[str]) -> list[int]:
     """The cells that, as headings, would name a chosen column, a size, or a start and an end."""
     chosen = [column for choice in choices for column in matches(choice, cells)]
-    sizes = [column for column, cell in enumerate(cells) if _measures(cell)]
-    return chosen + sizes or list(span(cells) or ())
+    return chosen + having(Role.MEASURE, cells) or span(cells)
 
 
-def span(header: Sequence[str]) -> tuple[int, int] | None:
+def span(header: Sequence[str]) -> list[int]:
     """The columns of the start and the end, if there is one of each."""
-    starts = [column for column, heading in enumerate(header) if is_start(heading)]
-    ends = [column for column, heading in enumerate(header) if is_end(heading)]
-    return (starts[0], ends[0]) if len(starts) == len(ends) == 1 else None
+    starts, ends = having(Role.START, header), having(Role.END, header)
+    return starts + ends if len(starts) == len(ends) == 1 else []

@@ -3,19 +3,16 @@
 import os
 from dataclasses import replace
 
-import numpy as np
-
-from fairopt.readers.choice import Chosen, choose_columns, unit_beside
+from fairopt.readers.choice import choose_columns, unit_beside
 from fairopt.readers.columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.formats import read_table
 from fairopt.readers.formats.lists import argument_table
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Progress, open_source
-from fairopt.readers.table import Table
-from fairopt.readers.totals import total_rows
-from fairopt.readers.unfinished import unfinished_rows
-from fairopt.readers.values.numbers import Numbers, lowest_terms, read_numbers
+from fairopt.readers.totals import without_totals
+from fairopt.readers.unfinished import without_unfinished
+from fairopt.readers.values.numbers import lowest_terms, read_numbers
 from fairopt.readers.values.spans import read_spans
 from fairopt.scheduling.jobs import Jobs
 
@@ -46,23 +43,31 @@ def read_jobs(
     """
     columns = {"size": size, "name": name, "weight": weight, "start": start, "end": end}
     options = Options.checked(
-        **columns, format=format, separator=separator, decimal=decimal, header=header, sheet=sheet
+        columns, format=format, separator=separator, decimal=decimal, header=header, sheet=sheet
     )
     source = open_source(path, progress)
     report = Report(source.label)
+
     table = read_table(source, options, report)
     del source  # As large as the table, and no longer needed.
 
-    _require_rows(table, report)
     chosen = choose_columns(table, options, report)
-    table = table.skipping(unfinished_rows(table, chosen.sizes), report)
-    _require_rows(table, report)
-    table, sizes = _sizes(table, chosen, report)
+
+    table = without_unfinished(table, chosen.sizes, report)
+    if len(chosen.sizes) == 2:
+        sizes = read_spans(table, chosen.sizes, report)
+    else:
+        (column,) = chosen.sizes
+        if unit := unit_beside(table, column, report.label):
+            table = replace(table, units={column: unit})
+        sizes = read_numbers(table, column, "size", report)
+        table, sizes = without_totals(table, column, chosen.name, sizes, report)
+
     return Jobs(
-        *lowest_terms(sizes.units, sizes.scale),
+        *lowest_terms(sizes),
         weighting=None if chosen.weight is None else read_weights(table, chosen.weight, report),
         names=None if chosen.name is None else PackedCells(table, chosen.name),
-        notes=report.notes(),
+        notes=(*report.notes, *report.counted()),
         columns=TableColumns(table, report.label, report.place),
         unit=sizes.unit,
     )
@@ -71,33 +76,5 @@ def read_jobs(
 def parse_sizes(text: str) -> Jobs:
     """Jobs from text such as `1,2,3` or `1/3 45s`. A comma always separates two sizes."""
     report = Report("--sizes", "item")
-    table = argument_table(text, report)
-    _require_rows(table, report)
-    sizes = read_numbers(table, 0, "size", report)
-    return Jobs(*lowest_terms(sizes.units, sizes.scale), notes=report.notes(), unit=sizes.unit)
-
-
-def _require_rows(table: Table, report: Report) -> None:
-    if len(table) == 0:
-        report.raise_problems()
-        raise report.no_jobs()
-
-
-def _sizes(table: Table, chosen: Chosen, report: Report) -> tuple[Table, Numbers]:
-    """The table without its rows of totals, and the size in each row that is left."""
-    if len(chosen.sizes) == 2:
-        start, end = chosen.sizes
-        return table, read_spans(table, start, end, report)
-    (size,) = chosen.sizes
-    if unit := unit_beside(table, size, report.label):
-        table = replace(table, units={size: unit})
-    sizes = read_numbers(table, size, "size", report)
-    labels = sorted({0, chosen.name or 0} - {size})
-    if (
-        table.may_have_totals
-        and labels
-        and (rows := total_rows(table, size, labels, sizes, report))
-    ):
-        table = table.skipping(dict.fromkeys(rows, "row{s} of totals"), report)
-        sizes = sizes._replace(units=np.delete(sizes.units, rows))
-    return table, sizes
+    sizes = read_numbers(argument_table(text, report), 0, "size", report)
+    return Jobs(*lowest_terms(sizes), notes=tuple(report.notes), unit=sizes.unit)

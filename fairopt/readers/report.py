@@ -15,13 +15,13 @@ class Report:
     def __init__(self, label: str, place: str = "line") -> None:
         self.label = label
         self.place = place
-        self._notes: list[str] = []
+        self.notes: list[str] = []
         self._problems: list[tuple[int, str]] = []
         self._counts: Counter[tuple[str, str]] = Counter()
         self._first: dict[tuple[str, str], str] = {}
 
     def note(self, sentence: str) -> None:
-        self._notes.append(f"{self.label}: {sentence}")
+        self.notes.append(f"{self.label}: {sentence}")
 
     def skip(self, what: str, place: int) -> None:
         """Count a row that is no job. `what` has `{s}` where its plural takes an s."""
@@ -31,6 +31,14 @@ class Report:
         self._counts[verb, what] += 1
         if (verb, what) not in self._first:
             self._first[verb, what] = f"{self.place} {place}"
+
+    def counted(self) -> list[str]:
+        """A sentence for each kind of thing that was counted."""
+        return [
+            f"{self.label}: {verb} {count:,} {what.format(s='s' * (count > 1))} "
+            f"({'the first on ' * (count > 1)}{self._first[verb, what]})."
+            for (verb, what), count in self._counts.items()
+        ]
 
     def problem(self, place: int, cause: str) -> None:
         """Record a bad row, and give up once there are more than can be shown."""
@@ -49,19 +57,11 @@ class Report:
     def error(self, place: int, cause: str) -> InputError:
         return InputError(f"{self.label}, {self.place} {place}: {cause}")
 
-    def no_jobs(self, way_out: str = "Give at least one size.") -> InputError:
-        """The error for a file that is empty, or in which every row was skipped."""
-        return InputError("\n".join([f"{self.label} has no jobs. {way_out}", *self._counted()]))
-
-    def notes(self) -> tuple[str, ...]:
-        return (*self._notes, *self._counted())
-
-    def _counted(self) -> list[str]:
-        return [
-            f"{self.label}: {verb} {count:,} {what.format(s='s' * (count > 1))} "
-            f"({'the first on ' * (count > 1)}{self._first[verb, what]})."
-            for (verb, what), count in self._counts.items()
-        ]
+    def no_jobs(self, way_out: str = "") -> InputError:
+        """The error for a file that is empty, or in which every row was bad or skipped."""
+        self.raise_problems()
+        first = f"{self.label} has no jobs. {way_out or 'Give at least one size.'}"
+        return InputError("\n".join([first, *self.counted()]))
 
 
 def listed(items: Iterable[str], conjunction: str) -> str:

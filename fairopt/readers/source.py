@@ -8,9 +8,9 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, count
 from pathlib import Path
 from typing import IO, NamedTuple, TypeAlias
 
@@ -28,7 +28,6 @@ SAMPLE_ROWS = 200
 BLOCK_LENGTH = 2**17
 
 Progress: TypeAlias = Callable[[int, int | None], None]
-_Stream: TypeAlias = IO[bytes] | gzip.GzipFile
 
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
@@ -49,7 +48,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_COMMENT = re.compile(r"\s*#(?:#| |$)")
+
+is_comment = re.compile(r"\s*#(?:#| |$)").match
+"""Whether a line is a comment in any format. Others that start with # may be rows."""
 
 
 class Line(NamedTuple):
@@ -59,7 +60,7 @@ class Line(NamedTuple):
 
 @dataclass
 class Source:
-    """A file's text, in blocks of whole lines; or, for a zip archive, its bytes."""
+    """A file's text, cut into blocks at some of its line feeds; or a zip archive's bytes."""
 
     label: str
     blocks: list[str]
@@ -72,21 +73,16 @@ class Source:
         """The blocks, from the `first` line on."""
         above = first - 1
         for done, block in enumerate(self.blocks, 1):
-            if above:
-                *skipped, block = block.split("\n", above)
-                above -= len(skipped)
-            if block:
-                yield block
+            *skipped, rest = block.split("\n", above)
+            if len(skipped) == above:
+                yield rest
+            above = max(above - len(skipped) - 1, 0)
             self.on_block(done)
-
-    def texts(self, first: int = 1) -> Iterator[str]:
-        """The text of each line from the `first` on."""
-        return chain.from_iterable(map(lines_of, self.read(first)))
 
     def lines(self, first: int = 1) -> Iterator[Line]:
         """The lines from the `first` on that are not blank."""
-        numbered = zip(count(first), self.texts(first))
-        return (Line(number, text) for number, text in numbered if text and not text.isspace())
+        texts = (text for block in self.read(first) for text in block.split("\n"))
+        return (Line(number, text) for number, text in enumerate(texts, first) if text.strip())
 
     @cached_property
     def head(self) -> list[Line]:
@@ -117,25 +113,18 @@ class Source:
         return "\n".join(line.text[:20_000] for line in self.content)[:20_000].lstrip()
 
 
-def lines_of(block: str) -> list[str]:
-    return block.split("\n")[:-1]
-
-
-def is_comment(text: str) -> bool:
-    """Whether a line is a comment in any format. Others that start with # may be rows."""
-    return _COMMENT.match(text) is not None
-
-
 def open_source(path: str | os.PathLike[str], progress: Progress | None = None) -> Source:
     """Read a file, or standard input for `-`. A damaged or oversized one is refused here."""
-    label = _label(path)
-    stored = _stored(path, label, progress)
-    try:
-        source = _decoded(stored, label)
-    except (EOFError, zlib.error, gzip.BadGzipFile):
+    if not isinstance(path, str | os.PathLike):
         raise InputError(
-            f"{label} is a gzip file that is cut short or damaged. Copy it again."
-        ) from None
+            f"The path is of type {type(path).__name__}. "
+            'Give the name of a file, or "-" for standard input.'
+        )
+    if "\0" in os.fsdecode(path):
+        raise InputError("The path has a NUL character in it. Give the name of a file.")
+    label = "standard input" if path == "-" else printable(os.fsdecode(path))
+    stored = _stored(path, label, progress)
+    source = _decoded(_unpacked(stored, label) if stored.startswith(_GZIP) else stored, label)
     if progress:
         size, blocks, furthest = len(stored), len(source.blocks), 0
 
@@ -146,17 +135,6 @@ def open_source(path: str | os.PathLike[str], progress: Progress | None = None) 
 
         source.on_block = on_block
     return source
-
-
-def _label(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"The path is of type {type(path).__name__}. "
-            'Give the name of a file, or "-" for standard input.'
-        )
-    if "\0" in os.fsdecode(path):
-        raise InputError("The path has a NUL character in it. Give the name of a file.")
-    return "standard input" if path == "-" else printable(os.fsdecode(path))
 
 
 def _stored(path: str | os.PathLike[str], label: str, progress: Progress | None) -> bytes:
@@ -186,12 +164,16 @@ def _standard_input() -> IO[bytes]:
     return io.BytesIO(sys.stdin.read().encode(errors="replace"))
 
 
-def _chunks(stream: _Stream, label: str, progress: Progress | None = None) -> Iterator[bytes]:
+def _chunks(
+    stream: IO[bytes] | gzip.GzipFile, label: str, progress: Progress | None = None
+) -> Iterator[bytes]:
     size = line_feeds = 0
     while chunk := stream.read(BLOCK_LENGTH):
         size, line_feeds = size + len(chunk), line_feeds + chunk.count(b"\n")
-        # Half, since in UTF-16 or in packed data this byte need not end a line.
-        _check_size(label, size, line_feeds // 2)
+        if size > MAX_BYTES:
+            raise _too_large(label)
+        if line_feeds > 2 * MAX_LINES:  # In UTF-16 or in packed data, one need not end a line.
+            raise _too_many_lines(label)
         if progress:
             progress(size, None)
         yield chunk
@@ -199,79 +181,72 @@ def _chunks(stream: _Stream, label: str, progress: Progress | None = None) -> It
             return  # Another read would have a terminal wait for a second Ctrl-D.
 
 
-def _decoded(stored: bytes, label: str) -> Source:
-    stream: _Stream = io.BytesIO(stored)
-    if stored.startswith(_GZIP):
-        stream = gzip.open(stream)  # noqa: SIM115
-        for _ in _chunks(stream, label):
-            pass  # A small file that unpacks to a huge one is refused before it takes any memory.
-    stream.seek(0)
-    start = stream.read(BLOCK_LENGTH)
-    if start.startswith(_ZIP):
-        return Source(label, [], archive=start + stream.read())
-    for magic, what in _FOREIGN.items():
-        if start.startswith(magic):
-            raise InputError(f"{label} {what}.")
-    encoding = _encoding(start)
+def _unpacked(packed: bytes, label: str) -> bytes:
     try:
-        return Source(label, whole_lines(_blocks(stream, encoding, label)), encoding)
-    except UnicodeError:
-        if encoding != "utf-8":
-            raise _not_text(label) from None
-    return Source(label, whole_lines(_blocks(stream, "cp1252", label)), "cp1252")
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    # Digits and separators are ASCII, so UTF-16 shows as a zero in every other byte.
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
-
-
-def _blocks(stream: _Stream, encoding: str, label: str) -> list[str]:
-    stream.seek(0)
-    text = io.TextIOWrapper(stream, encoding, "replace" if encoding == "cp1252" else "strict")
-    blocks, lines = [], 0
-    try:
-        while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
-            if "\0" in block:
-                raise _not_text(label)
-            if len(block) - block.rfind("\n", 0, -1) - 1 - block.endswith("\n") > MAX_LINE_LENGTH:
-                number = lines + block.count("\n", 0, -1) + 1
-                raise InputError(
-                    f"{label}, line {number} is longer than the limit of "
-                    f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
-                )
-            blocks.append(block)
-            lines += block.count("\n")
-            _check_size(label, 0, lines)
-    finally:
-        text.detach()  # Or it would close the stream, which another encoding may need.
-    return blocks
-
-
-def whole_lines(blocks: list[str]) -> list[str]:
-    """Blocks of lines without the blank ones at the end, and with a line feed after the last."""
-    while blocks and blocks[-1].isspace():
-        blocks.pop()
-    if blocks:
-        end = blocks[-1].find("\n", len(blocks[-1].rstrip()))
-        blocks[-1] = blocks[-1] + "\n" if end < 0 else blocks[-1][: end + 1]
-    return blocks
-
-
-def _check_size(label: str, size: int, lines: int) -> None:
-    if size > MAX_BYTES:
-        raise _too_large(label)
-    if lines > MAX_LINES:
+        with gzip.open(io.BytesIO(packed)) as stream:
+            # A small file that unpacks to a huge one is refused before it takes any memory.
+            size = sum(map(len, _chunks(stream, label)))
+            stream.seek(0)
+            return stream.read(size)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(
-            f"{label} has more than {MAX_LINES:,} lines, and the limit is {MAX_JOBS:,} jobs. "
-            "Split it into batches."
-        )
+            f"{label} is a gzip file that is cut short or damaged. Copy it again."
+        ) from None
+
+
+def _decoded(data: bytes, label: str) -> Source:
+    if data.startswith(_ZIP):
+        return Source(label, [], archive=data)
+    for magic, what in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"{label} {what}.")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "")
+    if not encoding and b"\0" in (start := data[:BLOCK_LENGTH]):
+        encoding = _byte_order(start, label)
+    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
+        with suppress(UnicodeError):
+            return Source(label, _blocks(data, attempt, label), attempt)
+    raise _not_text(label)
+
+
+def _byte_order(start: bytes, label: str) -> str:
+    """Digits and separators are ASCII, so UTF-16 shows as a zero in every other byte."""
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if not max(even, odd) > len(start) / 4 > 10 * min(even, odd):
+        raise _not_text(label)
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _blocks(data: bytes, encoding: str, label: str) -> list[str]:
+    """The text, without the blank lines at its end."""
+    errors = "replace" if encoding == "cp1252" else "strict"
+    text = io.TextIOWrapper(io.BytesIO(data), encoding, errors)
+    blocks, lines = list[str](), 0
+    while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
+        block = block.removesuffix("\n")
+        lines += block.count("\n") + 1
+        if "\0" in block:
+            raise _not_text(label)
+        if len(block) - block.rfind("\n") - 1 > MAX_LINE_LENGTH:
+            raise InputError(
+                f"{label}, line {lines} is longer than the limit of "
+                f"{MAX_LINE_LENGTH:,} characters. Put each job on a line of its own."
+            )
+        if lines > MAX_LINES:
+            raise _too_many_lines(label)
+        blocks.append(block)
+    while blocks and not blocks[-1].strip():
+        blocks.pop()
+    if blocks and (end := blocks[-1].find("\n", len(blocks[-1].rstrip()))) >= 0:
+        blocks[-1] = blocks[-1][:end]
+    return blocks
+
+
+def _too_many_lines(label: str) -> InputError:
+    return InputError(
+        f"{label} has more than {MAX_LINES:,} lines, and the limit is {MAX_JOBS:,} jobs. "
+        "Split it into batches."
+    )
 
 
 def _too_large(label: str) -> InputError:

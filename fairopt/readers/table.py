@@ -1,6 +1,7 @@
 """The shape that every format is brought into: columns of text, with a row for each job."""
 
 import re
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -35,14 +36,15 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """A file's cells, and what its format knows about them. Columns count from 0."""
+    """A file's cells, in one row or more, and what its format knows. Columns count from 0."""
 
     packed: Sequence[str]
     """Each column as one string, which takes a tenth of the memory of a string for each cell."""
     places: NDArray[np.int32]
-    header: Sequence[str] | None = None
-    kept: NDArray[np.intp] | None = None
-    """Which of the packed rows are the table's, if not all."""
+    width: int
+    headings: Sequence[str]
+    """All blank if there is no header."""
+    has_header: bool
 
     size_column: int | None = None
     span: tuple[int, int] | None = None
@@ -59,56 +61,44 @@ class Table:
     may_have_totals: bool = False
 
     @classmethod
-    def of_batches(cls, width: int, batches: Iterable[Batch], report: Report, **known: Any) -> Self:
-        pieces: list[list[str]] = [[] for _ in range(width)]
-        places = [np.empty(0, dtype=np.int32)]
-        count = 0
+    def of_batches(
+        cls, header: Sequence[str] | int, batches: Iterable[Batch], report: Report, **known: Any
+    ) -> Self:
+        """`header` is the headings or, where there are none, the number of columns."""
+        headings = [""] * header if isinstance(header, int) else header
+        width = len(headings)
+        pieces: list[list[str]] = [[] for _ in headings]
+        places = array("i")
         for batch in batches:
-            count += len(batch.places)
-            if count > MAX_JOBS:
+            places.extend(batch.places)
+            if len(places) > MAX_JOBS:
                 raise too_many_jobs(report.label)
-            if batch.places:
-                places.append(_array(batch.places))
-                for column, piece in enumerate(pieces):
-                    piece.append(BETWEEN_CELLS.join(batch.cells[column::width]))
-        return cls(list(map(BETWEEN_CELLS.join, pieces)), np.concatenate(places), **known)
+            for column, piece in enumerate(pieces if batch.places else ()):
+                piece.append(BETWEEN_CELLS.join(batch.cells[column::width]))
+        if not places:
+            raise report.no_jobs()
+        packed = [BETWEEN_CELLS.join(pieces.pop(0)) for _ in headings]
+        return cls(packed, np.array(places), width, headings, headings is header, **known)
 
     @classmethod
     def of_rows(
-        cls, header: Sequence[str], rows: Iterable[Row], report: Report, **known: Any
+        cls, header: Sequence[str] | int, rows: Iterable[Row], report: Report, **known: Any
     ) -> Self:
-        return cls.of_batches(len(header), batched(rows), report, header=header, **known)
+        return cls.of_batches(header, batched(rows), report, **known)
 
     def __len__(self) -> int:
         return len(self.places)
 
-    @property
-    def width(self) -> int:
-        return len(self.packed)
-
-    def heading(self, column: int) -> str:
-        return self.header[column] if self.header else ""
-
     def title(self, column: int) -> str:
         """A column as messages call it: by its heading if that tells it apart, else by number."""
-        heading = self.heading(column)
-        is_unique = self.header and heading and self.header.count(heading) == 1
-        return quoted(heading) if is_unique else str(column + 1)
+        heading = self.headings[column]
+        return quoted(heading) if heading and self.headings.count(heading) == 1 else str(column + 1)
 
     def cells(self, column: int, most: int = MAX_JOBS) -> list[str]:
         """The cells of a column, or the first `most` of them."""
-        if len(self) == 0:
-            return []
-        if self.kept is None:
-            cells = self.packed[column].split(BETWEEN_CELLS, most)
-            del cells[most:]
-            return cells
-        rows = self.kept[:most].tolist()
-        return list(map(self.packed[column].split(BETWEEN_CELLS, rows[-1] + 1).__getitem__, rows))
-
-    def text(self, column: int) -> str:
-        """The cells of a column, with `BETWEEN_CELLS` between them."""
-        return self.packed[column] if self.kept is None else BETWEEN_CELLS.join(self.cells(column))
+        cells = self.packed[column].split(BETWEEN_CELLS, most)
+        del cells[most:]
+        return cells
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -121,18 +111,31 @@ class Table:
 
     def with_rows(self, rows: Iterable[Row], report: Report) -> Self:
         """The same table with other rows."""
-        other = self.of_batches(self.width, batched(rows), report)
-        return replace(self, packed=other.packed, places=other.places, kept=None)
+        other = self.of_rows(self.width, rows, report)
+        return replace(self, packed=other.packed, places=other.places)
 
-    def skipping(self, reasons: Mapping[int, str], report: Report) -> Self:
+    def skipping(self, reasons: Mapping[int, str], report: Report, way_out: str = "") -> Self:
         """The table without some rows, each of which is counted under its reason."""
         if not reasons:
             return self
         rows = sorted(reasons)
         for row, place in zip(rows, self.places[rows].tolist(), strict=True):
             report.skip(reasons[row], place)
-        kept = np.arange(len(self)) if self.kept is None else self.kept
-        return replace(self, places=np.delete(self.places, rows), kept=np.delete(kept, rows))
+        if len(rows) == len(self):
+            raise report.no_jobs(way_out)
+        is_kept = np.ones(len(self), dtype=bool)
+        is_kept[rows] = False
+        packed = [
+            data[np.repeat(is_kept, np.diff(ends, prepend=-1))][:-1].tobytes().decode()
+            for data, ends in map(cell_bytes, self.packed)
+        ]
+        return replace(self, packed=packed, places=self.places[is_kept])
+
+
+def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+    """Packed cells in UTF-8, each with `BETWEEN_CELLS` after it, and the positions of those."""
+    data = np.frombuffer((packed + BETWEEN_CELLS).encode(errors="replace"), dtype=np.uint8)
+    return data, np.flatnonzero(data == ord(BETWEEN_CELLS))
 
 
 def batched(rows: Iterable[Row]) -> Iterator[Batch]:
@@ -153,9 +156,3 @@ def too_many_jobs(label: str) -> InputError:
     return InputError(
         f"{label} has more than {MAX_JOBS:,} jobs, which is the limit. Split it into batches."
     )
-
-
-def _array(places: Sequence[int]) -> NDArray[np.int32]:
-    if isinstance(places, range):
-        return np.arange(places.start, places.stop, dtype=np.int32)
-    return np.array(places, dtype=np.int32)

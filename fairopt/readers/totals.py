@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
 from fairopt.quantities import parse_value
@@ -29,18 +31,43 @@ _GRAND_TOTAL = re.compile(r"\W*(?:grand )?totals?\W*")
 _LAST_DIGIT = re.compile(r"\d(?=\D*$|[eE][-+]?\d+$)")
 
 
-def total_rows(
-    table: Table, size: int, labels: Sequence[int], sizes: Numbers, report: Report
-) -> list[int]:
-    """The rows that are labelled as a sum or a mean, and are one. Others are noted or refused."""
-    labelled = _labelled(table, labels)
-    cells = table.cells(size) if labelled else []
+def without_totals(
+    table: Table, size: int, name: int | None, sizes: Numbers, report: Report
+) -> tuple[Table, Numbers]:
+    """Drop the rows that are a sum or a mean, and labelled so. Doubts are noted or refused."""
+    columns = sorted({0, name or 0} - {size})
+    if not (table.may_have_totals and columns):
+        return table, sizes
+    labels, last, units = _labels(table, columns), len(table) - 1, sizes.units
+    found, doubts = _judged(table, size, labels, sizes, report) if labels else ([], [])
+    if last not in labels and units[-1] == units.max() > 0:
+        above = np.delete(units[:-1], found)
+        if len(above) >= 2 and int(units[-1]) == above.sum(dtype=object):
+            if label := max((table.cells(column)[-1] for column in columns), key=len):
+                doubts.append((last, label, "although it is the sum of the sizes above it"))
+            else:
+                found.append(last)
+    for row, label, reason in dict.fromkeys(doubts[:1] + doubts[-1:]):
+        report.note(
+            f"counted {quoted(label)} ({report.place} {table.places[row]}) as a job, {reason}."
+        )
+    if found:
+        table = table.skipping(dict.fromkeys(found, "row{s} of totals"), report)
+        sizes = sizes._replace(units=np.delete(units, found))
+    return table, sizes
+
+
+def _judged(
+    table: Table, size: int, labels: dict[int, str], sizes: Numbers, report: Report
+) -> tuple[list[int], list[tuple[int, str, str]]]:
+    """Of the labelled rows, those that are totals; and the others, each with the reason why not."""
+    cells = table.cells(size)
     step = min((_step(cell, sizes) for cell in cells[:SAMPLE_ROWS]), default=0)
     last, units = len(table) - 1, sizes.units
     found: list[int] = []
     doubts: list[tuple[int, str, str]] = []
     overall, section, start = _Sum(), _Sum(), 0
-    for row, label in sorted(labelled.items()):
+    for row, label in sorted(labels.items()):
         between = units[start:row].tolist()
         overall, section, start = overall.plus(between), section.plus(between), row
         shown, own = int(units[row]), _step(cells[row], sizes)
@@ -66,19 +93,7 @@ def total_rows(
             )
         else:
             doubts.append((row, label, "since it is not the sum of the sizes above it"))
-
-    if last not in labelled and units[-1] == units.max() > 0:
-        overall = overall.plus(units[start:last].tolist())
-        if overall.terms >= 2 and int(units[-1]) == overall.total:
-            if label := max((table.cells(column)[-1] for column in labels), key=len):
-                doubts.append((last, label, "although it is the sum of the sizes above it"))
-            else:
-                found.append(last)
-    for row, label, reason in dict.fromkeys(doubts[:1] + doubts[-1:]):
-        report.note(
-            f"counted {quoted(label)} ({report.place} {table.places[row]}) as a job, {reason}."
-        )
-    return found
+    return found, doubts
 
 
 class _Sum(NamedTuple):
@@ -93,11 +108,11 @@ class _Sum(NamedTuple):
         return shown == self.total or 2 * abs(shown - self.total) < own_step + self.terms * step
 
 
-def _labelled(table: Table, columns: Sequence[int]) -> dict[int, str]:
+def _labels(table: Table, columns: Sequence[int]) -> dict[int, str]:
     """The rows labelled "Total" or the like in one of these columns."""
     labels = {}
     for column in columns:
-        text = table.text(column).lower()
+        text = table.packed[column].lower()
         if stems := [stem for stem in _STEMS if stem in text]:
             has_stem = re.compile("|".join(stems), re.IGNORECASE).search
             for row, cell in enumerate(table.cells(column)):

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from fairopt.quantities import is_missing
-from fairopt.readers import headings
+from fairopt.readers.headings import Role, having, roles, span
+from fairopt.readers.report import Report
 from fairopt.readers.table import BETWEEN_CELLS, Table
 
 _RUNNING = re.compile("running|in_?progress|started|active|executing", re.IGNORECASE)
@@ -18,25 +19,24 @@ _GO_ZERO_TIME = "0001-01-01"
 _PLAIN = f"0123456789.:{BETWEEN_CELLS}".encode()
 
 
-def unfinished_rows(table: Table, sizes: Sequence[int]) -> dict[int, str]:
-    """The rows to skip, with the reason for each. `sizes` is one column, or a start and an end.
+def without_unfinished(table: Table, sizes: Sequence[int], report: Report) -> Table:
+    """The table without such rows. `sizes` is one column, or a start and an end.
 
     A status alone skips no row: in a list of things to do, every job is pending.
     """
-    statuses = [
-        column
-        for column in range(table.width - table.nested)
-        if headings.is_status(table.heading(column))
-    ]
+    header = table.headings[: table.width - table.nested]
+    statuses = having(Role.STATUS, header)
     if len(sizes) == 2:
-        return _without_span(table, sizes, statuses)
-    running = _still_running(table, statuses) if headings.is_size(table.heading(sizes[0])) else {}
-    return running | _without_size(table, sizes[0], statuses)
+        return table.skipping(_without_span(table, sizes, statuses), report)
+    (size,), reasons = sizes, {}
+    if (statuses or "building" in header) and Role.SIZE in roles(table.headings[size]):
+        reasons |= _still_running(table, header, statuses)
+    if statuses or table.packed[size].encode().translate(None, _PLAIN):
+        reasons |= _without_size(table, size, statuses)
+    return table.skipping(reasons, report) if reasons else table
 
 
 def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str]:
-    if not statuses and not table.text(size).encode().translate(None, _PLAIN):
-        return {}
     cells = table.cells(size)
     distinct = set(cells)
     reasons = {
@@ -50,20 +50,19 @@ def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str
     return rows
 
 
-def _still_running(table: Table, statuses: list[int]) -> dict[int, str]:
+def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> dict[int, str]:
     """A job with a start, no end and such a status has only its time so far."""
-    header = (table.header or ())[: table.width - table.nested]
     is_building = [column for column, heading in enumerate(header) if heading == "building"]
     rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
-    if (span := headings.span(header)) and (running := _rows_with(table, statuses, _RUNNING)):
-        starts, ends = map(table.cells, span)
+    if (pair := span(header)) and (running := _rows_with(table, statuses, _RUNNING)):
+        starts, ends = map(table.cells, pair)
         has_started = (row for row in running if not _is_no_time(table, starts[row]))
         rows.update(row for row in has_started if _is_no_time(table, ends[row]))
     return dict.fromkeys(rows, "running job{s}")
 
 
-def _without_span(table: Table, span: Sequence[int], statuses: list[int]) -> dict[int, str]:
-    starts, ends = map(table.cells, span)
+def _without_span(table: Table, pair: Sequence[int], statuses: list[int]) -> dict[int, str]:
+    starts, ends = map(table.cells, pair)
     rows = {
         row: reason
         for cells, reason in (

@@ -154,7 +154,7 @@ def integers(values: Sequence[int] | NDArray[Any]) -> Integers:
         return np.array(values, dtype=object)
 
 
-def common_denominator(denominators: Iterable[int], noun: str, count: int) -> int:
+def common_denominator(denominators: Iterable[int], noun: str, count: int, file: str = "") -> int:
     """The least common multiple, if `count` sizes or weights over it are within the limits."""
     digits = MAX_SCALE_DIGITS
     if noun == "weight":
@@ -164,8 +164,8 @@ def common_denominator(denominators: Iterable[int], noun: str, count: int) -> in
         scale = math.lcm(scale, denominator)
         if scale > limit:
             raise InputError(
-                f"The {noun}s' common denominator has more than {digits:,} digits. "
-                "Round them to decimals."
+                f"{file}{': ' if file else ''}The {noun}s' common denominator has more than "
+                f"{digits:,} digits. Round them to decimals."
             )
     return scale
 

@@ -97,7 +97,7 @@ def test_a_gzip_bomb_of_lines_is_refused(refusal):
             "a,1\n" * 300 + "b" * 99 + ",1\n",
             "line 301: this row is longer",
         ),
-        ("text.layout.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
+        ("formats.delimited.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
         (
             "markup.json_values.MAX_DOCUMENT_LENGTH",
             "[" + "1,\n" * 50 + "1]",

@@ -3,11 +3,10 @@
 import re
 from dataclasses import replace
 from importlib import import_module
-from types import ModuleType
 
 from fairopt.errors import InputError
 from fairopt.exact import one_of
-from fairopt.readers.listings import refuse_listing
+from fairopt.readers.formats import pcmax
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, is_comment
@@ -19,7 +18,7 @@ FORMATS = {
     "sacct-json": ("sacct_json", r'(?s)[\[{](?=.*"(allocation_nodes|current)").*"elapsed"'),
     "batsim": ("batsim", r"\{"),
     "json": ("json_records", r"[\[{#/`]"),
-    "pytest": ("pytest_log", ""),
+    "pytest": ("pytest_log", r"\d{1,15}\.\d{1,9}s (setup|call|teardown) +\S"),
     "swf": ("swf", r"(?s);|.*-1"),
     "pbs": ("pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
     "lsf": ("lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
@@ -39,6 +38,22 @@ The first that fits reads the file. Where a pattern cannot settle it, the module
 """
 
 _OTHER_NAMES = {"table": "csv", "tsv": "csv", "jsonl": "json", "sge": "grid-engine", "xml": "junit"}
+_ANYWHERE = {"pytest": re.compile(r"= (test session starts|slowest (\d+ )?(test )?durations) =")}
+"""What shows a format wherever it stands, as in a longer log."""
+
+# Listings by cluster commands that look like tables of jobs, but would be misread as such.
+_PBS = ("PBS's qstat", "Give the log in server_priv/accounting")
+_LSF = ("LSF's bjobs, bhist or bacct", "Give the file lsb.acct")
+_GRID_ENGINE = ("Grid Engine's qstat or qacct", "Give the file common/accounting")
+_LISTINGS = {
+    r"Job [Ii][Dd] +(?:Name +User +Time Use|Username +Queue +Jobname)": _PBS,
+    r"Job Id: \S+\n\s+Job_Name =": _PBS,
+    r'.*"pbs_version"\s*:': _PBS,
+    r'.*"COMMAND"\s*:\s*"bjobs"': _LSF,
+    r"JOBID +USER +(?:STAT +QUEUE +FROM_HOST|JOB_NAME +PEND)|Job <\d+(?:\[\d+\])?>, ": _LSF,
+    r"job-ID +prior +name +user|qname +\S+\s*\nhostname ": _GRID_ENGINE,
+    r"JobId=\d+ ": ("Slurm's scontrol or job completion log", "Give the output of sacct -P"),
+}
 
 
 def read_table(source: Source, options: Options, report: Report) -> Table:
@@ -52,9 +67,9 @@ def read_table(source: Source, options: Options, report: Report) -> Table:
         raise InputError(f"{source.label} {what}. Leave out --format.")
     if options.sheet is not None and name != "xlsx":
         raise InputError(f"{source.label} is no workbook, and has no sheets. Leave out --sheet.")
-    table: Table = _module(name).read(source, options, report)
+    table: Table = import_module(f"{__name__}.{FORMATS[name][0]}").read(source, options, report)
     if options.format is None and name in ("list", "csv") and table.width == 1:
-        _module("pcmax").note_likeness(table, report)
+        pcmax.note_likeness(table, report)
     return replace(table, decimal_mark=options.decimal or table.decimal_mark)
 
 
@@ -62,16 +77,18 @@ def _format(source: Source, options: Options) -> str:
     if options.format is not None:
         name = str(options.format).lower()
         return one_of("format", _OTHER_NAMES.get(name, name), list(FORMATS))
-    if not options.says_size:
-        refuse_listing(source)
+    for pattern, (command, way_out) in _LISTINGS.items():
+        if not options.says_size and re.search(f"^(?:{pattern})", source.opening, re.MULTILINE):
+            raise InputError(
+                f"{source.label} is a listing by {command}, which cannot be read. "
+                f"{way_out}, or a CSV of names and run times."
+            )
     first_comment = [line.text for line in source.head[:1] if is_comment(line.text)]
-    for name, (_, opening) in FORMATS.items():
+    for name, (module, opening) in FORMATS.items():
+        if name in _ANYWHERE and any(map(_ANYWHERE[name].search, source.blocks)):
+            break
         if any(re.match(opening, text) for text in (source.opening, *first_comment)):
-            confirms = getattr(_module(name), "confirms", None)
+            confirms = getattr(import_module(f"{__name__}.{module}"), "confirms", None)
             if confirms is None or confirms(source, options):
                 break
     return name
-
-
-def _module(name: str) -> ModuleType:
-    return import_module(f"{__name__}.{FORMATS[name][0]}")

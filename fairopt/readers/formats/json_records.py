@@ -70,7 +70,6 @@ def _table(entries: Iterator[Entry], report: Report) -> Table:
         header = [*own, *nested]
     width = len(header) if header is not None else len(first) if isinstance(first, list) else 1
     if width == 0:
-        report.raise_problems()
         raise report.no_jobs()
     if width - len(nested) > MAX_COLUMNS:
         raise report.error(
@@ -78,10 +77,8 @@ def _table(entries: Iterator[Entry], report: Report) -> Table:
             f"there are more than {MAX_COLUMNS:,} columns, which is the limit. Keep fewer keys.",
         )
     batches = _batches(chain(sample, entries), header, width, report)
-    shown = header and list(map(as_cell, header))
-    return Table.of_batches(
-        width, batches, report, header=shown, nested=len(nested), decimal_mark="."
-    )
+    shown = list(map(as_cell, header)) if header else width
+    return Table.of_batches(shown, batches, report, nested=len(nested), decimal_mark=".")
 
 
 def _nested(record: Pairs, prefix: str = "", depth: int = 1) -> Iterator[tuple[str, Any]]:

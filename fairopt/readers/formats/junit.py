@@ -23,7 +23,7 @@ def _pieces(source: Source) -> Iterator[str]:
     """A report is often one line, whose tags should not all be held at once."""
     step = 16 * BLOCK_LENGTH
     for index, block in enumerate(source.read()):
-        text = block if index else block.lstrip()
+        text = f"\n{block}" if index else block.lstrip()
         yield from (text[start : start + step] for start in range(0, len(text), step))
 
 

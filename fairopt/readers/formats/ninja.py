@@ -5,18 +5,17 @@ from fairopt.readers.report import Report
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table, earlier_runs
 from fairopt.readers.text.rows import Layout, batches
-from fairopt.readers.text.splitters import Splitter
+from fairopt.readers.text.splitters import Delimited
 
 _FIELDS = ("start", "end", "mtime", "output", "command hash")
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    layout = Layout(Splitter("\t"), len(_FIELDS), source.content[0].number)
+    layout = Layout(Delimited("\t", has_quotes=False), len(_FIELDS), source.content[0].number)
     table = Table.of_batches(
-        len(_FIELDS),
+        _FIELDS,
         batches(source, layout, report),
         report,
-        header=_FIELDS,
         span=(0, 1),
         name_column=_FIELDS.index("output"),
         units={0: "ms", 1: "ms"},

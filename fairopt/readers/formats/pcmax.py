@@ -45,7 +45,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
 
 def note_likeness(table: Table, report: Report) -> None:
     """Point out a plain list whose first two numbers could count machines and jobs."""
-    if table.header or len(table) < 5:
+    if table.has_header or len(table) < 5:
         return
     counts, jobs = table.cells(0, 2), len(table) - 2
     are_counts = all(word.isdecimal() and len(word) < 9 for word in counts)
@@ -57,11 +57,11 @@ def note_likeness(table: Table, report: Report) -> None:
 
 
 def _is_remark(text: str) -> bool:
-    return is_comment(text) or text.startswith("c ")
+    return text.startswith("c ") or bool(is_comment(text))
 
 
 def _words(source: Source) -> list[str]:
-    return [word for text in source.texts() if not _is_remark(text) for word in text.split()]
+    return [word for _, text in source.lines() if not _is_remark(text) for word in text.split()]
 
 
 def _machines(words: list[str]) -> str | None:

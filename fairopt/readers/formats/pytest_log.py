@@ -10,20 +10,10 @@ from fairopt.readers.report import Report
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 
-_START = re.compile(r"= (?:test session starts|slowest (?:\d+ )?(?:test )?durations) =")
 _SLOWEST = re.compile(r"= slowest (\d+ )?(?:test )?durations =")
 _PHASE = re.compile(r"(?<![\w.,])(\d{1,15}\.\d{1,9})s (?:setup|call|teardown) +(\S.*)")
 _HIDDEN = re.compile(r"\((\d+) durations < ([\d.]+s) hidden")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-
-
-def confirms(source: Source, options: Options) -> bool:
-    if _PHASE.match(source.opening):
-        return True
-    likely = (
-        block for block in source.blocks if "= slowest " in block or "= test session" in block
-    )
-    return any(map(_START.search, likely))
 
 
 def read(source: Source, options: Options, report: Report) -> Table:

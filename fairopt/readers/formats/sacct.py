@@ -5,17 +5,16 @@ from dataclasses import replace
 
 from fairopt.errors import InputError
 from fairopt.readers.formats import delimited, sacct_json
-from fairopt.readers.headings import is_size, stem
+from fairopt.readers.headings import Role, having, stem
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.slurm.parsable import parsable_rows
 from fairopt.readers.slurm.records import slurm_jobs
 from fairopt.readers.slurm.unheaded import Unheaded, column_starts
 from fairopt.readers.source import Source
-from fairopt.readers.table import Table, batched
-from fairopt.readers.text.layout import find_layout
+from fairopt.readers.table import Table
 from fairopt.readers.text.rows import Layout
-from fairopt.readers.text.splitters import Aligned, Splitter
+from fairopt.readers.text.splitters import Aligned, Delimited
 
 _IDS = {"jobid", "jobidraw"}
 _ELAPSED = {"elapsed", "elapsedraw"}
@@ -36,7 +35,7 @@ def confirms(source: Source, options: Options) -> bool:
         is_spelled = header & {"Elapsed", "ElapsedRaw"}
         has_company = header & {"JobName", "State", "Start", "End"} or fields & _OTHERS
         return bool(fields & _IDS or (is_spelled and has_company))
-    if any(map(is_size, header)):
+    if having(Role.SIZE, layout.header):
         return False  # A size of the user's own, which a job that waits has too.
     # Other tables have a job id and a partition too, but do not spell them as Slurm does.
     if header & {"JobID", "JobIDRaw"}:
@@ -54,10 +53,10 @@ def read(source: Source, options: Options, report: Report) -> Table:
         fields = ["state" if heading == "ST" else stem(heading) for heading in layout.header]
         _require_elapsed(set(fields), options, report)
     if _is_parsable(layout):
-        rows = batched(parsable_rows(source, layout, fields, report))
-        table = Table.of_batches(layout.width, rows, report, header=layout.header)
+        rows = parsable_rows(source, layout, fields, report)
+        table = Table.of_rows(layout.header or layout.width, rows, report)
     else:
-        table = delimited.table_of(source, layout, report)
+        table = delimited.read(source, options, report, layout)
     return slurm_jobs(table, fields, options, report)
 
 
@@ -74,10 +73,10 @@ def _require_elapsed(fields: set[str], options: Options, report: Report) -> None
 def _layout(source: Source, options: Options, report: Report) -> Layout:
     """The layout of any table, with what is known of how sacct writes."""
     options = replace(options, separator=options.separator or _own_delimiter(source))
-    layout = find_layout(source.head, options, report)
+    layout = delimited.find_layout(source.head, options, report)
     splitter, header = layout.splitter, layout.header
     if _is_parsable(layout):  # sacct quotes nothing, so a quote in a name is part of the name.
-        return replace(layout, splitter=Splitter(splitter.separator))
+        return replace(layout, splitter=Delimited(splitter.separator, has_quotes=False))
     if header is None and splitter.separator == " " and (starts := column_starts(source)):
         splitter, layout = Aligned(starts=starts), replace(layout, width=len(starts))
     if isinstance(splitter, Aligned):

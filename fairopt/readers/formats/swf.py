@@ -42,10 +42,9 @@ def confirms(source: Source, options: Options) -> bool:
 def read(source: Source, options: Options, report: Report) -> Table:
     layout = Layout(Spaced(), len(FIELDS), first_line=source.head[0].number, comment=";")
     table = Table.of_batches(
-        len(FIELDS),
+        FIELDS,
         batches(source, layout, report),
         report,
-        header=FIELDS,
         size_column=_RUN_TIME,
         name_column=_JOB,
         units={FIELDS.index(time): "s" for time in _TIMES},

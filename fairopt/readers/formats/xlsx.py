@@ -19,9 +19,8 @@ from fairopt.readers.formats import delimited, lists
 from fairopt.readers.markup.xml_tags import opening_tags
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report, listed
-from fairopt.readers.source import BLOCK_LENGTH, Source, whole_lines
+from fairopt.readers.source import BLOCK_LENGTH, Source
 from fairopt.readers.table import Table
-from fairopt.readers.text.header import HEADER_WITHIN
 from fairopt.readers.values.dates import is_date
 
 MAX_UNPACKED_BYTES = 2**28
@@ -44,7 +43,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
             "it cannot be read as a workbook in .xlsx."
         ) from error
     report.place = "row"
-    cells = Source(source.label, whole_lines([text]))
+    cells = Source(source.label, [text])
     if not cells.content:
         raise report.no_jobs()
     if lists.confirms(cells, options):
@@ -102,7 +101,7 @@ def _find_sheet(titles: list[str], choice: Choice, label: str) -> int:
 
 
 def _merit(sheet: Any, options: Options) -> tuple[bool, ...]:
-    rows = list(islice(_rows(sheet), HEADER_WITHIN))
+    rows = list(islice(_rows(sheet), delimited.HEADER_WITHIN))
     has_numbers = any(is_numeric(cell) or is_date(cell) for row in rows for cell in row)
     has_sizes = any(headings.named_columns(row, options.headings) for row in rows)
     return any(rows), sheet.sheet_state == "visible", has_numbers, has_sizes
@@ -127,12 +126,14 @@ def _as_text(sheet: Any, label: str) -> str:
             raise _too_large(label, f"{MAX_ROWS:,} rows in a sheet")
         if length + width * len(rows) > MAX_UNPACKED_BYTES:
             raise _too_large(label, f"{MAX_UNPACKED_BYTES:,} characters in a sheet")
+    while rows and not rows[-1]:
+        rows.pop()
     if width == 1:
-        return "".join(f"{''.join(cells)}\n" for cells in rows)
+        return "\n".join(map("".join, rows))
     text = io.StringIO()
     padded = (cells + [""] * (width - len(cells)) for cells in rows)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(padded)
-    return text.getvalue()
+    return text.getvalue().removesuffix("\n")
 
 
 def _cell(value: object) -> str:

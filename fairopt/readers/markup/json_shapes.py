@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
-from fairopt.readers.headings import named_columns
+from fairopt.readers.headings import Role, having, named_columns
 from fairopt.readers.markup.json_values import as_cell
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
@@ -131,8 +131,8 @@ def _likeness(
     kinds = ({is_numeric(cell) for cell in cells if not is_missing(cell)} for cells in columns)
     return [
         any(headings.matches(name, keys) for name in names),
-        any(map(headings.is_size, keys)),
-        any(map(headings.is_likely_size, keys)),
+        bool(having(Role.SIZE, keys)),
+        bool(having(Role.LIKELY_SIZE, keys)),
         all(map(headings.is_familiar, keys)),
         len(keys) == 1,
         not all(map(str.isdigit, keys)),
@@ -146,7 +146,7 @@ def _is_plural(key: str) -> bool:
 
 
 def _holds_jobs(key: str, values: list[Any]) -> bool:
-    is_named = headings.is_size(key) or _is_plural(key)
+    is_named = Role.SIZE in headings.roles(key) or _is_plural(key)
     return is_named or (bool(values) and isinstance(values[0], tuple))
 
 

@@ -45,12 +45,12 @@ def is_whole_value(line: Line) -> bool:
 
 def document(source: Source, first_line: int) -> Any:
     """The file's one value; or a list of its objects, if they come one by one as from jq."""
-    if sum(map(len, source.blocks)) > MAX_DOCUMENT_LENGTH + 1:
+    if sum(map(len, source.blocks)) > MAX_DOCUMENT_LENGTH:
         raise InputError(
             f"{source.label} is longer than the limit of {MAX_DOCUMENT_LENGTH:,} characters "
             "for one JSON document. Save it as JSON Lines or CSV."
         )
-    text = "".join(source.read()).split("\n", first_line - 1)[-1].rstrip().removesuffix(FENCE)
+    text = "\n".join(source.read(first_line)).rstrip().removesuffix(FENCE)
     return _decode(Line(first_line, text), source.label)
 
 

@@ -55,7 +55,8 @@ def _records(
     can_break = fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
     starts_with_id = re.compile(_ID.pattern + re.escape(delimiter)).match
     first, parts = 0, list[str]()
-    for number, text in enumerate(source.texts(layout.first_line), layout.first_line):
+    texts = (text for block in source.read(layout.first_line) for text in block.split("\n"))
+    for number, text in enumerate(texts, layout.first_line):
         if len(text) > MAX_ROW_LENGTH:
             check_length(Line(number, text), report)
         if not starts_with_id(text):

@@ -39,9 +39,9 @@ def slurm_jobs(table: Table, names: Sequence[str], options: Options, report: Rep
     units = {fields[field]: unit for field, unit in _UNITS.items() if field in fields}
     # ElapsedRaw serves where there is no Elapsed, and so on.
     fields = {field.removesuffix("raw"): column for field, column in fields.items()} | fields
-    size = fields.get("elapsed", None if table.header else fields.get("timelimit"))
-    if options.size is not None:
-        size = find_column(table, options.size, "--size", report.label)
+    size = fields.get("elapsed", None if table.has_header else fields.get("timelimit"))
+    if "size" in options.choices:
+        size = find_column(table, options.choices["size"], "--size", report.label)
     by_limit = size is not None and names[size] in ("timelimit", "timelimitraw")
     table = replace(
         table,
@@ -57,12 +57,11 @@ def slurm_jobs(table: Table, names: Sequence[str], options: Options, report: Rep
         for row, record in enumerate(_records(table, fields))
         if record.get("state") != "COMPLETED" and (reason := _why_no_job(record, by_limit=by_limit))
     }
-    table = table.skipping(reasons | _superseded(table, fields), report)
-    if reasons and len(table) == 0:
-        raise report.no_jobs("None has finished. For those that wait, give --size Timelimit.")
-    if size is not None and "+" in table.text(size):
+    way_out = "None has finished. For those that wait, give --size Timelimit."
+    table = table.skipping(reasons | _superseded(table, fields), report, way_out)
+    if size is not None and "+" in table.packed[size]:
         _refuse_cut_times(table, size, report)
-    if by_limit and "jobid" in fields and "[" in table.text(fields["jobid"]):
+    if by_limit and "jobid" in fields and "[" in table.packed[fields["jobid"]]:
         return table.with_rows(_array_tasks(table, fields["jobid"], report), report)
     return table
 
@@ -152,7 +151,7 @@ def _is_unstarted(record: Record) -> bool:
 def _superseded(table: Table, fields: Mapping[str, int]) -> dict[int, str]:
     """The earlier rows of a requeued job. Ids come round again, so a completed job stays."""
     # Under a heading that Slurm would not write, such as job_id, an id may mean anything.
-    if "jobid" not in fields or table.heading(fields["jobid"]) not in ("JobID", "JobIDRaw", ""):
+    if "jobid" not in fields or table.headings[fields["jobid"]] not in ("JobID", "JobIDRaw", ""):
         return {}
     ids = table.cells(fields["jobid"])
     if len(set(ids)) == len(ids):

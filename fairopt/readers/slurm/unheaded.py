@@ -74,7 +74,9 @@ def column_starts(source: Source) -> tuple[int, ...]:
     is_ragged = len({len(text.split()) for text in head}) > 1
     if not is_ragged or len({len(text.encode()) for text in head}) > 1:
         return ()
-    words = {word.span() for text in source.texts() for word in re.finditer(rb"\S+", text.encode())}
+    words = {
+        word.span() for _, text in source.lines() for word in re.finditer(rb"\S+", text.encode())
+    }
     filled = {position for word in words for position in range(*word)}
     return (0, *sorted(position for position in filled if position - 1 not in filled)[1:])
 

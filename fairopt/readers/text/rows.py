@@ -1,22 +1,24 @@
 """The rows of a text table whose layout is known."""
 
-import csv
 import re
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
 
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.report import Report
-from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, is_comment, lines_of
+from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, is_comment
 from fairopt.readers.table import Batch
-from fairopt.readers.text.splitters import Delimited, Splitter
+from fairopt.readers.text.splitters import LINE_END, Delimited, Spaced, Splitter
 
+_ROWS_TO_JUDGE_BY = 30
 _FILLER = r'[ \t,;|"=+:-]'
 _MAY_NOT_BE_A_ROW = re.compile(rf"\n{_FILLER}*+[\n#]")
-_EMPTY = re.compile(r'[\s,;|]*|(?:\s*(?:""\s*)?[,;|\t])++\s*(?:"")?\s*')
-_RULE = re.compile(rf"(?=.*(?:---|===|[,;|\t]-)){_FILLER}*|```\w*")
+
+is_empty = re.compile(r'[\s,;|]*|(?:\s*(?:""\s*)?[,;|\t])++\s*(?:"")?\s*').fullmatch
+is_rule = re.compile(rf"\s*+(?:(?=.*(?:---|===|[,;|\t]-)){_FILLER}*+|```\w*)\s*").fullmatch
+"""Whether a line is mere drawing, as the dashes under a header are."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class Layout:
     """Where the jobs start."""
     header: list[str] | None = None
     header_text: str = ""
-    units: list[str] | None = None
-    """The row of units under the header."""
+    units: dict[int, str] = field(default_factory=dict)
+    """What a row of units under the header says of each column."""
     comment: str = "#"
     size_columns: tuple[int, ...] = ()
     """The columns that may hold the sizes."""
@@ -42,11 +44,11 @@ def batches(source: Source, layout: Layout, report: Report) -> Iterator[Batch]:
     """The rows. What is no job is counted in the report, and what does not fit is a problem."""
     blocks, number = source.read(layout.first_line), layout.first_line
     for block in blocks:
-        if cells := _all_at_once(block, layout):
+        if cells := all_at_once(block, layout):
             first, number = number, number + len(cells) // layout.width
             yield Batch(range(first, number), cells)
             continue
-        places, cells, lines = [], [], deque(lines_of(block))
+        places, cells, lines = [], [], deque(block.split("\n"))
         while lines:
             line = Line(number, lines.popleft())
             row, length = _row(line, _following(lines, blocks), layout, report)
@@ -57,13 +59,10 @@ def batches(source: Source, layout: Layout, report: Report) -> Iterator[Batch]:
         yield Batch(places, cells)
 
 
-def is_empty(text: str) -> bool:
-    return _EMPTY.fullmatch(text) is not None
-
-
-def is_rule(text: str) -> bool:
-    """Whether a line is mere drawing, as the dashes under a header are."""
-    return _RULE.fullmatch(text.strip()) is not None
+def numeric_columns(rows: Sequence[list[str]]) -> list[int]:
+    """The columns with a number in any of the first rows."""
+    rows = rows[:_ROWS_TO_JUDGE_BY]
+    return sorted({column for row in rows for column, cell in enumerate(row) if is_numeric(cell)})
 
 
 def check_length(line: Line, report: Report) -> None:
@@ -88,16 +87,22 @@ def not_a_job(text: str, layout: Layout) -> str | None:
     return None
 
 
-def _all_at_once(block: str, layout: Layout) -> list[str] | None:
+def all_at_once(block: str, layout: Layout) -> list[str] | None:
     """The cells, if every line is plainly a row that fits."""
-    text = "\n" + block
-    if len(text) > MAX_ROW_LENGTH or _MAY_NOT_BE_A_ROW.search(text) or "`" in text:
+    if len(block) > MAX_ROW_LENGTH or _MAY_NOT_BE_A_ROW.search(f"\n{block}\n") or "`" in block:
         return None
-    if layout.header_text and layout.header_text in text:
+    if layout.header_text and layout.header_text in block:
         return None
-    if layout.comment != "#" and layout.comment in text:
+    if layout.comment != "#" and layout.comment in block:
         return None
-    return layout.splitter.split_block(block, layout.width)
+    cells, width = layout.splitter.split_block(block), layout.width
+    breaks, ends = block.count("\n"), slice(width, None, width + 1)
+    if len(cells) != (breaks + 1) * width + breaks or cells[ends].count(LINE_END) != breaks:
+        return None
+    del cells[ends]
+    may_be_padded = " " in block or "\t" in block or not block.isascii()
+    is_stripped = not may_be_padded or isinstance(layout.splitter, Spaced)
+    return cells if is_stripped else list(map(str.strip, cells))
 
 
 def _following(lines: deque[str], blocks: Iterator[str]) -> Iterator[str]:
@@ -105,7 +110,7 @@ def _following(lines: deque[str], blocks: Iterator[str]) -> Iterator[str]:
     while lines:
         yield lines.popleft()
     for block in blocks:
-        lines.extend(lines_of(block))
+        lines.extend(block.split("\n"))
         while lines:
             yield lines.popleft()
 
@@ -121,9 +126,9 @@ def _row(
     if is_comment(line.text):
         report.count("counted", 'job{s} starting with "# "', line.number)
     cells, lines = layout.splitter.split(line.text), [line.text]
-    if '"' in line.text and isinstance(layout.splitter, Delimited):
+    if '"' in line.text and isinstance(layout.splitter, Delimited) and layout.splitter.has_quotes:
         quoted_cells, lines = _quoted_row(chain(lines, following), layout.splitter)
-        if quoted_cells is not None and not _swallows(lines, layout):
+        if quoted_cells and not _swallows(lines, layout):
             cells = quoted_cells
         elif len(lines) > 1 or line.text.count('"') % 2:
             report.problem(line.number, "a quote opens here and is not closed. Close or remove it.")
@@ -131,7 +136,7 @@ def _row(
     return _fitted(cells, layout, line.number, report), len(lines)
 
 
-def _quoted_row(lines: Iterator[str], splitter: Delimited) -> tuple[list[str] | None, list[str]]:
+def _quoted_row(lines: Iterator[str], splitter: Delimited) -> tuple[list[str], list[str]]:
     """The next row's cells, if its quotes are in order, and the lines that it takes."""
     taken = []
 
@@ -140,10 +145,7 @@ def _quoted_row(lines: Iterator[str], splitter: Delimited) -> tuple[list[str] | 
             taken.append(line)
             yield line + "\n"
 
-    try:
-        return [cell.strip() for cell in next(splitter.reader(take()))], taken
-    except csv.Error:
-        return None, taken
+    return [cell.strip() for cell in splitter.parse(take())], taken
 
 
 def _swallows(lines: list[str], layout: Layout) -> bool:

@@ -2,57 +2,63 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from fairopt.quantities import SECONDS, is_numeric
-from fairopt.readers.source import lines_of
+
+SEPARATORS = "\t;|,"
+"""The usual ones, in the order in which they are tried."""
+LINE_END = "\0"
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 # A lone capital is more likely a label than a unit.
 _UNITS = {*SECONDS, *(case(u) for u in SECONDS if len(u) > 1 for case in (str.title, str.upper))}
-_LINE_END = "\0"
 _DAYS_AND_CLOCK = re.compile(r"\d+-\d\d:\d\d:\d\d")
 _GAP = re.compile(r"\s{2,}|\t")
 
 
 @dataclass(frozen=True)
-class Splitter:
-    """Cells between separators, with no quoting."""
-
+class Splitter(ABC):
     separator: str
+    has_quotes: bool = False
+    """Whether cells are quoted as in CSV."""
 
+    @abstractmethod
     def split(self, line: str) -> list[str]:
         """The cells of one line, without surrounding space."""
-        return [cell.strip() for cell in line.split(self.separator)]
 
-    def split_block(self, block: str, width: int) -> list[str] | None:
-        """The cells of many lines, end to end, if each line has `width` of them."""
-        rows = list(map(self.split, lines_of(block)))
-        return list(chain.from_iterable(rows)) if set(map(len, rows)) == {width} else None
+    def split_block(self, block: str) -> list[str]:
+        """The cells of many lines, perhaps padded, with a `LINE_END` between one line and the next.
+
+        As one long row, since a list for each line would take as long as all the parsing.
+        """
+        return [cell for line in block.split("\n") for cell in (*self.split(line), LINE_END)][:-1]
 
 
 @dataclass(frozen=True)
 class Delimited(Splitter):
-    """CSV, with any one character as the separator."""
+    """Cells between separators. With quotes that is CSV, and the separator is one character."""
 
-    def reader(self, lines: Iterable[str], *, strict: bool = True) -> Iterator[list[str]]:
-        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+    has_quotes: bool = True
+
+    def parse(self, lines: Iterable[str], *, strict: bool = True) -> list[str]:
+        """The cells of the first row of CSV; none if its quotes are out of order."""
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+        try:
+            return next(reader)
+        except csv.Error:
+            return []
 
     def split(self, line: str) -> list[str]:
-        if not 0 < len(line) < csv.field_size_limit():
-            return super().split(line)
-        return [cell.strip() for cell in next(self.reader([line], strict=False))]
+        cells = self.parse([line], strict=False) if self.has_quotes and '"' in line else []
+        return [cell.strip() for cell in cells or line.split(self.separator)]
 
-    def split_block(self, block: str, width: int) -> list[str] | None:
-        # As one long row, since a list for each line would take as long as all the parsing.
-        row = block[:-1].replace("\n", f"{self.separator}{_LINE_END}{self.separator}")
-        try:
-            cells = next(self.reader([row])) if '"' in row else row.split(self.separator)
-        except csv.Error:
-            return None
-        return _if_regular(_stripped(cells, block), block, width)
+    def split_block(self, block: str) -> list[str]:
+        row = block.replace("\n", f"{self.separator}{LINE_END}{self.separator}")
+        return self.parse([row]) if self.has_quotes and '"' in row else row.split(self.separator)
 
 
 @dataclass(frozen=True)
@@ -66,10 +72,10 @@ class Undivided(Splitter):
         is_quoted = len(line) > 1 and line[0] == line[-1] == '"'
         return [(line[1:-1] if is_quoted else line).strip()]
 
-    def split_block(self, block: str, width: int) -> list[str] | None:
-        if '"' in block or ";" in block or ",\n" in block:
-            return super().split_block(block, width)
-        return _stripped(lines_of(block), block)
+    def split_block(self, block: str) -> list[str]:
+        if '"' in block or ";" in block or ",\n" in f"{block}\n":
+            return super().split_block(block)
+        return block.replace("\n", f"\n{LINE_END}\n").split("\n")
 
 
 @dataclass(frozen=True)
@@ -88,11 +94,11 @@ class Spaced(Splitter):
                 cells.append(in_quotes.strip() or word)
         return cells
 
-    def split_block(self, block: str, width: int) -> list[str] | None:
-        words = block[:-1].replace("\n", f" {_LINE_END} ").split()
+    def split_block(self, block: str) -> list[str]:
+        words = block.replace("\n", f" {LINE_END} ").split()
         if '"' in block or (block.lower() != block.upper() and not _UNITS.isdisjoint(words)):
-            return super().split_block(block, width)
-        return _if_regular(words, block, width)
+            return super().split_block(block)
+        return words
 
 
 @dataclass(frozen=True)
@@ -135,26 +141,6 @@ class Aligned(Splitter):
                     return None
             cells.append(cell.strip())
         return cells if len(line) < self.least_length else [*cells, rest.strip()]
-
-
-def separated_by(separator: str) -> Splitter:
-    if separator == " ":
-        return Spaced()
-    return Delimited(separator) if len(separator) == 1 else Splitter(separator)
-
-
-def _if_regular(cells: list[str], block: str, width: int) -> list[str] | None:
-    """The cells without the marks for the ends of lines, if one follows every `width` of them."""
-    count, ends = block.count("\n"), slice(width, None, width + 1)
-    if len(cells) != count * (width + 1) - 1 or cells[ends].count(_LINE_END) != count - 1:
-        return None
-    del cells[ends]
-    return cells
-
-
-def _stripped(cells: list[str], text: str) -> list[str]:
-    may_be_padded = " " in text or "\t" in text or not text.isascii()
-    return list(map(str.strip, cells)) if may_be_padded else cells
 
 
 def _ends_in_number(cell: str, unit: str) -> bool:

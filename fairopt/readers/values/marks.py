@@ -19,7 +19,7 @@ def decimal_mark(table: Table, column: int, report: Report) -> str:
     """
     if table.decimal_mark:
         return table.decimal_mark
-    is_english = table.separator != ";" and "," not in table.text(column)
+    is_english = table.separator != ";" and "," not in table.packed[column]
     cells = table.cells(column, _ENOUGH_POINTS) if is_english else table.cells(column)
     if mark := evident_mark(cell for cell in cells if not _EITHER_WAY.fullmatch(cell)):
         return mark

@@ -1,5 +1,6 @@
 """Sizes as the time from a start to an end."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 from fairopt.errors import InputError, quoted
@@ -13,8 +14,9 @@ _MICROSECOND = timedelta(microseconds=1)
 _ANY_DAY = "2000-01-01 "
 
 
-def read_spans(table: Table, start: int, end: int, report: Report) -> Numbers:
+def read_spans(table: Table, columns: Sequence[int], report: Report) -> Numbers:
     """Each row's end less its start, which are numbers, dates or times of day."""
+    start, end = columns
     spans = _differences(table, start, end, report)
     if backwards := (spans.units < 0).nonzero()[0].tolist():
         starts, ends = table.cells(start), table.cells(end)
