@@ -1,7 +1,6 @@
 """The shape that every format is brought into: columns of text, with a row for each job."""
 
 import re
-from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -30,7 +29,7 @@ _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|
 class Batch(NamedTuple):
     """Some rows' places, and their cells laid end to end."""
 
-    places: Sequence[int]
+    places: Sequence[int] | NDArray[np.int32]
     cells: list[str]
 
 
@@ -68,17 +67,17 @@ class Table:
         headings = [""] * header if isinstance(header, int) else header
         width = len(headings)
         pieces: list[list[str]] = [[] for _ in headings]
-        places = array("i")
+        places, count = [], 0
         for batch in batches:
-            places.extend(batch.places)
-            if len(places) > MAX_JOBS:
+            if (count := count + len(batch.places)) > MAX_JOBS:
                 raise too_many_jobs(report.label)
-            for column, piece in enumerate(pieces if batch.places else ()):
+            places.append(np.asarray(batch.places, dtype=np.int32))
+            for column, piece in enumerate(pieces if batch.cells else ()):
                 piece.append(BETWEEN_CELLS.join(batch.cells[column::width]))
-        if not places:
+        if count == 0:
             raise report.no_jobs()
         packed = [BETWEEN_CELLS.join(pieces.pop(0)) for _ in headings]
-        return cls(packed, np.array(places), width, headings, headings is header, **known)
+        return cls(packed, np.concatenate(places), width, headings, headings is header, **known)
 
     @classmethod
     def of_rows(

@@ -28,12 +28,13 @@ def without_unfinished(table: Table, sizes: Sequence[int], report: Report) -> Ta
     statuses = having(Role.STATUS, header)
     if len(sizes) == 2:
         return table.skipping(_without_span(table, sizes, statuses), report)
-    (size,), reasons = sizes, {}
+    (size,) = sizes
+    reasons: dict[int, str] = {}
     if (statuses or "building" in header) and Role.SIZE in roles(table.headings[size]):
         reasons |= _still_running(table, header, statuses)
     if statuses or table.packed[size].encode().translate(None, _PLAIN):
         reasons |= _without_size(table, size, statuses)
-    return table.skipping(reasons, report) if reasons else table
+    return table.skipping(reasons, report)
 
 
 def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str]:

@@ -15,8 +15,8 @@ from fairopt.rotas.counts.finding import Grounds
 from fairopt.rotas.cycle import Cycle, Incumbent
 from fairopt.rotas.start import first_plan
 from fairopt.rotas.walk import Walk
+from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import JobsLike, as_jobs
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
 from fairopt.scheduling.optimum.problem import all_schedules
 from fairopt.scheduling.optimum.proof import Proof

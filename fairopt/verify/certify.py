@@ -5,8 +5,8 @@ from typing import Any, overload
 
 from fairopt.exact import Number, parse_eps
 from fairopt.lp.problem import Problem, Progress, is_problem
+from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of

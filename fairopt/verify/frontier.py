@@ -11,8 +11,9 @@ from fairopt.errors import InputError
 from fairopt.exact import json_fields
 from fairopt.lazy import CHUNK, lazily, plain_json
 from fairopt.lp.problem import Problem, is_problem
+from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers, JobsLike, WeightsLike, weighted
+from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.optimum.methods import (
     Method,
     choose_method,

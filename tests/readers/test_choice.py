@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from fairopt.scheduling.jobs import weighted
+from fairopt.scheduling.conversion import weighted
 
 
 @pytest.mark.parametrize(

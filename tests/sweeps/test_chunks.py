@@ -2,7 +2,7 @@ from collections import deque
 
 import pytest
 
-from fairopt.scheduling.jobs import as_jobs
+from fairopt.scheduling.conversion import as_jobs
 from fairopt.sweeps import chunks
 from fairopt.sweeps.tasks import Grid, Settings
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from fairopt import InputError
-from fairopt.scheduling.jobs import as_jobs
+from fairopt.scheduling.conversion import as_jobs
 from fairopt.sweeps.journal import open_journal
 from fairopt.sweeps.tasks import Grid, Settings
 

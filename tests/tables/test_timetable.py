@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fairopt.scheduling.jobs import as_jobs, weighted
+from fairopt.scheduling.conversion import as_jobs, weighted
 from fairopt.tables.timetable import Timetable
 
 QUEUE = 'name,owner,seconds\nbuild,"Ng, Zoë",3.5\nlint,007,1\ndocs,,2\n'

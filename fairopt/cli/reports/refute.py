@@ -5,7 +5,7 @@ from fractions import Fraction
 from fairopt import text
 from fairopt.cli.reports.certify import print_certification
 from fairopt.errors import printable
-from fairopt.scheduling.jobs import as_jobs
+from fairopt.scheduling.conversion import as_jobs
 from fairopt.verify.refute import Tally
 from fairopt.verify.results import Certification
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import SECONDS, is_numeric
 from fairopt.readers.options import Options
@@ -52,7 +54,7 @@ def argument_table(text: str, report: Report) -> Table:
 def numbered(pieces: Iterable[list[str]]) -> Iterator[Batch]:
     first = 1
     for items in pieces:
-        yield Batch(range(first, first + len(items)), items)
+        yield Batch(np.arange(first, first + len(items), dtype=np.int32), items)
         first += len(items)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
+import numpy as np
+
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.report import Report
 from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, is_comment
@@ -46,7 +48,7 @@ def batches(source: Source, layout: Layout, report: Report) -> Iterator[Batch]:
     for block in blocks:
         if cells := all_at_once(block, layout):
             first, number = number, number + len(cells) // layout.width
-            yield Batch(range(first, number), cells)
+            yield Batch(np.arange(first, number, dtype=np.int32), cells)
             continue
         places, cells, lines = [], [], deque(block.split("\n"))
         while lines:
