@@ -18,6 +18,8 @@ from fairopt.randomness import Randomness
 Links: TypeAlias = tuple[int, ...]
 
 MAX_EXACT_TRIPS = 7
+_LEAST_DRAWS, _WORK = 10, 40_000_000
+"""A draw takes time in proportion to trips × links."""
 
 
 def greedy_flow(
@@ -27,7 +29,8 @@ def greedy_flow(
     everyone, draws = range(len(trips)), None
     orders: Iterable[Sequence[int]] = permutations(everyone)
     if len(trips) > MAX_EXACT_TRIPS:
-        randomness, draws = Randomness(SEED), sample_size(len(trips))
+        affordable = max(_LEAST_DRAWS, _WORK // (len(trips) * max(1, len(network.edges))))
+        randomness, draws = Randomness(SEED), min(sample_size(len(trips)), affordable)
         orders = (randomness.shuffled(everyone) for _ in range(draws))
 
     roads = _Roads(network, trips)
