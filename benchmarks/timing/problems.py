@@ -1,6 +1,6 @@
 """The installed problems at their full sizes, beside HiGHS in floats and SCIP in exact numbers.
 
-SCIP 10 or later is timed if it is on the path, or if SCIP names its program.
+Times are CPU time. SCIP 10 or later is timed if it is on the path, or if SCIP names its program.
 """
 
 import math
@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -22,12 +23,12 @@ import networkx as nx
 
 import fairopt
 from benchmarks.claims.conjecture import REAL
-from benchmarks.timing.measure import Rows, clock, excess, print_table, timed
+from benchmarks.timing.measure import Rows, clock, excess, print_table
 from fairopt.lp.linear.model import Row, weighted_sum
 from fairopt.problems import Assignment, Flow, Matching, Routing
 
 EPS = Fraction(1, 20)
-LIMIT = 30
+LIMIT = 60
 
 
 def rivalrous_costs(agents: int) -> list[list[int]]:
@@ -55,6 +56,12 @@ def grid_routing(*, crowded: bool, seed: int = 0) -> Routing:
     far = [(a, b) for a in grid for b in grid if nx.shortest_path_length(grid, a, b) >= 3]
     ends = [((0, 0), (3, 3))] * 12 if crowded else random.sample(far, 12)
     return Routing(graph, [(*pair, random.randint(1, 3)) for pair in ends])
+
+
+def _cpu_timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.process_time()
+    answer = work()
+    return time.process_time() - start, answer
 
 
 def _cases() -> Iterator[tuple[str, Callable[[], Any]]]:
@@ -98,17 +105,17 @@ def _highs(path: Path, solver: str) -> tuple[float, float]:
     highs.silent()
     highs.readModel(str(path))
     highs.setOptionValue("solver", solver)
-    return timed(highs.run, repeats=1)[0], highs.getObjectiveValue()
+    return _cpu_timed(highs.run)[0], highs.getObjectiveValue()
 
 
 def _scip(path: Path, optimum: float) -> str:
     if not (program := shutil.which(os.environ.get("SCIP", "scip"))):
         return "not installed"
-    steps = "set exact enable TRUE", f"read {path}", "optimize", "quit"
+    settings = "exact enable TRUE", "timing clocktype 1", f"limits time {LIMIT}"
+    steps = *(f"set {setting}" for setting in settings), f"read {path}", "optimize", "quit"
     line = [program, *(word for step in steps for word in ("-c", step))]
-    try:
-        log = subprocess.run(line, capture_output=True, text=True, timeout=LIMIT).stdout
-    except subprocess.TimeoutExpired:
+    log = subprocess.run(line, capture_output=True, text=True).stdout
+    if "time limit reached" in log:
         return f"over {LIMIT} s"
     found = re.search(r"Solving Time \(sec\) : (\S+).*\nPrimal Bound +: (\S+)", log, re.DOTALL)
     if not found or not math.isclose(float(found[2]), optimum, rel_tol=1e-6):
@@ -120,10 +127,10 @@ def _table(folder: Path) -> Rows:
     yield ["Problem", "Caps binding", "Build", "Solve", "Check", "Gap", "HiGHS", "SCIP exact"]
     proof, program = folder / "proof.json", folder / "relaxation.lp"
     for label, build in _cases():
-        building, problem = timed(build, repeats=1)
-        solving, solution = timed(partial(fairopt.solve, problem, EPS, time_limit=LIMIT), repeats=1)
+        building, problem = _cpu_timed(build)
+        solving, solution = _cpu_timed(partial(fairopt.solve, problem, EPS, time_limit=LIMIT))
         solution.write_certificate(proof)
-        checking, claim = timed(partial(fairopt.check, proof), repeats=1)
+        checking, claim = _cpu_timed(partial(fairopt.check, proof))
         scale = _write_relaxation(problem, program)
         highs, relaxed = min(_highs(program, solver) for solver in ("simplex", "ipm"))
 

@@ -7,6 +7,7 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.app import run_alone
+from fairopt.cli.commands.solve import Eps
 from fairopt.cli.reports.solve import print_comparison
 from fairopt.cli.terminal import search_progress
 from fairopt.problems.comparison import compare
@@ -20,7 +21,7 @@ def solve_script(
 
     def command(
         file: Annotated[str | None, typer.Argument(help="By default a built-in example.")] = None,
-        eps: options.Eps = "0.1",
+        eps: Eps = "0.1",
         time_limit: options.TimeLimit = None,
     ) -> None:
         problem = example if file is None else read(file)

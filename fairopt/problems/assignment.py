@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 import networkx as nx
+import numpy as np
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
@@ -151,6 +152,8 @@ def _table(matrix: Any) -> tuple[list[list[object]], Any, Any]:
     agents = tasks = None
     if hasattr(matrix, "itertuples"):
         agents, tasks, matrix = matrix.index, matrix.columns, matrix.itertuples(index=False)
+    elif isinstance(matrix, np.ndarray):
+        matrix = np.asarray(matrix, int if matrix.dtype == bool else None)
     elif isinstance(matrix, Mapping):
         agents, matrix = list(matrix), list(matrix.values())
         if all(isinstance(row, Mapping) for row in matrix):

@@ -88,6 +88,14 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     def share_json(self, share: Share) -> object:
         return share if share is None or isinstance(share, int) else str(share)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The baseline's lottery is pickled in place of the function that builds it."""
+        if self._natural is None:
+            return vars(self)
+        lottery = self._natural_lottery
+        natural = self._natural._replace(lottery=list)
+        return vars(self) | {"_natural": natural, "_natural_lottery": lottery}
+
     def _read(self, model: Any) -> Any:
         return model
 

@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 from itertools import permutations
 
@@ -75,6 +76,16 @@ def test_names_come_from_a_frame_or_from_mappings():
         solution = fairopt.solve(problem)
         assert problem.shares(solution.draw("any")) == {"ann": "day", "bob": "night"}
         assert solution.expected == {"ann": Fraction(1, 10), "bob": 3}
+
+
+def test_an_array_of_approvals_is_a_matrix_of_utilities():
+    assert fairopt.solve(Assignment(utilities=np.eye(3, dtype=bool))).cost == -3
+
+
+def test_a_solution_and_its_problem_survive_pickling():
+    problem = pickle.loads(pickle.dumps(fairopt.solve(Assignment([[0, 1], [0, 100]])))).problem
+    assert fairopt.solve(problem).cost == Fraction(911, 20)
+    assert_start_gives_baseline(problem)
 
 
 def test_a_rule_is_judged_by_the_tasks_that_it_returns():

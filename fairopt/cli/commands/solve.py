@@ -36,6 +36,16 @@ _KINDS = {
 }
 
 
+Eps = Annotated[
+    str,
+    typer.Option(
+        "--eps",
+        metavar="E",
+        help="How much worse than its baseline an agent may expect to fare: 0.1, 1/10 or 10%.",
+    ),
+]
+
+
 def _count(flag: str, help_text: str) -> Any:
     return typer.Option(flag, metavar="N", help=help_text)
 
@@ -45,7 +55,7 @@ def run(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE...", help="Its file, or TNTP's network and trips.")
     ],
-    eps: options.Eps = "0.1",
+    eps: Eps = "0.1",
     utilities: Annotated[
         bool, typer.Option("--utilities", help="Assignment, matching: the numbers are gains.")
     ] = False,
@@ -68,7 +78,7 @@ def run(
     \b
     Examples:
       fairopt solve assignment models/shifts.csv --eps 5% --seed monday
-      fairopt solve flow models/town_net.tntp models/town_trips.tntp --certificate proof.json
+      fairopt solve flow models/town_net.tntp models/town_trips.tntp --json
     """
     from fairopt.cli.reports.solve import print_comparison
     from fairopt.problems.comparison import compare
