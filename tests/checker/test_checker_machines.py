@@ -94,7 +94,7 @@ def test_at_any_prices_the_bound_by_machine_proves_the_least_cost_and_no_more(
 
 
 def test_good_prices_spare_the_checker_a_search_that_it_could_not_afford(check, monkeypatch):
-    sizes = [1000 + 37 * job for job in range(24)]
+    sizes = [Fraction(1000 + 37 * job, 7) for job in range(24)]
     multipliers = [Fraction(job * job % 17, 10**6) for job in range(24)]
     weights = [1 + extra for extra in multipliers]
     order = ratio_order(sizes, weights)
@@ -103,9 +103,9 @@ def test_good_prices_spare_the_checker_a_search_that_it_could_not_afford(check, 
     ends = [sum(sizes[job % 4 : job + 1 : 4]) for job in range(24)]
     prices = [ends[job] + sizes[job] * ((23 - job) // 4) for job in order]
     monkeypatch.setattr(checker.Budget, "allow_for", lambda self, _: setattr(self, "left", 10**8))
-    parts = {"bound": "machine", "least": least - 2000}
-    check(proving(least - 2000, multipliers, sizes, 4, prices=prices, **parts))
-    unpriced = proving(least - 2000, multipliers, sizes, 4, prices=[0] * 24, **parts)
+    parts = {"bound": "machine", "least": least - 280}
+    check(proving(least - 280, multipliers, sizes, 4, prices=prices, **parts))
+    unpriced = proving(least - 280, multipliers, sizes, 4, prices=[0] * 24, **parts)
     rejects(check, unpriced, "too much work")
 
 
@@ -156,6 +156,9 @@ MALFORMED = {
     "proof must have the key least": proving(7, ZEROS, [1, 2, 3], bound="machine", prices=ZEROS),
     "proof.bound must be ratio or subsets or blocks$": proving(
         7, ZEROS, [1, 2, 3], bound="machine", prices=ZEROS, least=7, version=1
+    ),
+    "conditioned_blocks must be an integer from 0 to 2": build(
+        [1, 2, 3], 1, machines=2, mechanism={"name": "block"}, conditioned_blocks=-1
     ),
     "grid_bits must be an integer from 1 to 20": on_a_grid(GRID_SIZES, GRID_EPS, 2, 21, GRID_COST),
     "the head's length is certain": on_a_grid([1, 1, 1, 1], 0, 2, 4, 6),

@@ -196,6 +196,8 @@ def test_a_long_size_pays_for_the_closed_form_on_every_job(weights, tmp_path, mo
         ([1, 2, 4, 8, 16, 32], 2, 0, 3, 3 * 2**3),  # Every pick, from three blocks.
         ([1, 2, 4, 8, 16, 32, 64, 128], 2, 0, 3, 2 + 4 + 8),  # The sums of three picks.
         ([1] * 10 + [5, 100], 3, "1/10", 1, 2 * 3),  # Two further cases, for three heads.
+        ([1] * 9 + [7, 8, 100], 3, "1/10", 1, 2 * 2),  # The same, when the first head is certain.
+        ([1, 1, 1, 2, 4, 4, 8, 8], 2, 0, 3, 1 + 1 + 2),  # The last blocks come first.
     ],
 )
 def test_the_block_mechanisms_cases_are_limited(

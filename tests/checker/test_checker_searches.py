@@ -103,3 +103,48 @@ def test_the_block_mechanisms_intervals_are_the_documented_ones(check, sizes, ma
     check(build(sizes, eps, conditioned_blocks=len(bracket.blocks) - bracket.longest, **parts))
     if bracket.shortest < bracket.longest:
         check(build(sizes, eps, conditioned_blocks=0, grid_bits=1 + twentieths % 3, **parts))
+
+
+@pytest.mark.parametrize(
+    ("sizes", "machines", "eps"),
+    [
+        ([3, 4, 5, 7, 8, 9, 11, 12, 13, 14, 15, 17, 19, 20], 2, "11/20"),
+        ([2, 3, 3, 4, 5, 5, 6, 8, 9, 10, 11, 13, 14, 90], 3, "3/10"),
+        ([1, 2, 2, 3, 3, 3, 4, 4, 5, 5, 5, 6, 7, 900, 990], 3, "9/10"),
+        ([0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2], 3, "3/4"),
+        ([1] * 40 + [10, 50], 2, "1/4"),
+        ([3] * 40 + [10, 400], 2, "1/8"),
+    ],
+)
+def test_the_bracket_bounds_every_jobs_time_as_documented(sizes, machines, eps):
+    """A certificate shows only the worst-off job's bounds."""
+    stated = {"sizes": list(map(str, sizes)), "machines": machines, "eps": eps}
+    problem = checker.read_problem(stated | {"baseline": "balanced"}, 2, checker.Budget(10**9))
+    ours = checker.Bracket(problem, checker.cut_into_blocks(problem))
+    theirs = Bracket(problem_of(sizes, eps, None, machines, "balanced"), list(range(len(sizes))))
+    for waits, bounds in zip(
+        [ours.shortest_waits, ours.longest_waits], theirs.times(), strict=True
+    ):
+        _, numerators, denominator = ours.times(waits)
+        assert [Fraction(time, denominator) for time in numerators] == list(bounds.values())
+
+
+@pytest.mark.parametrize("unit", [1, 2**61])
+def test_two_picks_are_convolved_alike_whether_or_not_their_sums_hash_safely(unit):
+    odds = checker.convolved([(unit, 2), (2 * unit, 3)], [(3 * unit, 5), (4 * unit, 7)])
+    assert sorted(odds) == [(4 * unit, 10), (5 * unit, 29), (6 * unit, 21)]
+
+
+def test_nodes_of_equal_cost_are_not_merged(check):
+    # Only one of two such nodes leads to the best schedule.
+    sizes, multipliers = [2, 3, 3, 4, 4, 4, 4], [2, 5, 4, 5, 1, 0, 2]
+    least = best_schedule(sizes, [1 + extra for extra in multipliers], 3)[0] + 1
+    parts = {"bound": "machine", "prices": [999] * 7, "least": least}
+    rejects(check, build(sizes, 0, machines=3, multipliers=multipliers, **parts), "too high")
+
+
+def test_a_head_that_exactly_fits_takes_its_step(check):
+    # With the pick 3, the head 1 is just ε of the load, and nothing is in doubt.
+    parts = {"mechanism": {"name": "block"}, "conditioned_blocks": 1}
+    mechanism = check(build([1, 1, 1, 2, 3, 9], "1/4", machines=3, **parts)).mechanism
+    assert mechanism.lower_bound == mechanism.cost == Fraction(41, 2)
