@@ -75,6 +75,6 @@ def read_jobs(
 
 def parse_sizes(text: str) -> Jobs:
     """Jobs from text such as `1,2,3` or `1/3 45s`. A comma always separates two sizes."""
-    report = Report("--sizes", "item")
+    report = Report("--sizes")
     sizes = read_numbers(argument_table(text, report), 0, "size", report)
     return Jobs(*lowest_terms(sizes), notes=tuple(report.notes), unit=sizes.unit)

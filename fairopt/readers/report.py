@@ -27,8 +27,8 @@ class Report:
         """Count a row that is no job. `what` has `{s}` where its plural takes an s."""
         self.count("skipped", what, place)
 
-    def count(self, verb: str, what: str, place: int) -> None:
-        self._counts[verb, what] += 1
+    def count(self, verb: str, what: str, place: int, rows: int = 1) -> None:
+        self._counts[verb, what] += rows
         if (verb, what) not in self._first:
             self._first[verb, what] = f"{self.place} {place}"
 

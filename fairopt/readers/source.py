@@ -113,6 +113,15 @@ class Source:
         return "\n".join(line.text[:20_000] for line in self.content)[:20_000].lstrip()
 
 
+def pieces(text: str, cut: str) -> Iterator[str]:
+    """A long text in parts of about a block, which keeps scratch space small. `cut` is a pattern."""
+    start = 0
+    while found := re.compile(cut).search(text, start + BLOCK_LENGTH):
+        yield text[start : found.start()]
+        start = found.end()
+    yield text[start:]
+
+
 def open_source(path: str | os.PathLike[str], progress: Progress | None = None) -> Source:
     """Read a file, or standard input for `-`. A damaged or oversized one is refused here."""
     if not isinstance(path, str | os.PathLike):

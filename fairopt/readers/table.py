@@ -1,6 +1,7 @@
 """The shape that every format is brought into: columns of text, with a row for each job."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,6 +20,7 @@ MAX_COLUMNS = 10_000
 BATCH_ROWS = 500
 """Few enough that their cells stay in the processor's cache."""
 BETWEEN_CELLS = "\0"
+EARLIER_RUN = "earlier run{s} of a job"
 
 Row: TypeAlias = tuple[int, Sequence[str]]
 """A row's place in the file, and its cells."""
@@ -29,7 +31,7 @@ _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|
 class Batch(NamedTuple):
     """Some rows' places, and their cells laid end to end."""
 
-    places: Sequence[int] | NDArray[np.int32]
+    places: Sequence[int] | NDArray[np.intp]
     cells: list[str]
 
 
@@ -118,8 +120,9 @@ class Table:
         if not reasons:
             return self
         rows = sorted(reasons)
-        for row, place in zip(rows, self.places[rows].tolist(), strict=True):
-            report.skip(reasons[row], place)
+        first = {reasons[row]: row for row in reversed(rows)}
+        for reason, count in Counter(map(reasons.__getitem__, rows)).items():
+            report.count("skipped", reason, int(self.places[first[reason]]), count)
         if len(rows) == len(self):
             raise report.no_jobs(way_out)
         is_kept = np.ones(len(self), dtype=bool)
@@ -129,6 +132,13 @@ class Table:
             for data, ends in map(cell_bytes, self.packed)
         ]
         return replace(self, packed=packed, places=self.places[is_kept])
+
+    def last_runs(self, key: Sequence[str], report: Report, others: str = EARLIER_RUN) -> Self:
+        """Only the last of the rows that have the same cells under the headings in `key`."""
+        jobs = list(zip(*(self.cells(self.headings.index(name)) for name in key), strict=True))
+        last = {job: row for row, job in enumerate(jobs)}
+        earlier = (row for row, job in enumerate(jobs) if last[job] != row)
+        return self.skipping(dict.fromkeys(earlier, others), report)
 
 
 def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
@@ -142,13 +152,6 @@ def batched(rows: Iterable[Row]) -> Iterator[Batch]:
     while batch := list(islice(remaining, BATCH_ROWS)):
         places, cells = zip(*batch, strict=True)
         yield Batch(places, list(chain.from_iterable(cells)))
-
-
-def earlier_runs(jobs: Iterable[object]) -> dict[int, str]:
-    """The reasons to skip all rows of a job but its last, given what tells the jobs apart."""
-    jobs = list(jobs)
-    last = {job: row for row, job in enumerate(jobs)}
-    return {row: "earlier run{s} of a job" for row, job in enumerate(jobs) if last[job] != row}
 
 
 def too_many_jobs(label: str) -> InputError:

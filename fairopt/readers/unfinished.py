@@ -9,9 +9,9 @@ from fairopt.readers.report import Report
 from fairopt.readers.table import BETWEEN_CELLS, Table
 
 _RUNNING = re.compile("running|in_?progress|started|active|executing", re.IGNORECASE)
-_NOT_RUN = re.compile(
+_UNFINISHED = re.compile(
     "pending|queued|waiting.*|created|new|submitted|scheduled|requested|preparing|manual|blocked"
-    "|on_hold|not_?run.*|not_?started|skip(ped)?|cancell?ed|aborted|broken",
+    f"|on_hold|not_?run.*|not_?started|skip(ped)?|cancell?ed|aborted|broken|{_RUNNING.pattern}",
     re.IGNORECASE,
 )
 _GO_ZERO_TIME = "0001-01-01"
@@ -38,17 +38,11 @@ def without_unfinished(table: Table, sizes: Sequence[int], report: Report) -> Ta
 
 
 def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str]:
-    cells = table.cells(size)
-    distinct = set(cells)
-    reasons = {
-        cell: f"job{{s}} whose size is {cell}, unknown"
-        for cell in filter(table.unknown.fullmatch, distinct)
-    }
-    rows = {row: reasons[cell] for row, cell in enumerate(cells) if cell in reasons}
-    if missing := set(filter(is_missing, distinct)) - reasons.keys():
-        unfinished = _rows_with(table, statuses, _RUNNING) | _rows_with(table, statuses, _NOT_RUN)
-        rows |= {row: "unfinished job{s}" for row in unfinished if cells[row] in missing}
-    return rows
+    unfinished = _rows_with(table, statuses, _UNFINISHED)
+    unknown = _rows_with(table, [size], table.unknown)
+    cells = table.cells(size) if unfinished or unknown else []
+    rows = {row: "unfinished job{s}" for row in unfinished if is_missing(cells[row])}
+    return rows | {row: f"job{{s}} whose size is {cells[row]}, unknown" for row in unknown}
 
 
 def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> dict[int, str]:

@@ -13,13 +13,11 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import LARGEST, Rational, rational
-from fairopt.quantities import evident_mark, is_duration, parse_value
+from fairopt.quantities import SECONDS, evident_mark, is_duration, parse_value
 from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, integers, scaled
 
 JobsLike: TypeAlias = Jobs | Mapping[Any, Any] | Iterable[Any]
 WeightsLike: TypeAlias = str | Mapping[Any, Any] | Iterable[Any] | None
-_SECONDS = {"W": "604800", "D": "86400", "h": "3600", "m": "60", "s": "1"}
-_SECONDS |= {"ms": "1e-3", "us": "1e-6", "ns": "1e-9"}
 _DURATIONS = (timedelta, np.timedelta64)
 
 _Values: TypeAlias = Sequence[Any] | NDArray[Any]
@@ -164,8 +162,8 @@ def _has_durations(values: _Values) -> bool:
     )
 
 
-def _seconds(duration: np.timedelta64) -> Fraction:
+def _seconds(duration: np.timedelta64) -> Rational:
     unit, count = np.datetime_data(duration.dtype)
-    if np.isnat(duration) or unit not in _SECONDS:
+    if np.isnat(duration) or unit == "M" or unit.lower() not in SECONDS:  # M is months.
         raise InputError(f"{quoted(str(duration))} is not a fixed length of time")
-    return int(duration.astype(np.int64)) * count * Fraction(_SECONDS[unit])
+    return int(duration.astype(np.int64)) * count * SECONDS[unit.lower()]

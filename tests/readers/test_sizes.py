@@ -151,7 +151,7 @@ def test_two_part_clocks_and_mixed_units_are_noted(read):
 
 @pytest.mark.parametrize("digits", [2, 9, 17, 18, 19, 20, 40])
 def test_sizes_agree_with_fraction_on_either_side_of_int64(read, monkeypatch, digits):
-    monkeypatch.setattr("fairopt.readers.values.numbers._PIECE_LENGTH", 256)
+    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", 256)
     chance = random.Random(digits)
     forms = ["{}"] * 20 + ["{}.5", "{}.25", "0.{}", "{}e-3", "{}/7"]
     cells = [chance.choice(forms).format(chance.randrange(10**digits)) for _ in range(300)]

@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
-from fairopt.readers.table import Row, Table, earlier_runs
+from fairopt.readers.table import Row, Table
 
 _FIELDS = (
     *("qname", "hostname", "group", "owner", "job_name", "job_number", "account", "priority"),
     *("submission_time", "start_time", "end_time", "failed", "exit_status", "ru_wallclock"),
 )
-_JOB, _SUBMITTED, _START, _WALLCLOCK = map(
-    _FIELDS.index, ("job_number", "submission_time", "start_time", "ru_wallclock")
-)
+_JOB, _START, _WALLCLOCK = map(_FIELDS.index, ("job_number", "start_time", "ru_wallclock"))
 _ARRAY_TASK, _PARALLEL_TASK = 35, 41
 _RECORD = re.compile(
     r"(?:[^:\n]*:){5}\d+:[^:\n]*:-?\d+:(?:\d+:){3}-?\d+:-?\d+:[\d.]+(?::|$)", re.MULTILINE
@@ -32,8 +30,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
         decimal_mark=".",
     )
     # Job numbers come round again, but then with another time of submission.
-    jobs = zip(table.cells(_JOB), table.cells(_SUBMITTED), strict=True)
-    return table.skipping(earlier_runs(jobs), report)
+    return table.last_runs(["job_number", "submission_time"], report)
 
 
 def _runs(source: Source, report: Report) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """JUnit XML, as pytest, Maven, Gradle, Jest, CTest and others write it: a job for each testcase."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 from fairopt.errors import InputError
 from fairopt.readers.markup.xml_tags import Tag, opening_tags
@@ -29,18 +29,13 @@ def _pieces(source: Source) -> Iterator[str]:
 
 def _tests(tags: Iterable[Tag], report: Report) -> Iterator[Row]:
     is_junit = is_timed = False
-    for line, _, name, attributes in tags:
+    for line, name, attributes in tags:
         is_junit = is_junit or name in ("testsuites", "testsuite", "testcase")
         if name == "testcase":
-            is_timed = bool(attributes.get("time", "").strip())
-            if is_timed:
-                yield (
-                    line,
-                    [
-                        _full_name(attributes),
-                        *(attributes.get(key, "").strip() for key in _FIELDS[1:]),
-                    ],
-                )
+            cells = [attributes.get(key, "").strip() for key in _FIELDS[1:]]
+            time, test, group, _ = cells
+            if is_timed := bool(time):
+                yield line, [test if test.startswith(group) else f"{group}.{test}", *cells]
             else:
                 report.skip("test{s} without a time", line)
         elif name == "skipped" and is_timed:
@@ -53,8 +48,3 @@ def _no_report(report: Report) -> InputError:
     return InputError(
         f"{report.label} is XML or HTML, but no JUnit report. Save the jobs as CSV or JSON."
     )
-
-
-def _full_name(attributes: Mapping[str, str]) -> str:
-    group, name = (attributes.get(key, "").strip() for key in ("classname", "name"))
-    return name if name.startswith(group) else f"{group}.{name}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fairopt.errors import InputError, quoted
 from fairopt.quantities import SECONDS, is_numeric
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
-from fairopt.readers.source import BLOCK_LENGTH, Source, is_comment
+from fairopt.readers.source import Source, is_comment, pieces
 from fairopt.readers.table import Batch, Table
 
 _UNIT_AFTER_SPACE = re.compile(rf"(?<=\d) +(?=(?:{'|'.join(SECONDS)})\b)", re.IGNORECASE)
@@ -33,14 +34,14 @@ def read(source: Source, options: Options, report: Report) -> Table:
             report.skip("comment line{s}", number)
         else:
             lines.append(text.strip())
-    report.place = "item"
     separator = _separator(lines[0], options)
     text = separator.join(line.removesuffix(separator) for line in lines)
     if separator == "," and not (options.separator or options.decimal):
         _refuse_commas_in_numbers(text, report.label)
+    cut = r" (?=\d)" if separator == " " else re.escape(separator)
+    parts = (_items(piece, separator) for piece in pieces(text, cut))
     mark = "." if separator == "," else None
-    batches = numbered(_pieces(text, separator))
-    return Table.of_batches(1, batches, report, separator=separator, decimal_mark=mark)
+    return list_table(parts, report, separator=separator, decimal_mark=mark)
 
 
 def argument_table(text: str, report: Report) -> Table:
@@ -48,14 +49,19 @@ def argument_table(text: str, report: Report) -> Table:
     text = re.sub(r" ?/ ?", "/", text).strip().removesuffix(",").strip()
     glued = _UNIT_AFTER_SPACE.sub(_GLUE, text)
     items = [item.replace(_GLUE, " ") for item in _BETWEEN_ITEMS.split(glued) if glued]
-    return Table.of_batches(1, numbered([items]), report, decimal_mark=".")
+    return list_table([items], report, decimal_mark=".")
 
 
-def numbered(pieces: Iterable[list[str]]) -> Iterator[Batch]:
-    first = 1
-    for items in pieces:
-        yield Batch(np.arange(first, first + len(items), dtype=np.int32), items)
-        first += len(items)
+def list_table(parts: Iterable[list[str]], report: Report, **known: Any) -> Table:
+    """A table of one column, whose items are numbered from 1."""
+
+    def batches(first: int = 1) -> Iterator[Batch]:
+        for items in parts:
+            yield Batch(np.arange(first, first + len(items)), items)
+            first += len(items)
+
+    report.place = "item"
+    return Table.of_batches(1, batches(), report, **known)
 
 
 def _separator(text: str, options: Options) -> str:
@@ -81,12 +87,3 @@ def _items(text: str, separator: str) -> list[str]:
     if text.lower() == text.upper():
         return text.split()
     return [item.replace(_GLUE, " ") for item in _UNIT_AFTER_SPACE.sub(_GLUE, text).split()]
-
-
-def _pieces(text: str, separator: str) -> Iterator[list[str]]:
-    cut = re.compile(r" (?=\d)" if separator == " " else re.escape(separator))
-    start = 0
-    while found := cut.search(text, start + BLOCK_LENGTH):
-        yield _items(text[start : found.start()], separator)
-        start = found.end()
-    yield _items(text[start:], separator)

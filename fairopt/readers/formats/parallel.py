@@ -5,47 +5,29 @@ from collections.abc import Iterator
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
-from fairopt.readers.table import Row, Table, earlier_runs
+from fairopt.readers.table import Row, Table
 
-_FIELDS = [
-    "Seq",
-    "Host",
-    "Starttime",
-    "JobRuntime",
-    "Send",
-    "Receive",
-    "Exitval",
-    "Signal",
-    "Command",
-]
-_SEQ, _RUN_TIME, _COMMAND = map(_FIELDS.index, ("Seq", "JobRuntime", "Command"))
+_HEADER = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand"
+_FIELDS = _HEADER.split("\t")
+_TIME, _COMMAND = map(_FIELDS.index, ("JobRuntime", "Command"))
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    table = Table.of_rows(
-        _FIELDS,
-        _runs(source, report),
-        report,
-        size_column=_RUN_TIME,
-        name_column=_COMMAND,
-        units={_RUN_TIME: "s"},
+    rows, units = _runs(source, report), {_TIME: "s"}
+    runs = Table.of_rows(
+        _FIELDS, rows, report, size_column=_TIME, name_column=_COMMAND, units=units
     )
-    jobs = zip(table.cells(_SEQ), table.cells(_COMMAND), strict=True)
-    return table.skipping(earlier_runs(jobs), report)
-
-
-def _is_header(text: str) -> bool:
-    return text.strip().replace("\tRuntime", "\tJobRuntime") == "\t".join(_FIELDS)
+    return runs.last_runs(["Seq", "Command"], report)
 
 
 def _runs(source: Source, report: Report) -> Iterator[Row]:
     for number, text in source.lines():
-        cells = [cell.strip() for cell in text.split("\t", _COMMAND)]
-        if _is_header(text):
+        if text.strip().replace("\tRuntime", "\tJobRuntime") == _HEADER:
             continue
+        cells = [cell.strip() for cell in text.split("\t", _COMMAND)]
         if len(cells) == len(_FIELDS):
             yield number, cells
-        elif cells[_SEQ].isdecimal() and len(cells) > 1:
+        elif cells[0].isdecimal() and len(cells) > 1:
             report.problem(number, "this line of the job log is cut short. Complete or remove it.")
         else:
             report.skip("further line{s} of a command", number)

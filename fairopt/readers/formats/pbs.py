@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
-from fairopt.readers.table import Row, Table, earlier_runs
+from fairopt.readers.table import Row, Table
 
 _RECORD = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;([A-Za-z]);([^;]*);(.*)")
 _ATTRIBUTE = re.compile(r"""(?<!\S)([\w.]+)=("[^"]*"|'[^']*'|\S*)""")
@@ -20,7 +20,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     rows = _ended_jobs(source, report)
     units = {1 + _KEYS.index(key): "s" for key in (*_KEYS[:2], "qtime", "start", "end")}
     table = Table.of_rows(("job", *_KEYS), rows, report, size_column=1, name_column=0, units=units)
-    return table.skipping(earlier_runs(table.cells(0)), report)
+    return table.last_runs(["job"], report)
 
 
 def _ended_jobs(source: Source, report: Report) -> Iterator[Row]:

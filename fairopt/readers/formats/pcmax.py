@@ -4,7 +4,7 @@ Either a line `p p_cmax n m`, the n sizes and a 0; or m, n and the n sizes, in a
 """
 
 from fairopt.errors import InputError
-from fairopt.readers.formats.lists import numbered
+from fairopt.readers.formats.lists import list_table
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, is_comment
@@ -39,8 +39,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
             f"jobs and machines, and {max(len(words) - 2, 0):,} numbers follow. Correct the count."
         )
     report.note(f"read as a makespan benchmark. It is meant for --machines {machines[:20]}.")
-    report.place = "item"
-    return Table.of_batches(1, numbered([words[2:]]), report, decimal_mark=".")
+    return list_table([words[2:]], report, decimal_mark=".")
 
 
 def note_likeness(table: Table, report: Report) -> None:

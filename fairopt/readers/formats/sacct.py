@@ -8,7 +8,7 @@ from fairopt.readers.formats import delimited, sacct_json
 from fairopt.readers.headings import Role, having, stem
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
-from fairopt.readers.slurm.parsable import parsable_rows
+from fairopt.readers.slurm.parsable import parsable_batches
 from fairopt.readers.slurm.records import slurm_jobs
 from fairopt.readers.slurm.unheaded import Unheaded, column_starts
 from fairopt.readers.source import Source
@@ -53,8 +53,8 @@ def read(source: Source, options: Options, report: Report) -> Table:
         fields = ["state" if heading == "ST" else stem(heading) for heading in layout.header]
         _require_elapsed(set(fields), options, report)
     if _is_parsable(layout):
-        rows = parsable_rows(source, layout, fields, report)
-        table = Table.of_rows(layout.header or layout.width, rows, report)
+        rows = parsable_batches(source, layout, fields, report)
+        table = Table.of_batches(layout.header or layout.width, rows, report)
     else:
         table = delimited.read(source, options, report, layout)
     return slurm_jobs(table, fields, options, report)

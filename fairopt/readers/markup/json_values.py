@@ -12,7 +12,14 @@ import numpy as np
 
 from fairopt.errors import InputError, quoted
 from fairopt.readers.report import Report
-from fairopt.readers.source import BLOCK_LENGTH, MAX_LINE_LENGTH, MAX_NESTING, Line, Source
+from fairopt.readers.source import (
+    BLOCK_LENGTH,
+    MAX_LINE_LENGTH,
+    MAX_NESTING,
+    MAX_ROW_LENGTH,
+    Line,
+    Source,
+)
 from fairopt.readers.table import too_many_jobs
 from fairopt.readers.text.rows import check_length
 from fairopt.scheduling.jobs import MAX_JOBS
@@ -56,17 +63,15 @@ def document(source: Source, first_line: int) -> Any:
 
 def lines(source: Source, first_line: int, report: Report) -> Iterator[tuple[int, Any]]:
     """The value on each line, after the number of the line."""
-    for line in source.lines(first_line):
-        if line.text.strip() == FENCE:
-            continue
-        check_length(line, report)
+    for number, text in source.lines(first_line):
+        if len(text) > MAX_ROW_LENGTH or text.count("[") + text.count("{") > MAX_NESTING:
+            check_length(Line(number, text), report)
+            _check_structure(text, f"{source.label}, line {number}")
         try:
-            _check_structure(line.text, f"{source.label}, line {line.number}")
-            value = _DECODER.decode(line.text)
+            yield number, _DECODER.decode(text)
         except json.JSONDecodeError as error:
-            report.problem(line.number, _invalid(error))
-        else:
-            yield line.number, value
+            if text.strip() != FENCE:
+                report.problem(number, _invalid(error))
 
 
 def inside(value: Any, path: str) -> Any:

@@ -9,7 +9,6 @@ from fairopt.readers.source import MAX_NESTING
 
 class Tag(NamedTuple):
     line: int
-    depth: int
     name: str
     attributes: Mapping[str, str]
 
@@ -33,7 +32,7 @@ def opening_tags(pieces: Iterable[str] | Iterable[bytes], label: str) -> Iterato
                     f"{label}: the XML is nested deeper than the limit of {MAX_NESTING} levels. "
                     "Save the jobs as CSV."
                 )
-            tags.append(Tag(parser.getLineNumber(), self.depth, name, attrs))
+            tags.append(Tag(parser.getLineNumber(), name, attrs))
 
         def endElement(self, name: str) -> None:
             self.depth -= 1

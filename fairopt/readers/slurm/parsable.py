@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 from fairopt.errors import quoted
 from fairopt.readers.report import Report
 from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source
-from fairopt.readers.table import Row
-from fairopt.readers.text.rows import Layout, check_length, not_a_job
+from fairopt.readers.table import Batch, Row, batched
+from fairopt.readers.text.rows import Layout, all_at_once, check_length, misfit, not_a_job
 
 _FREE_TEXT = {"jobname", "submitline", "comment", "admincomment", "systemcomment", "constraints"}
 _FREE_TEXT |= {"workdir", "extra", "stdin", "stdout", "stderr"}
@@ -23,10 +27,31 @@ _SHAPES = {
 _SHAPE = {field: re.compile(shape) for fields, shape in _SHAPES.items() for field in fields.split()}
 
 
-def parsable_rows(
+def parsable_batches(
     source: Source, layout: Layout, fields: Sequence[str], report: Report
-) -> Iterator[Row]:
-    """The rows. `fields` has sacct's name for each column in lower case, or "" if not known."""
+) -> Iterator[Batch]:
+    """The rows. `fields` has sacct's name for each column in lower case, or "" if not known.
+
+    They come by the block, until a line does not fit or may go on from the one above.
+    """
+    no_id = re.compile(rf"\n(?!{_ID.pattern}{re.escape(layout.splitter.separator)})")
+    first = layout.first_line
+    for block, following in pairwise(source.read(first)):
+        next_line = following.partition("\n")[0]
+        may_go_on = _can_break(fields) and no_id.search(f"\n{block}\n{next_line}")
+        if may_go_on or not (cells := all_at_once(block, layout)):
+            break
+        places = np.arange(first, first + len(cells) // layout.width)
+        first += len(places)
+        yield Batch(places, cells)
+    yield from batched(_rows(source, replace(layout, first_line=first), fields, report))
+
+
+def _can_break(fields: Sequence[str]) -> bool:
+    return fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
+
+
+def _rows(source: Source, layout: Layout, fields: Sequence[str], report: Report) -> Iterator[Row]:
     delimiter = layout.splitter.separator
     for number, text in _records(source, layout, fields, report):
         cells = layout.splitter.split(text)
@@ -43,8 +68,7 @@ def parsable_rows(
                 if len(cells) > len(fields)
                 else "If a cell holds a line break, run sacct with JobID first"
             )
-            count = f"{len(cells):,} cell{'s' * (len(cells) != 1)}"
-            report.problem(number, f"{count} where {len(fields)} are expected. {way_out}.")
+            report.problem(number, misfit(len(cells), layout, way_out))
 
 
 def _records(
@@ -52,7 +76,7 @@ def _records(
 ) -> Iterator[tuple[int, str]]:
     """The lines. If records start with an id, a line that does not goes on with the one above."""
     delimiter = layout.splitter.separator
-    can_break = fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
+    can_break = _can_break(fields)
     starts_with_id = re.compile(_ID.pattern + re.escape(delimiter)).match
     first, parts = 0, list[str]()
     texts = (text for block in source.read(layout.first_line) for text in block.split("\n"))

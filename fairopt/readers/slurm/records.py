@@ -8,7 +8,7 @@ from fairopt.errors import InputError, quoted
 from fairopt.readers.choice import find_column
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
-from fairopt.readers.table import Row, Table, too_many_jobs
+from fairopt.readers.table import EARLIER_RUN, Row, Table, too_many_jobs
 from fairopt.scheduling.jobs import MAX_JOBS
 
 STEP = re.compile(r"\d+(?:[_+]\d+)?\.")
@@ -119,7 +119,7 @@ def _why_no_job(record: Record, *, by_limit: bool) -> str | None:
     """A job's limit is known from the start, so by limit those that wait or run are jobs too."""
     state = record.get("state") or _implied_state(record)
     if REPLACED.match(state):
-        return "earlier run{s} of a job"
+        return EARLIER_RUN
     if WAITING.match(state):
         return None if by_limit else "pending job{s}"
     if RUNNING.match(state):
@@ -162,7 +162,7 @@ def _superseded(table: Table, fields: Mapping[str, int]) -> dict[int, str]:
         if job in latest and not record["jobid"].endswith("+"):
             earlier_row, earlier = latest[job]
             if earlier.get("state") != "COMPLETED" or earlier == record:
-                reasons[earlier_row] = "earlier run{s} of a job"
+                reasons[earlier_row] = EARLIER_RUN
         latest[job] = row, record
     return reasons
 

@@ -48,7 +48,7 @@ def batches(source: Source, layout: Layout, report: Report) -> Iterator[Batch]:
     for block in blocks:
         if cells := all_at_once(block, layout):
             first, number = number, number + len(cells) // layout.width
-            yield Batch(np.arange(first, number, dtype=np.int32), cells)
+            yield Batch(np.arange(first, number), cells)
             continue
         places, cells, lines = [], [], deque(block.split("\n"))
         while lines:
@@ -189,9 +189,12 @@ def _fitted(cells: list[str], layout: Layout, number: int, report: Report) -> li
             report.count("cut the blank end off", "long row{s}", number)
         return cells[: layout.width]
     way_out = "Complete the row" if missing > 0 else "Put quotes round a cell with a separator"
-    count = f"{len(cells):,} cell{'s' * (len(cells) != 1)}"
-    report.problem(number, f"{count} where {layout.width} are expected. {way_out}.")
+    report.problem(number, misfit(len(cells), layout, way_out))
     return None
+
+
+def misfit(cells: int, layout: Layout, way_out: str) -> str:
+    return f"{cells:,} cell{'s' * (cells != 1)} where {layout.width} are expected. {way_out}."
 
 
 def _has_spare_blanks(cells: list[str], layout: Layout) -> bool:

@@ -1,7 +1,6 @@
 """A column of text as integers over one denominator, at numpy's speed where the text is plain."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import compress
 from typing import NamedTuple
@@ -14,12 +13,12 @@ from fairopt.exact import MAX_DIGITS, Rational
 from fairopt.quantities import is_duration, is_short_clock, parse_value
 from fairopt.readers import headings
 from fairopt.readers.report import Report
+from fairopt.readers.source import pieces
 from fairopt.readers.table import BETWEEN_CELLS, Table, cell_bytes
 from fairopt.readers.values.marks import decimal_mark
 from fairopt.scheduling.jobs import Integers, common_denominator, integers
 
 _INT64_DIGITS = 18
-_PIECE_LENGTH = 2**17
 
 
 class Numbers(NamedTuple):
@@ -38,7 +37,7 @@ def read_numbers(table: Table, column: int, noun: str, report: Report) -> Number
     unit = table.units.get(column) or headings.unit(table.headings[column])
     others = _OtherCells(table, noun, mark, unit, report)
     parts, done = [], 0
-    for piece in _pieces(text):
+    for piece in pieces(text, BETWEEN_CELLS):
         part, is_plain = _plain_numbers(piece, mark)
         parts.append(part if is_plain.all() else others.fill_in(part, piece, ~is_plain, done))
         done += len(is_plain)
@@ -70,15 +69,6 @@ def lowest_terms(numbers: Numbers) -> tuple[Integers, int]:
     if divisor > 1 and units.any():
         units = units // divisor
     return integers(units) if units.dtype == object else units, scale // divisor
-
-
-def _pieces(text: str) -> Iterator[str]:
-    """Runs of whole cells, short enough for numpy's scratch arrays to stay small."""
-    start = 0
-    while (end := text.find(BETWEEN_CELLS, start + _PIECE_LENGTH)) >= 0:
-        yield text[start:end]
-        start = end + 1
-    yield text[start:]
 
 
 def _plain_numbers(piece: str, mark: str) -> tuple[Numbers, NDArray[np.bool_]]:
