@@ -104,10 +104,8 @@ def unit_beside(table: Table, size: int, label: str) -> str | None:
 
 def _evident_sizes(table: Table, columns: list[int], label: str) -> Sequence[int]:
     """The columns that the format or the headings point to, if any; the surest sign decides."""
-    if table.size_column is not None:
-        return [table.size_column]
-    if table.span:
-        return table.span
+    if table.size_columns:
+        return table.size_columns
     own = {i: table.headings[i] for i in columns if i < table.width - table.nested}
     nested = {i: table.headings[i].rpartition(".")[2] for i in columns if i not in own}
     found = [i for i, heading in own.items() if Role.SIZE in headings.roles(heading)]

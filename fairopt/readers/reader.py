@@ -3,16 +3,17 @@
 import os
 from dataclasses import replace
 
-from fairopt.readers.choice import choose_columns, unit_beside
+from fairopt.readers.choice import Chosen, choose_columns, unit_beside
 from fairopt.readers.columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.formats import read_table
 from fairopt.readers.formats.lists import argument_table
 from fairopt.readers.options import Choice, Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Progress, open_source
+from fairopt.readers.table import Table
 from fairopt.readers.totals import without_totals
 from fairopt.readers.unfinished import without_unfinished
-from fairopt.readers.values.numbers import lowest_terms, read_numbers
+from fairopt.readers.values.numbers import Numbers, lowest_terms, read_numbers
 from fairopt.readers.values.spans import read_spans
 from fairopt.scheduling.jobs import Jobs
 
@@ -47,22 +48,10 @@ def read_jobs(
     )
     source = open_source(path, progress)
     report = Report(source.label)
-
     table = read_table(source, options, report)
     del source  # As large as the table, and no longer needed.
-
     chosen = choose_columns(table, options, report)
-
-    table = without_unfinished(table, chosen.sizes, report)
-    if len(chosen.sizes) == 2:
-        sizes = read_spans(table, chosen.sizes, report)
-    else:
-        (column,) = chosen.sizes
-        if unit := unit_beside(table, column, report.label):
-            table = replace(table, units={column: unit})
-        sizes = read_numbers(table, column, "size", report)
-        table, sizes = without_totals(table, column, chosen.name, sizes, report)
-
+    table, sizes = _job_rows(table, chosen, report)
     return Jobs(
         *lowest_terms(sizes),
         weighting=None if chosen.weight is None else read_weights(table, chosen.weight, report),
@@ -71,6 +60,18 @@ def read_jobs(
         columns=TableColumns(table, report.label, report.place),
         unit=sizes.unit,
     )
+
+
+def _job_rows(table: Table, chosen: Chosen, report: Report) -> tuple[Table, Numbers]:
+    """The rows that are finished jobs, and their sizes."""
+    table = without_unfinished(table, chosen.sizes, report)
+    if len(chosen.sizes) == 2:
+        return table, read_spans(table, chosen.sizes, report)
+    (size,) = chosen.sizes
+    if unit := unit_beside(table, size, report.label):
+        table = replace(table, units={size: unit})
+    sizes = read_numbers(table, size, "size", report)
+    return without_totals(table, size, chosen.name, sizes, report)
 
 
 def parse_sizes(text: str) -> Jobs:

@@ -8,7 +8,6 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +27,7 @@ SAMPLE_ROWS = 200
 BLOCK_LENGTH = 2**17
 
 Progress: TypeAlias = Callable[[int, int | None], None]
+_Stream: TypeAlias = IO[bytes] | gzip.GzipFile
 
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
@@ -114,7 +114,7 @@ class Source:
 
 
 def pieces(text: str, cut: str) -> Iterator[str]:
-    """A long text in parts of about a block, which keeps scratch space small. `cut` is a pattern."""
+    """A long text in parts of about a block, cut where a pattern matches, to work in less space."""
     start = 0
     while found := re.compile(cut).search(text, start + BLOCK_LENGTH):
         yield text[start : found.start()]
@@ -133,7 +133,8 @@ def open_source(path: str | os.PathLike[str], progress: Progress | None = None) 
         raise InputError("The path has a NUL character in it. Give the name of a file.")
     label = "standard input" if path == "-" else printable(os.fsdecode(path))
     stored = _stored(path, label, progress)
-    source = _decoded(_unpacked(stored, label) if stored.startswith(_GZIP) else stored, label)
+    stream = _unpacked(stored, label) if stored.startswith(_GZIP) else io.BytesIO(stored)
+    source = _decoded(stream, label)
     if progress:
         size, blocks, furthest = len(stored), len(source.blocks), 0
 
@@ -173,9 +174,7 @@ def _standard_input() -> IO[bytes]:
     return io.BytesIO(sys.stdin.read().encode(errors="replace"))
 
 
-def _chunks(
-    stream: IO[bytes] | gzip.GzipFile, label: str, progress: Progress | None = None
-) -> Iterator[bytes]:
+def _chunks(stream: _Stream, label: str, progress: Progress | None = None) -> Iterator[bytes]:
     size = line_feeds = 0
     while chunk := stream.read(BLOCK_LENGTH):
         size, line_feeds = size + len(chunk), line_feeds + chunk.count(b"\n")
@@ -190,31 +189,36 @@ def _chunks(
             return  # Another read would have a terminal wait for a second Ctrl-D.
 
 
-def _unpacked(packed: bytes, label: str) -> bytes:
+def _unpacked(packed: bytes, label: str) -> _Stream:
+    stream = gzip.open(io.BytesIO(packed))  # noqa: SIM115
     try:
-        with gzip.open(io.BytesIO(packed)) as stream:
-            # A small file that unpacks to a huge one is refused before it takes any memory.
-            size = sum(map(len, _chunks(stream, label)))
-            stream.seek(0)
-            return stream.read(size)
+        for _ in _chunks(stream, label):
+            pass  # A small file that unpacks to a huge one is refused before it takes any memory.
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(
             f"{label} is a gzip file that is cut short or damaged. Copy it again."
         ) from None
+    stream.seek(0)
+    return stream
 
 
-def _decoded(data: bytes, label: str) -> Source:
-    if data.startswith(_ZIP):
-        return Source(label, [], archive=data)
+def _decoded(stream: _Stream, label: str) -> Source:
+    start = stream.read(BLOCK_LENGTH)
+    if start.startswith(_ZIP):
+        return Source(label, [], archive=start + stream.read())
     for magic, what in _FOREIGN.items():
-        if data.startswith(magic):
+        if start.startswith(magic):
             raise InputError(f"{label} {what}.")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "")
-    if not encoding and b"\0" in (start := data[:BLOCK_LENGTH]):
-        encoding = _byte_order(start, label)
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
-        with suppress(UnicodeError):
-            return Source(label, _blocks(data, attempt, label), attempt)
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)][:1]
+    if not encodings:
+        encodings = [_byte_order(start, label)] if b"\0" in start else ["utf-8", "cp1252"]
+    for encoding in encodings:
+        stream.seek(0)
+        text = io.TextIOWrapper(stream, encoding, "replace" if encoding == "cp1252" else "strict")
+        try:
+            return Source(label, _blocks(text, label), encoding)
+        except UnicodeError:
+            text.detach()  # Or it would close the stream, which the next encoding needs.
     raise _not_text(label)
 
 
@@ -226,10 +230,8 @@ def _byte_order(start: bytes, label: str) -> str:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _blocks(data: bytes, encoding: str, label: str) -> list[str]:
+def _blocks(text: IO[str], label: str) -> list[str]:
     """The text, without the blank lines at its end."""
-    errors = "replace" if encoding == "cp1252" else "strict"
-    text = io.TextIOWrapper(io.BytesIO(data), encoding, errors)
     blocks, lines = list[str](), 0
     while block := text.read(BLOCK_LENGTH) + text.readline(MAX_LINE_LENGTH + 1):
         block = block.removesuffix("\n")

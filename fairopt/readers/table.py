@@ -25,6 +25,8 @@ EARLIER_RUN = "earlier run{s} of a job"
 Row: TypeAlias = tuple[int, Sequence[str]]
 """A row's place in the file, and its cells."""
 
+MINUS_ONE = re.compile(r"-1(?:\.0*)?")
+"""How workloads for simulators say that a time is not known."""
 _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|Unknown|NOT_SET")
 
 
@@ -47,9 +49,8 @@ class Table:
     """All blank if there is no header."""
     has_header: bool
 
-    size_column: int | None = None
-    span: tuple[int, int] | None = None
-    """The columns of a start and an end, where their difference is the size."""
+    size_columns: Sequence[int] = ()
+    """The column of the sizes, or those of a start and an end."""
     name_column: int | None = None
     units: Mapping[int, str] = field(default_factory=dict)
     """The unit of time of a column's bare numbers."""
@@ -86,6 +87,17 @@ class Table:
         cls, header: Sequence[str] | int, rows: Iterable[Row], report: Report, **known: Any
     ) -> Self:
         return cls.of_batches(header, batched(rows), report, **known)
+
+    def knowing(self, *size: str, name: str, unit: str = "s", times: Sequence[str] = ()) -> Self:
+        """The table with what a format knows, by heading: the size, or a start and an end.
+
+        Bare numbers there and under the other `times` are in the `unit`.
+        """
+        column = self.headings.index
+        units = {column(heading): unit for heading in (*size, *times)}
+        return replace(
+            self, size_columns=[*map(column, size)], name_column=column(name), units=units
+        )
 
     def __len__(self) -> int:
         return len(self.places)

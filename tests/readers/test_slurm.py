@@ -152,3 +152,22 @@ def test_json_of_any_version_follows_the_same_rules(read, is_recent):
             {"1": 1, "2": 2, "3_0": 4, "3_1": 3, "3_2": 3},
             "min",
         )
+
+
+@pytest.mark.parametrize("block_length", range(40, 66, 5))
+@pytest.mark.parametrize("rest", ["fi", "a|b|c", ""])
+def test_a_command_that_goes_on_in_the_next_block_stays_one_job(
+    read, monkeypatch, block_length, rest
+):
+    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", block_length)
+    lines = [f"{job}|{job}|run" for job in range(1, 40)]
+    for broken in range(15, 25):
+        text = "\n".join(["JobID|ElapsedRaw|SubmitLine", *lines[:broken], rest, *lines[broken:]])
+        jobs = read(text)
+        assert jobs.sizes == tuple(range(1, 40))
+        assert (jobs.columns.cells(2)[broken - 1] == f"run\n{rest}") == bool(rest)
+
+
+def test_a_bad_line_is_reported_although_no_other_job_has_finished(refusal):
+    text = "JobID|State|Elapsed\n1|PENDING|00:00:00\n2|00:10:00\n"
+    assert "line 3: 2 cells where 3 are expected" in refusal(text)

@@ -1,14 +1,12 @@
 """A workload for the simulator Batsim. A job's `walltime` is its limit; its profile, its time."""
 
-import re
-
 from fairopt.errors import InputError, quoted
 from fairopt.readers.markup import json_values
 from fairopt.readers.markup.json_values import as_cell, inside
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
-from fairopt.readers.table import Table
+from fairopt.readers.table import MINUS_ONE, Table
 
 _KEYS = ("id", "subtime", "walltime", "res", "profile")
 
@@ -41,14 +39,5 @@ def read(source: Source, options: Options, report: Report) -> Table:
                 "or take the limits with --size walltime.",
             )
         rows.append((place, [*cells, delay]))
-    header = (*_KEYS, "delay")
-    return Table.of_rows(
-        header,
-        rows,
-        report,
-        size_column=header.index("delay"),
-        name_column=header.index("id"),
-        units={header.index(time): "s" for time in ("subtime", "walltime", "delay")},
-        unknown=re.compile(r"-1(?:\.0*)?"),
-        decimal_mark=".",
-    )
+    table = Table.of_rows((*_KEYS, "delay"), rows, report, unknown=MINUS_ONE, decimal_mark=".")
+    return table.knowing("delay", name="id", times=["subtime", "walltime"])

@@ -74,14 +74,8 @@ def find_layout(head: Sequence[Line], options: Options, report: Report) -> Layou
         layout = guesses.without_header(head, lines, rows, splitter, options, report)
     else:
         layout = _under_header(head, lines[header:], rows[header:], splitter, report)
+    _count_preamble(head, layout, None if header is None else lines[header].number, report)
 
-    for number, text in (line for line in head if line.number < layout.first_line):
-        if text.strip() == layout.header_text or is_empty(text) or is_rule(text):
-            continue
-        if text.lstrip().startswith("#"):
-            report.skip("comment line{s}", number)
-        elif header is None or number < lines[header].number:
-            report.skip("title row{s}", number)
     jobs = [row for line, row in zip(lines, rows, strict=True) if line.number >= layout.first_line]
     if not named and options.header is None and len(jobs) > 1:
         guesses.note_pandas_header(lines[0], layout, report)
@@ -146,10 +140,9 @@ def _heads(
     named, numbers = headings.named_columns(cells, names), sum(map(is_numeric, cells))
     if not named or is_numeric(cells[named[0]]) or (numbers and len(cells) - numbers < 2):
         return False
-    if any(
-        len(row) == len(cells) and any(map(is_numeric, row)) and not row[0].endswith(":")
-        for row in rows[:index]
-    ):  # With what look like jobs above it, only a very clear header will do.
+    above = (row for row in rows[:index] if len(row) == len(cells) and not row[0].endswith(":"))
+    if any(is_numeric(cell) for row in above for cell in row):
+        # Under what look like jobs, only a very clear header will do.
         is_familiar = sum(map(headings.is_familiar, cells)) >= min(2, len(cells))
         if numbers or not (below and is_set_off and is_familiar):
             return False
@@ -197,14 +190,23 @@ def _starts_with_units(rows: list[list[str]]) -> bool:
     )
 
 
+def _count_preamble(
+    head: Sequence[Line], layout: Layout, header: int | None, report: Report
+) -> None:
+    for number, text in (line for line in head if line.number < layout.first_line):
+        if text.strip() == layout.header_text or is_empty(text) or is_rule(text):
+            continue
+        if text.lstrip().startswith("#"):
+            report.skip("comment line{s}", number)
+        elif header is None or number < header:
+            report.skip("title row{s}", number)
+
+
 def _with_shape(layout: Layout, rows: list[list[str]], options: Options) -> Layout:
     """The layout, with what its first rows show of how far another row may differ from them."""
     numeric, width = numeric_columns(rows), layout.width
-    named = [
-        i
-        for i in headings.named_columns(layout.header or [], options.headings)
-        if i in numeric or not rows
-    ]
+    named = headings.named_columns(layout.header or [], options.headings)
+    named = [i for i in named if i in numeric or not rows]
     layout = replace(layout, size_columns=tuple(named or [i for i in numeric if i < width]))
     if not layout.splitter.has_quotes or not numeric:
         return layout

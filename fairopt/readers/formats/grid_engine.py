@@ -12,7 +12,7 @@ _FIELDS = (
     *("qname", "hostname", "group", "owner", "job_name", "job_number", "account", "priority"),
     *("submission_time", "start_time", "end_time", "failed", "exit_status", "ru_wallclock"),
 )
-_JOB, _START, _WALLCLOCK = map(_FIELDS.index, ("job_number", "start_time", "ru_wallclock"))
+_JOB, _START = map(_FIELDS.index, ("job_number", "start_time"))
 _ARRAY_TASK, _PARALLEL_TASK = 35, 41
 _RECORD = re.compile(
     r"(?:[^:\n]*:){5}\d+:[^:\n]*:-?\d+:(?:\d+:){3}-?\d+:-?\d+:[\d.]+(?::|$)", re.MULTILINE
@@ -20,15 +20,8 @@ _RECORD = re.compile(
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    table = Table.of_rows(
-        _FIELDS,
-        _runs(source, report),
-        report,
-        size_column=_WALLCLOCK,
-        name_column=_JOB,
-        units={_WALLCLOCK: "s"},
-        decimal_mark=".",
-    )
+    table = Table.of_rows(_FIELDS, _runs(source, report), report, decimal_mark=".")
+    table = table.knowing("ru_wallclock", name="job_number")
     # Job numbers come round again, but then with another time of submission.
     return table.last_runs(["job_number", "submission_time"], report)
 

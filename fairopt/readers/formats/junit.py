@@ -16,7 +16,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     if "<html" in source.opening and "<test" not in source.opening:
         raise _no_report(report)
     rows = _tests(opening_tags(_pieces(source), source.label), report)
-    return Table.of_rows(_FIELDS, rows, report, size_column=1, name_column=0, units={1: "s"})
+    return Table.of_rows(_FIELDS, rows, report).knowing("time", name="test")
 
 
 def _pieces(source: Source) -> Iterator[str]:

@@ -16,9 +16,8 @@ _FIELDS = ("job", "start", "end", "submit", "processors", "user", "queue")
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    rows = _finished_jobs(source, report)
-    units = {_FIELDS.index(time): "s" for time in ("start", "end", "submit")}
-    return Table.of_rows(_FIELDS, rows, report, name_column=0, span=(1, 2), units=units)
+    table = Table.of_rows(_FIELDS, _finished_jobs(source, report), report)
+    return table.knowing("start", "end", name="job", times=["submit"])
 
 
 def _finished_jobs(source: Source, report: Report) -> Iterator[Row]:

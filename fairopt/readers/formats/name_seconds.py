@@ -30,7 +30,9 @@ def read(source: Source, options: Options, report: Report) -> Table:
     has_header = _is_header(first.text) if options.header is None else options.header
     header = (has_header and _cells(first.text)) or ["name", "seconds"]
     rows = _jobs(source, first.number + 1 if has_header else 1, report)
-    return Table.of_rows(header, rows, report, size_column=1, name_column=0, may_have_totals=True)
+    return Table.of_rows(
+        header, rows, report, size_columns=[1], name_column=0, may_have_totals=True
+    )
 
 
 def _cells(text: str) -> list[str] | None:

@@ -12,7 +12,6 @@ _FIELDS = ("start", "end", "mtime", "output", "command hash")
 
 def read(source: Source, options: Options, report: Report) -> Table:
     layout = Layout(Delimited("\t", has_quotes=False), len(_FIELDS), source.content[0].number)
-    rows, units = batches(source, layout, report), {0: "ms", 1: "ms"}
-    table = Table.of_batches(_FIELDS, rows, report, span=(0, 1), name_column=3, units=units)
-    table = table.last_runs(["output"], report)
+    table = Table.of_batches(_FIELDS, batches(source, layout, report), report)
+    table = table.knowing("start", "end", name="output", unit="ms").last_runs(["output"], report)
     return table.last_runs(["start", "end", "command hash"], report, "other output{s} of a job")

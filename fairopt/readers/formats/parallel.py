@@ -9,22 +9,18 @@ from fairopt.readers.table import Row, Table
 
 _HEADER = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand"
 _FIELDS = _HEADER.split("\t")
-_TIME, _COMMAND = map(_FIELDS.index, ("JobRuntime", "Command"))
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    rows, units = _runs(source, report), {_TIME: "s"}
-    runs = Table.of_rows(
-        _FIELDS, rows, report, size_column=_TIME, name_column=_COMMAND, units=units
-    )
-    return runs.last_runs(["Seq", "Command"], report)
+    table = Table.of_rows(_FIELDS, _runs(source, report), report)
+    return table.knowing("JobRuntime", name="Command").last_runs(["Seq", "Command"], report)
 
 
 def _runs(source: Source, report: Report) -> Iterator[Row]:
     for number, text in source.lines():
         if text.strip().replace("\tRuntime", "\tJobRuntime") == _HEADER:
             continue
-        cells = [cell.strip() for cell in text.split("\t", _COMMAND)]
+        cells = [cell.strip() for cell in text.split("\t", len(_FIELDS) - 1)]
         if len(cells) == len(_FIELDS):
             yield number, cells
         elif cells[0].isdecimal() and len(cells) > 1:

@@ -10,17 +10,17 @@ from fairopt.readers.table import Row, Table
 
 _RECORD = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;([A-Za-z]);([^;]*);(.*)")
 _ATTRIBUTE = re.compile(r"""(?<!\S)([\w.]+)=("[^"]*"|'[^']*'|\S*)""")
+_RUN_TIME = "resources_used.walltime"
 _KEYS = (
-    *("resources_used.walltime", "Resource_List.walltime", "jobname", "user", "group", "queue"),
+    *(_RUN_TIME, "Resource_List.walltime", "jobname", "user", "group", "queue"),
     *("qtime", "start", "end", "Exit_status", "Resource_List.ncpus", "resources_used.cput"),
 )
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
-    rows = _ended_jobs(source, report)
-    units = {1 + _KEYS.index(key): "s" for key in (*_KEYS[:2], "qtime", "start", "end")}
-    table = Table.of_rows(("job", *_KEYS), rows, report, size_column=1, name_column=0, units=units)
-    return table.last_runs(["job"], report)
+    table = Table.of_rows(("job", *_KEYS), _ended_jobs(source, report), report)
+    times = ("Resource_List.walltime", "qtime", "start", "end")
+    return table.knowing(_RUN_TIME, name="job", times=times).last_runs(["job"], report)
 
 
 def _ended_jobs(source: Source, report: Report) -> Iterator[Row]:
@@ -35,7 +35,7 @@ def _ended_jobs(source: Source, report: Report) -> Iterator[Row]:
         values = {key: value.strip("\"'") for key, value in _ATTRIBUTE.findall(attributes)}
         if "[]" in job:
             report.skip("summary record{s} of a PBS job array", number)
-        elif _KEYS[0] not in values:
+        elif _RUN_TIME not in values:
             report.skip("PBS job{s} that never started", number)
         else:
             yield number, [job, *(values.get(key, "") for key in _KEYS)]

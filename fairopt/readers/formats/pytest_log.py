@@ -26,9 +26,8 @@ def read(source: Source, options: Options, report: Report) -> Table:
             f"{source.label} has no durations from pytest. Run it with --durations=0 -vv."
         )
     rows = ((place, (test, f"{seconds:f}")) for (_, test), (place, seconds) in tests.items())
-    return Table.of_rows(
-        ("test", "seconds"), rows, report, size_column=1, name_column=0, decimal_mark="."
-    )
+    table = Table.of_rows(("test", "seconds"), rows, report, decimal_mark=".")
+    return table.knowing("seconds", name="test")
 
 
 def _phases(source: Source, report: Report) -> Iterator[tuple[int, int, str, Decimal]]:

@@ -8,9 +8,9 @@ from fairopt.readers.formats import delimited, sacct_json
 from fairopt.readers.headings import Role, having, stem
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
+from fairopt.readers.slurm import unheaded
 from fairopt.readers.slurm.parsable import parsable_batches
 from fairopt.readers.slurm.records import slurm_jobs
-from fairopt.readers.slurm.unheaded import Unheaded, column_starts
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 from fairopt.readers.text.rows import Layout
@@ -29,7 +29,7 @@ def confirms(source: Source, options: Options) -> bool:
     except InputError:
         return False
     if layout.header is None:
-        return Unheaded.of(source, layout).is_sacct()
+        return unheaded.is_sacct(source, layout)
     header, fields = set(layout.header), set(map(stem, layout.header))
     if fields & _ELAPSED:
         is_spelled = header & {"Elapsed", "ElapsedRaw"}
@@ -48,7 +48,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
         return sacct_json.read(source, options, report)
     layout = _layout(source, options, report)
     if layout.header is None:
-        fields = Unheaded.of(source, layout).fields()
+        fields = unheaded.fields(source, layout)
     else:
         fields = ["state" if heading == "ST" else stem(heading) for heading in layout.header]
         _require_elapsed(set(fields), options, report)
@@ -77,7 +77,7 @@ def _layout(source: Source, options: Options, report: Report) -> Layout:
     splitter, header = layout.splitter, layout.header
     if _is_parsable(layout):  # sacct quotes nothing, so a quote in a name is part of the name.
         return replace(layout, splitter=Delimited(splitter.separator, has_quotes=False))
-    if header is None and splitter.separator == " " and (starts := column_starts(source)):
+    if header is None and splitter.separator == " " and (starts := unheaded.column_starts(source)):
         splitter, layout = Aligned(starts=starts), replace(layout, width=len(starts))
     if isinstance(splitter, Aligned):
         # The time is flush right, and 00:10:05 cut to 00:10 would pass for ten seconds.

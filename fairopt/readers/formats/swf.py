@@ -10,7 +10,7 @@ from fairopt.quantities import is_numeric
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import MAX_LEADING_COMMENTS, SAMPLE_ROWS, Source
-from fairopt.readers.table import Row, Table
+from fairopt.readers.table import MINUS_ONE, Row, Table
 from fairopt.readers.text.rows import Layout, batches
 from fairopt.readers.text.splitters import Spaced
 
@@ -20,8 +20,7 @@ FIELDS = (
     *("user", "group", "executable", "queue", "partition", "preceding job", "think time"),
 )
 _JOB, _RUN_TIME, _STATUS = map(FIELDS.index, ("job", "run time", "status"))
-_TIMES = ("submit", "wait", "run time", "cpu time", "requested time", "think time")
-_UNKNOWN = re.compile(r"-1(?:\.0*)?")
+_TIMES = ("submit", "wait", "cpu time", "requested time", "think time")
 _CONTINUED, _LAST_PARTS = "2", {"3", "4"}
 _PARTS = {_CONTINUED, *_LAST_PARTS}
 
@@ -35,22 +34,15 @@ def confirms(source: Source, options: Options) -> bool:
     if not any(all(map(is_numeric, row)) for row in complete):
         return False
     # Without comments or unknown values, 18 numbers are as likely to be 18 jobs.
-    has_unknowns = any(_UNKNOWN.fullmatch(cell) for row in complete for cell in row)
+    has_unknowns = any(MINUS_ONE.fullmatch(cell) for row in complete for cell in row)
     return has_comments or (is_numeric(rows[0][0]) and has_unknowns)
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
     layout = Layout(Spaced(), len(FIELDS), first_line=source.head[0].number, comment=";")
-    table = Table.of_batches(
-        FIELDS,
-        batches(source, layout, report),
-        report,
-        size_column=_RUN_TIME,
-        name_column=_JOB,
-        units={FIELDS.index(time): "s" for time in _TIMES},
-        unknown=_UNKNOWN,
-        decimal_mark=".",
-    )
+    rows = batches(source, layout, report)
+    table = Table.of_batches(FIELDS, rows, report, unknown=MINUS_ONE, decimal_mark=".")
+    table = table.knowing("run time", name="job", times=_TIMES)
     if _PARTS.isdisjoint(table.cells(_STATUS)):
         return table
     return table.with_rows(_whole_jobs(table, report), report)

@@ -45,7 +45,7 @@ def slurm_jobs(table: Table, names: Sequence[str], options: Options, report: Rep
     by_limit = size is not None and names[size] in ("timelimit", "timelimitraw")
     table = replace(
         table,
-        size_column=size,
+        size_columns=[] if size is None else [size],
         name_column=fields.get("jobid"),
         units=table.units or units,
         may_have_totals="jobid" not in fields,

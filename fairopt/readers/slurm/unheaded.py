@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
-from typing import Self
 
 from fairopt.readers.slurm.records import ENDED, REPLACED, RUNNING, STEP, WAITING
 from fairopt.readers.source import Source
@@ -19,53 +18,37 @@ _NO_TIME = {"Unknown", "None"}
 Cells = Sequence[str]
 
 
-@dataclass(frozen=True)
-class Unheaded:
-    """The first cells of each column."""
+def is_sacct(source: Source, layout: Layout) -> bool:
+    columns, separator = _columns(source, layout), layout.splitter.separator
+    where = partial(_where, columns)
+    if where(_has_named_steps):
+        return True
+    if separator in (",", ";", "\t"):
+        return False
+    if _are_ids(columns[0]) and (where(_are_states) or where(_has_unset_dates)):
+        return True
+    has_step_names = separator == "|" and where(_has_step_names)
+    return bool(where(_has_clocks) and (has_step_names or where(_has_steps_or_arrays)))
 
-    columns: Sequence[Cells]
-    separator: str
 
-    @classmethod
-    def of(cls, source: Source, layout: Layout) -> Self:
-        texts = (text for number, text in source.content if number >= layout.first_line)
-        rows = [row for row in map(layout.splitter.split, texts) if len(row) == layout.width]
-        return cls(
-            [[row[i] for row in rows] for i in range(layout.width)], layout.splitter.separator
-        )
-
-    def is_sacct(self) -> bool:
-        if self._where(_has_named_steps):
-            return True
-        if self.separator in (",", ";", "\t"):
-            return False
-        has_ids, has_clocks = _are_ids(self.columns[0]), self._where(_has_clocks)
-        if has_ids and (self._where(_are_states) or self._where(_has_unset_dates)):
-            return True
-        has_step_names = self.separator == "|" and self._where(_has_step_names)
-        return bool(has_clocks and (has_step_names or self._where(_has_steps_or_arrays)))
-
-    def fields(self) -> list[str]:
-        """sacct's name for each column, in lower case; "" where nothing shows it."""
-        ids = self._where(_has_named_steps) or self._where(_has_steps_or_arrays)
-        states, clocks = self._where(_are_states), self._where(_has_clocks)
-        limits = [
-            i for i in clocks if states and _is_limit(self.columns[i], self.columns[states[0]])
-        ]
-        others = [i for i in clocks if i not in limits]
-        found = {
-            "jobid": ids or [0] * _are_ids(self.columns[0]),
-            "jobname": self._where(_has_step_names),
-            "state": states,
-            "end": self._where(_has_unset_dates)[-1:],
-            "timelimit": limits,
-            "elapsed": others if len(others) == 1 else [],
-        }
-        names = {columns[0]: field for field, columns in found.items() if columns}
-        return [names.get(column, "") for column in range(len(self.columns))]
-
-    def _where(self, test: Callable[[Cells], bool]) -> list[int]:
-        return [column for column, cells in enumerate(self.columns) if cells and test(cells)]
+def fields(source: Source, layout: Layout) -> list[str]:
+    """sacct's name for each column, in lower case; "" where nothing shows it."""
+    columns = _columns(source, layout)
+    where = partial(_where, columns)
+    states, clocks = where(_are_states), where(_has_clocks)
+    limits = [i for i in clocks if states and _is_limit(columns[i], columns[states[0]])]
+    others = [i for i in clocks if i not in limits]
+    ids = where(_has_named_steps) or where(_has_steps_or_arrays)
+    found = {
+        "jobid": ids or [0] * _are_ids(columns[0]),
+        "jobname": where(_has_step_names),
+        "state": states,
+        "end": where(_has_unset_dates)[-1:],
+        "timelimit": limits,
+        "elapsed": others if len(others) == 1 else [],
+    }
+    names = {candidates[0]: field for field, candidates in found.items() if candidates}
+    return [names.get(column, "") for column in range(layout.width)]
 
 
 def column_starts(source: Source) -> tuple[int, ...]:
@@ -79,6 +62,17 @@ def column_starts(source: Source) -> tuple[int, ...]:
     }
     filled = {position for word in words for position in range(*word)}
     return (0, *sorted(position for position in filled if position - 1 not in filled)[1:])
+
+
+def _columns(source: Source, layout: Layout) -> list[Cells]:
+    """The first cells of each column."""
+    texts = (text for number, text in source.content if number >= layout.first_line)
+    rows = [row for row in map(layout.splitter.split, texts) if len(row) == layout.width]
+    return [[row[i] for row in rows] for i in range(layout.width)]
+
+
+def _where(columns: list[Cells], test: Callable[[Cells], bool]) -> list[int]:
+    return [column for column, cells in enumerate(columns) if cells and test(cells)]
 
 
 def _are_ids(cells: Cells) -> bool:
