@@ -27,6 +27,10 @@ class Deadline:
     def remaining(self) -> float:
         return max(0.0, self.moment - time.monotonic())
 
+    def share(self, part: float) -> "Deadline":
+        """The moment when this part of the remaining time is gone."""
+        return Deadline.after(part * self.remaining) if self.moment < math.inf else self
+
     def at_least(self, seconds: float) -> "Deadline":
         """This deadline, or `seconds` from now if that is later."""
         return Deadline(max(self.moment, time.monotonic() + seconds))

@@ -8,6 +8,7 @@ from typing import Generic
 import numpy as np
 
 from fairopt.deadline import Deadline
+from fairopt.lp.balancing import Balancing
 from fairopt.lp.bound import Bound, expected_costs, total_cost
 from fairopt.lp.columns import Column, Shares, column_of, fair_lottery_of
 from fairopt.lp.master import Hint, Master
@@ -18,6 +19,8 @@ from fairopt.lp.smoothing import Smoothing
 
 _REPAIR_SECONDS = 5.0
 _MOST_STARTING_COLUMNS = 5000
+_PATIENCE = 0.1
+"""Of a time limit. If no lottery is fair by then, any fair one is sought."""
 
 
 class Search(Generic[Outcome]):
@@ -48,6 +51,7 @@ class Search(Generic[Outcome]):
         if pricing is None and bound is not None:
             pricing = HeuristicPricing(problem, objective, bound, deadline)
         self._pricing: Pricing[Outcome] = pricing or OraclePricing(problem, caps, objective)
+        self._patience = Deadline()
         self._smoothing: Smoothing | None = None
         self._promising: Floats | None = None
         self.columns = [self._pricing.first]
@@ -79,6 +83,8 @@ class Search(Generic[Outcome]):
         lotteries = [
             lottery for lottery in (alone, given, rival) if lottery and self._is_fair(lottery)
         ]
+        if not lotteries:
+            self._patience = self._deadline.share(_PATIENCE)
         if not (lotteries and self._deadline.passed):
             lotteries.insert(0, self._generate(smooth))
 
@@ -106,6 +112,9 @@ class Search(Generic[Outcome]):
         """Add columns while they help. False if time ran out with no fair lottery in sight."""
         while hint := master.solve():
             self._reporter.round(hint.cost, self._pricing.bound.value)
+            if hint.cost is None and self._patience.passed:
+                self._balance(master)
+                continue
             if self._smoothing and master.reaches(hint, self._pricing.bound.value):
                 break
             for column in self._candidates(master, hint):
@@ -118,6 +127,24 @@ class Search(Generic[Outcome]):
                 if hint.cost is not None or not master.raise_penalty():
                     break
         return True
+
+    def _balance(self, master: Master) -> None:
+        """Add columns until some lottery is fair. Time is kept back to show that none is."""
+        self._patience, limit = Deadline(), self._deadline.share(0.8)
+        balancing = Balancing(self._caps)
+        balancing.see(master.excess(self._pricing.first))
+        while not limit.passed:
+            point = balancing.point()
+            if (column := next(self._pricing.candidates(point), None)) is None:
+                return
+            excess = master.excess(column)
+            if column in self._known and excess.over_caps @ point > 0:
+                return  # The point looks like a Farkas ray.
+            balancing.see(excess)
+            self._remember(column, master)
+            if (hint := master.solve()) is None or hint.cost is not None:
+                return
+            self._reporter.round(None, self._pricing.bound.value)
 
     def _candidates(self, master: Master, hint: Hint) -> Iterator[Column[Outcome]]:
         """Columns to try. If time is up, they stop, and the most promising multipliers are kept."""

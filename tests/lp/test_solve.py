@@ -2,7 +2,7 @@ import pickle
 import random
 from fractions import Fraction
 from hashlib import sha256
-from itertools import combinations, permutations
+from itertools import accumulate, combinations, permutations
 from operator import add, mul
 
 import numpy as np
@@ -242,3 +242,46 @@ def test_a_faulty_problem_is_told_which_method_is_wrong(method, fault, message):
     setattr(problem, method, fault)
     with pytest.raises(fairopt.InputError, match=message):
         fairopt.solve(problem, 0)
+
+
+class WeightedJobs:
+    def __init__(self, count):
+        rng = random.Random(0)
+        self.jobs = [(rng.randint(1, 1000), rng.randint(1, 10)) for _ in range(count)]
+
+    def baseline(self):
+        total = sum(size for size, _ in self.jobs)
+        return [weight * Fraction(total + size, 2) for size, weight in self.jobs]
+
+    def costs(self, order):
+        ends = dict(zip(order, accumulate(self.jobs[job][0] for job in order), strict=True))
+        return [weight * ends[job] for job, (_, weight) in enumerate(self.jobs)]
+
+    def best(self, weights):
+        pairs = zip(weights, self.jobs, strict=True)
+        ratios = [given * weight / size for given, (size, weight) in pairs]
+        return tuple(sorted(range(len(ratios)), key=ratios.__getitem__, reverse=True))
+
+
+class TestWhenPatienceRunsOut:
+    @pytest.fixture(autouse=True)
+    def impatient(self, monkeypatch):
+        monkeypatch.setattr("fairopt.lp.generation._PATIENCE", 0)
+
+    def test_a_fair_lottery_comes_within_a_few_rounds(self):
+        def stop_when_fair(progress):
+            assert progress.rounds <= 25
+            if progress.cost is not None:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            fairopt.solve(WeightedJobs(200), time_limit=1000, progress=stop_when_fair)
+
+    @pytest.mark.parametrize("seed", range(20))
+    def test_the_optimum_is_still_proved(self, seed):
+        table = Table(random_table(seed))
+        assert_proved(table, caps_of(table, 0), fairopt.solve(table, 0, time_limit=1000))
+
+    def test_caps_that_cannot_be_met_are_still_found_out(self):
+        with pytest.raises(fairopt.Infeasible):
+            fairopt.solve(Table([[0, 4], [4, 0]], [1, 1]), time_limit=1000)

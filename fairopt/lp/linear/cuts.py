@@ -63,14 +63,14 @@ class CutPool:
         The relaxation's rows are the pool's, after `skip` rows of its own.
         """
         # A last LP that the deadline cuts short would lose what the earlier ones found.
-        halfway = Deadline.after(deadline.remaining / 2)
+        enough = deadline.share(0.25)
         stalls, last = 0, -math.inf
         while True:
             if rows := self.model.rows[len(relaxation.model.rows) - skip :]:
                 relaxation.add_rows(rows)
             value = relaxation.run(deadline)
             stalls, last = 0 if value > last + 1e-7 else stalls + 1, value
-            if not math.isfinite(value) or stalls > 3 or self._entries > room or halfway.passed:
+            if not math.isfinite(value) or stalls > 3 or self._entries >= room or enough.passed:
                 return value
             point = relaxation.point()
             if not (relaxation.fractional(point).size and self.separate(point)):

@@ -9,6 +9,9 @@ from fairopt.deadline import Deadline
 from fairopt.lp.linear.model import Limit, Values
 from fairopt.lp.linear.relaxation import Floats, Relaxation
 
+_SHARE_TO_IMPROVE = 0.05
+"""Of the time left, since a lottery needs many outcomes."""
+
 
 class Dive(NamedTuple):
     values: Values | None
@@ -24,7 +27,7 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
     cutoff = math.inf
     # Each step: a variable, its bounds before, and the other branch if that is still to be tried.
     path: list[tuple[int, Limit, Limit, int | None]] = []
-    sure = True
+    sure, enough = True, deadline.share(_SHARE_TO_IMPROVE)
     while True:
         value = relaxation.run(deadline)
         sure &= value > -math.inf
@@ -43,7 +46,7 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
 
         while path and path[-1][-1] is None:
             relaxation.set_bounds(*path.pop()[:-1])
-        if not path or retries == 0 or deadline.passed:
+        if not path or retries == 0 or (deadline if best is None else enough).passed:
             break
         retries -= 1
         variable, lower, upper, other = path.pop()

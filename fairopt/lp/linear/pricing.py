@@ -48,7 +48,7 @@ class TreePricing:
         self._deadline = deadline
         self._reporter = reporter
         self.first, self.bound = first, bound
-        self.enough = Deadline.after(_SEARCH_SHARE * deadline.remaining)
+        self.enough = deadline.share(_SEARCH_SHARE)
         self.unproved: Bound | None = None
         """A higher bound, which rests on HiGHS's floats."""
 
@@ -57,7 +57,8 @@ class TreePricing:
             yield suggested(self._optimiser.problem, 1 + multipliers)
         deadline = self._deadline if self._reporter.cost is None else self.enough
         weights = pricing_weights(self._ones, shortened(multipliers))
-        relaxation = self._optimiser.aim(weights, deadline, ROOM_TO_SEARCH)
+        hurried = self._reporter.cost is None and deadline.moment < math.inf
+        relaxation = self._optimiser.aim(weights, deadline, 0 if hurried else ROOM_TO_SEARCH)
         cutoff = math.inf
         for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
             values, exhaustive = dive(relaxation, retries, deadline)

@@ -83,9 +83,12 @@ class Relaxation:
         self.objective = objective
         length = objective.denominator.bit_length()
         self._exponent = _typical_exponent(objective.terms.values()) - length + 1
-        over, under = (Fraction(2) ** -self._exponent / objective.denominator).as_integer_ratio()
+        scale = Fraction(2) ** -self._exponent / objective.denominator
+        numerator, denominator = scale.as_integer_ratio()
         costs = np.zeros(len(self._all))
-        costs[list(objective.terms)] = [cost * over / under for cost in objective.terms.values()]
+        costs[list(objective.terms)] = [
+            cost * numerator / denominator for cost in objective.terms.values()
+        ]
         self._highs.changeColsCost(len(costs), self._all, costs)
         self._step = _float(self.model.step(objective) / Fraction(2) ** self._exponent, 0)
 
