@@ -11,6 +11,18 @@ from fairopt.branching.uniform import Point, Points, Uniform
 
 Item = TypeVar("Item")
 
+METHODS = (
+    "rng has shuffle, choice, choices, sample, randrange, randint, random and uniform, as in "
+    "Python's random and not as in numpy"
+)
+_INSTEAD = {
+    "permutation": "Write rng.sample(items, len(items))",
+    "integers": "Write rng.randrange(low, high)",
+    "getrandbits": "Write rng.randrange(2**bits)",
+    "expovariate": "To find which of several clocks rings first, give rng.choices their rates",
+    "seed": "Leave it out: every branch is followed, and a draw takes its seed from the caller",
+}
+
 
 class Rng:
     """The methods of `random.Random` that have finitely many results, and `random` itself."""
@@ -93,10 +105,9 @@ class Rng:
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):
             raise AttributeError(name)
-        raise Misuse(
-            f"uses rng.{name}, which cannot be followed exactly. rng has shuffle, choice, "
-            "choices, sample, randrange, randint, random and uniform"
-        )
+        if name in _INSTEAD:
+            raise Misuse(f"uses rng.{name}, which rng lacks. {_INSTEAD[name]}")
+        raise Misuse(f"uses rng.{name}, which cannot be followed exactly. {METHODS}")
 
 
 def _whole(value: object) -> int:

@@ -21,7 +21,7 @@ from fairopt.branching.paths import (
     Probe,
     Replay,
 )
-from fairopt.branching.rng import Rng
+from fairopt.branching.rng import METHODS, Rng
 from fairopt.branching.watch import OWN_RANDOMNESS, Generators, Watch, contents
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
@@ -31,6 +31,8 @@ Outcome = TypeVar("Outcome", bound=Hashable)
 
 MAX_BRANCHES = 500_000
 MAX_DRAWN_CHOICES = 1_000_000
+LEAST_SECONDS = 2.0
+"""What `certify` allows for following branches, however short its time limit."""
 
 _WATCHED_EVENTS = 20_000
 _LONGEST = 10_000_001
@@ -45,7 +47,7 @@ class TooManyBranches(InputError):
     """The function cannot be judged, but one branch of it can still be drawn."""
 
 
-class OutOfTime(Exception):
+class OutOfTime(TooManyBranches):
     """The deadline passed with branches still to follow."""
 
 
@@ -100,12 +102,15 @@ class Rule(Generic[Outcome]):
 
     def _paths(self, limit: int, deadline: Deadline) -> Iterator[Path]:
         path = Path()
-        for _ in range(limit):
+        for followed in range(1, limit + 1):
             yield path
             if not path.advance():
                 return
             if deadline.passed:
-                raise OutOfTime
+                raise OutOfTime(
+                    f"{self._name} has more branches than the {followed:,} that were followed "
+                    f"within the time limit. Allow more time. {self._advice}".rstrip()
+                )
         raise self._too_many(limit)
 
     def _probe(self, limit: int) -> dict[tuple[int, ...], tuple[Outcome, Fraction]]:
@@ -192,7 +197,8 @@ class Rule(Generic[Outcome]):
     def _raised(self, error: BaseException) -> InputError:
         if isinstance(error, TypeError) and not takes_two(self._function):
             return self._error("must take two arguments, as in rule(instance, rng)")
-        return InputError(f"{self._name} raised {described(error)}")
+        misused = isinstance(error, TypeError) and str(error).startswith(f"{Rng.__name__}.")
+        return InputError(f"{self._name} raised {described(error)}" + f"\n{METHODS}." * misused)
 
     def _too_many(self, limit: int, line: str = "") -> TooManyBranches:
         message = f"{self._name} has more than {limit:,} branches, too many to follow."

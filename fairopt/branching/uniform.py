@@ -94,7 +94,10 @@ class Uniform:
         if high <= other_low or other_high <= low or self == other:
             return high <= other_low
         if (self._scale, self._shift) != (other._scale, other._shift):
-            raise Misuse(f"compares values of rng.random() on different scales. {_WAY_OUT}")
+            raise Misuse(
+                "compares values of rng.random() on different scales. Take noise from finitely "
+                "many values, as in size * rng.randint(1, 4)"
+            )
         below = self._points.place(self._point) < self._points.place(other._point)
         return below == (self._scale > 0)
 

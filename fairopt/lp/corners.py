@@ -29,8 +29,8 @@ class _Tangent(NamedTuple):
 
 
 class CornerSearch:
-    def __init__(self, problem: Problem[Any]) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem[Any], reporter: Reporter) -> None:
+        self._problem, self._reporter = problem, reporter
         self._baseline = baseline_of(problem)
         self._widths = list(map(abs, self._baseline))
         self._solver = solver_of(problem)
@@ -77,7 +77,7 @@ class CornerSearch:
 
     def _tangent(self, eps: Fraction) -> _Tangent:
         caps = [cap(cost, eps) for cost in self._baseline]
-        solution = self._solver.solve(caps, Deadline(), Reporter(None))
+        solution = self._solver.solve(caps, Deadline(), self._reporter)
         if solution.status != "optimal":
             raise InputError(
                 f"The optimum at eps = {rounded_text(eps)} is too hard to prove, so the frontier's "

@@ -41,7 +41,8 @@ def certify(  # type: ignore[misc]
     or a function `rule(instance, rng)`. `k` names the Pareto mechanism A^k, and `priority` a
     priority mechanism: one number or date for each job, or the name of such a column in the
     jobs' file. Without `eps`, a name is judged at 0.1, and any other at its own fairness.
-    `time_limit` and `progress` apply to the method `columns`.
+    `time_limit` and `progress` apply to the method `columns`, and the limit also to following a
+    function's branches.
 
     `jobs` may be a `Problem`, whose mechanism is a listed lottery or `rule(problem, rng)`.
     """

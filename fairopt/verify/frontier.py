@@ -1,6 +1,6 @@
 """`frontier`: all n Pareto mechanisms against the optimum, on one machine."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
@@ -10,7 +10,7 @@ import numpy as np
 from fairopt.errors import InputError
 from fairopt.exact import json_fields
 from fairopt.lazy import CHUNK, lazily, plain_json
-from fairopt.lp.problem import Problem, is_problem
+from fairopt.lp.problem import Problem, Progress, is_problem
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.jobs import Integers
@@ -112,20 +112,29 @@ def lazy_json(result: Frontier) -> dict[str, object]:
 @overload
 def frontier(jobs: JobsLike, *, method: str = "auto", weights: WeightsLike = None) -> Frontier: ...
 @overload
-def frontier(jobs: Problem[Any]) -> "ProblemFrontier": ...
 def frontier(
-    jobs: JobsLike | Problem[Any], *, method: str = "auto", weights: WeightsLike = None
+    jobs: Problem[Any], *, progress: Callable[[Progress], None] | None = None
+) -> "ProblemFrontier": ...
+def frontier(
+    jobs: JobsLike | Problem[Any],
+    *,
+    method: str = "auto",
+    weights: WeightsLike = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> "Frontier | ProblemFrontier":
     """Every Pareto mechanism A^k against the cheapest lottery that is as fair.
 
     The corners' ε come from the closed form; every optimum comes from `method`.
-    For a `Problem` in place of jobs, there are only the corners.
+    For a `Problem` in place of jobs, there are only the corners, and `progress` is called after
+    each round of each solve.
     """
     if is_problem(jobs):
         from fairopt.verify.problem_frontier import problem_frontier
 
         refuse_job_options(method=method != "auto", weights=weights is not None)
-        return problem_frontier(jobs)
+        return problem_frontier(jobs, progress)
+    if progress is not None:
+        raise InputError("The argument progress is for a problem. Leave it out for jobs.")
     instance = Instance.of(weighted(jobs, weights))
     if method in ("columns", "bounds") and len(instance) > MAX_SOLVED_JOBS:
         raise InputError(

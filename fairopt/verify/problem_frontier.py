@@ -1,11 +1,12 @@
 """`frontier` for any problem: what each ε buys."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fairopt.exact import rounded_text
 from fairopt.lp.corners import CornerSearch
-from fairopt.lp.problem import Grounds, Problem
+from fairopt.lp.problem import Grounds, Problem, Progress, Reporter
 from fairopt.verify.frontier import Corner
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ class ProblemFrontier:
         return f"ProblemFrontier(corners: {len(self.corners):,}; {span})"
 
 
-def problem_frontier(problem: Problem[Any]) -> ProblemFrontier:
-    search = CornerSearch(problem)
+def problem_frontier(
+    problem: Problem[Any], progress: Callable[[Progress], None] | None
+) -> ProblemFrontier:
+    search = CornerSearch(problem, Reporter(progress))
     return ProblemFrontier([Corner(*corner) for corner in search.run()], search.grounds)

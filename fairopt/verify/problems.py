@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
+from fairopt.branching import LEAST_SECONDS
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import json_fields, parse_eps, rounded_text
@@ -107,7 +108,7 @@ def certify_problem(
         )
     allowance = None if eps is None else parse_eps(eps)
     deadline, baseline = Deadline.after(time_limit), baseline_of(problem)
-    lottery = lottery_of(problem, mechanism, "The mechanism")
+    lottery = lottery_of(problem, mechanism, "The mechanism", deadline.at_least(LEAST_SECONDS))
     columns = [(share, column_of(problem, outcome, len(baseline))) for share, outcome in lottery]
     judged = _judged(problem, lottery, expected_costs(columns), baseline)
     if allowance is None:

@@ -27,6 +27,7 @@ from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, Search, Sizes, Trial
 Claim: TypeAlias = str | Callable[[Certification], bool]
 
 MAX_JOBS = 100_000
+_DEGENERATE = "\nThe search tries single jobs and sizes of 0, so the rule must allow for them."
 _SHRINKING_SHARE = 0.2
 """Of the time limit, which shrinking gets however late a counterexample is found."""
 
@@ -108,13 +109,16 @@ class _Test:
         tally = self._tally
         try:
             holds, scores = self._settle(sizes, deadline)
+        except OutOfTime:
+            raise
         except InputError as error:
             # A rule that cannot be followed on the very smallest batches has no end.
             small = len(sizes) <= EVERY_ORDER and set(sizes) <= set(SMALL_SIZES[:-1])
             endless = small and isinstance(error, TooManyBranches)
             if endless or not isinstance(error, TooManyBranches | BoundlessDelay):
                 listed = ", ".join(map(str, sizes[:20])) + ", ..." * (len(sizes) > 20)
-                raise InputError(f"On sizes {listed}: {error}") from error.__cause__
+                hint = _DEGENERATE if error.__cause__ and (0 in sizes or len(sizes) == 1) else ""
+                raise InputError(f"On sizes {listed}: {error}{hint}") from error.__cause__
             holds, scores = None, [Fraction(-1)]
         if holds is None:
             tally.unsettled += 1

@@ -133,6 +133,7 @@ def swallowing(rng):
         (both_ways, "both with a number and with another"),
         (lambda rng: rng.random() < math.nan, "finite number"),
         (lambda rng: rng.gauss(0, 1), "rng.gauss.*rng has shuffle"),
+        (lambda rng: rng.permutation(3), "rng.permutation, which rng lacks. Write rng.sample"),
         (lambda rng: rng.choice([]), "from nothing"),
         (lambda rng: rng.randrange(2, 2), "from nothing"),
         (lambda rng: rng.randrange(2.5), "not a whole number"),
@@ -144,3 +145,8 @@ def swallowing(rng):
 def test_what_cannot_be_exact_is_refused_with_the_users_line(function, message):
     with pytest.raises(InputError, match=rf"{message}.*\n.*test_rng.py, line \d+\n.*rng"):
         rule(function).follow()
+
+
+def test_a_call_in_numpys_manner_is_pointed_to_pythons():
+    with pytest.raises(InputError, match=r"(?s)argument 'p'.*as in Python's random and not"):
+        rule(lambda rng: rng.choice(2, p=[0.5, 0.5])).follow()

@@ -334,3 +334,14 @@ def test_a_faulty_model_is_explained():
         fairopt.LinearProblem("model.lp", [1], [1])
     with pytest.raises(fairopt.InputError, match=r"fairopt\.LinearProblem made from a PuLP model"):
         fairopt.solve(model)
+
+
+@pytest.mark.parametrize("name", ["open 1", "open[1, -2]"])
+def test_a_variable_answers_to_the_name_that_it_was_given(name):
+    model = pulp.LpProblem()
+    variable = model.add_variable(name, 0, 5)
+    model += variable >= 2
+    problem = fairopt.LinearProblem(model, [variable], [(1, {name: 3})])
+    outcome = fairopt.solve(problem).draw("seed")
+    assert (problem.baseline(), outcome[name], outcome[variable.name]) == ([3], 2, 2)
+    assert "open 2" not in outcome

@@ -34,6 +34,14 @@ class TestFrontier:
         assert result.to_json()["corners"][0]["cost_exact"] == "101/2"
         assert "corners: 2; cost 50.5 at eps=0, falling to cost 1 at eps=1" in repr(result)
 
+    def test_progress_counts_rounds_across_the_solves(self, kind, grounds):
+        seen = []
+        fairopt.frontier(kind([[0, 1], [0, 100]], [Fraction(1, 2), 50]), progress=seen.append)
+        assert [step.rounds for step in seen] == list(range(1, len(seen) + 1))
+        assert Fraction(101, 2) in {step.lower_bound for step in seen}
+        with pytest.raises(fairopt.InputError, match="progress is for a problem"):
+            fairopt.frontier([1, 2], progress=seen.append)
+
     def test_it_starts_where_a_promise_can_first_be_kept(self, kind, grounds):
         # Each agent may take the bad task with probability (1 + ε)/4 at most.
         problem = kind([[0, 1], [0, 100]], [Fraction(1, 4), 25])
@@ -155,3 +163,21 @@ def test_harm_to_an_agent_whose_baseline_is_zero_is_fair_at_no_eps():
 def test_a_faulty_mechanism_is_explained(problem, options, message):
     with pytest.raises(fairopt.InputError, match=message):
         fairopt.certify(problem, 0.1, **options)
+
+
+def test_a_time_limit_covers_following_a_rule(monkeypatch):
+    def either(_, rng):
+        return rng.randrange(2)
+
+    def either_order(_, rng):
+        return rng.sample(range(2), 2)
+
+    table = Table([[0, 1], [1, 0]])
+    assert fairopt.certify(table, mechanism=either, time_limit=0).mechanism.cost == 1
+    assert fairopt.certify([1, 1], mechanism=either_order, time_limit=0).verdict == "optimal"
+
+    monkeypatch.setattr("fairopt.verify.problems.LEAST_SECONDS", 0)
+    monkeypatch.setattr("fairopt.scheduling.mechanisms.custom.LEAST_SECONDS", 0)
+    for subject, rule in ((table, either), ([1, 1], either_order)):
+        with pytest.raises(fairopt.InputError, match="followed within the time limit"):
+            fairopt.certify(subject, mechanism=rule, time_limit=0)

@@ -1,6 +1,7 @@
 from fractions import Fraction as F
 from itertools import count
 
+import numpy as np
 import pytest
 
 import fairopt
@@ -91,6 +92,10 @@ def test_instances_with_too_many_branches_are_counted_apart(monkeypatch):
     ("arguments", "message"),
     [
         ({"mechanism": lambda i, rng: [0], "claim": "fair"}, "On sizes 0, 1: .*leaves out job 1"),
+        (
+            {"mechanism": lambda i, rng: np.argsort([1 / s for s in i.sizes]), "claim": "fair"},
+            "(?s)On sizes 0, 1: .*ZeroDivisionError.*tries single jobs and sizes of 0",
+        ),
         ({"mechanism": lambda i, rng: rng.randrange(10**30)}, "On sizes 1: .*too many to follow"),
         ({"claim": "good"}, "claim must be one of optimal, fair"),
         ({"claim": lambda result: result.verdict}, "True or False"),

@@ -8,6 +8,7 @@ from fairopt.exact import Rational, rounded_text
 from fairopt.lp.linear.model import Values
 
 _SHOWN = 6
+_CLEANED = str.maketrans(dict.fromkeys(" -+[]>/", "_"))
 
 
 class Names:
@@ -16,6 +17,14 @@ class Names:
     def __init__(self, names: Sequence[str]) -> None:
         self.in_order = names
         self.places = {name: place for place, name in enumerate(names)}
+
+    def place(self, variable: Any) -> int | None:
+        """Of a variable, its name, or the name that it had before PuLP put _ in it."""
+        name = getattr(variable, "name", variable)
+        if name in self.places or not isinstance(name, str):
+            return self.places.get(name)
+        # PuLP 4 replaces only spaces, and PuLP 3 some signs too.
+        return self.places.get(name.replace(" ", "_"), self.places.get(name.translate(_CLEANED)))
 
 
 class LinearOutcome(Mapping[str, Rational]):
@@ -32,7 +41,9 @@ class LinearOutcome(Mapping[str, Rational]):
         return {self._names.in_order[place]: value for place, value in self._values.items()}
 
     def __getitem__(self, variable: Any) -> Rational:
-        return self._values.get(self._names.places[getattr(variable, "name", variable)], 0)
+        if (place := self._names.place(variable)) is None:
+            raise KeyError(variable)
+        return self._values.get(place, 0)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names.in_order)

@@ -98,10 +98,10 @@ class LinearProblem:
         exact: Values = {}
         for variable, value in values.items():
             name = getattr(variable, "name", variable)
-            if name not in self._names.places:
+            if (place := self._names.place(name)) is None:
                 raise InputError(f"The model has no variable named {quoted(str(name))}.")
             number = int(value) if _is_truth(value) else exact_number(value, f"The value of {name}")
-            exact[self._names.places[name]] = number
+            exact[place] = number
         self._require_feasible(exact)
         return self._outcome(exact)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from fairopt.branching import MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
+from fairopt.branching import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
 from fairopt.branching.blame import title
 from fairopt.branching.choices import Misuse
 from fairopt.deadline import Deadline
@@ -178,9 +178,9 @@ class Function(Mechanism):
         return False
 
 
-def custom_mechanism(mechanism: object) -> Mechanism:
+def custom_mechanism(mechanism: object, time_limit: float | None) -> Mechanism:
     if callable(mechanism):
-        return Function(mechanism)
+        return Function(mechanism, Deadline.after(time_limit).at_least(LEAST_SECONDS))
     if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
         return Listed(mechanism)
     raise InputError(

@@ -42,6 +42,6 @@ def mechanism_of(
     if priority is not None:
         return Priority(priority)
     if mechanism is not None and not isinstance(mechanism, str):
-        return custom_mechanism(mechanism)
+        return custom_mechanism(mechanism, effort.time_limit)
     table = built_in(effort)
     return table[one_of("mechanism", default if mechanism is None else mechanism, list(table))]
