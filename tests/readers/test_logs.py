@@ -107,3 +107,16 @@ def test_an_id_cut_before_its_dot_is_refused_if_nothing_else_tells(refusal):
 def test_aligned_output_that_is_cut_within_a_line_is_refused(refusal):
     text = "JobID    Elapsed\n----- ----------\n1       00:10:05\n2       00:10"
     assert "line 4" in refusal(text)
+
+
+def test_the_first_output_names_a_job_of_ninja(read):
+    jobs = read("# ninja log v5\n0\t9\t1\ta.h\tf0\n0\t9\t1\t/build/a.h\tf0\n9\t12\t1\ta.o\te1\n")
+    assert (jobs.names, list(jobs)) == (["a.h", "a.o"], [9, 3])
+
+
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_a_benchmark_by_snakemake_counts_with_its_wall_time(read, separator):
+    header = "s h:m:s max_rss cpu_time jobid rule_name\n"
+    text = f"{header}14.5 0:00:14 487.06 58.1 0 align\n{header}8 0:00:08 NA NA 1 sort\n"
+    jobs = read(text.replace(" ", separator))
+    assert (jobs.names, list(jobs), jobs.unit) == (["align", "sort"], [14.5, 8], "s")

@@ -171,3 +171,12 @@ def test_a_command_that_goes_on_in_the_next_block_stays_one_job(
 def test_a_bad_line_is_reported_although_no_other_job_has_finished(refusal):
     text = "JobID|State|Elapsed\n1|PENDING|00:00:00\n2|00:10:00\n"
     assert "line 3: 2 cells where 3 are expected" in refusal(text)
+
+
+def test_the_long_form_of_squeue_is_a_queue_by_its_limits(read):
+    text = (
+        "JOBID PARTITION    STATE  TIME TIME_LIMI\n"
+        "    1       gpu  RUNNING  5:00     30:00\n"
+        "    2       gpu  PENDING  0:00   2:00:00\n"
+    )
+    assert list(read(text, size="TIME_LIMI")) == [1800, 7200]

@@ -67,3 +67,30 @@ def test_a_test_in_two_runs_is_two_jobs(read):
 
 def test_a_log_without_durations_names_the_flag(refusal):
     assert "--durations=0" in refusal(PYTEST.partition("\x1b")[0].replace("9.00s", ""))
+
+
+@pytest.mark.parametrize(
+    ("attributes", "node_id"),
+    [
+        ('classname="tests.test_db" name="test_a[1.5]"', "tests/test_db.py::test_a[1.5]"),
+        ('classname="Db.test_db.TestA.TestB" name="b"', "Db/test_db.py::TestA::TestB::b"),
+        ('classname="test_db" name="test_db_opens"', "test_db.py::test_db_opens"),
+        ('classname="v1.2.Db.case" name="a" file="v1.2/Db.py"', "v1.2/Db.py::case::a"),
+        ('classname="test_db.TestA" name="inherited" file="a.py"', "test_db.py::TestA::inherited"),
+        ('classname="" name="tests.test_broken"', "tests.test_broken"),
+    ],
+)
+def test_a_report_by_pytest_gives_names_that_pytest_takes(read, attributes, node_id):
+    jobs = read(f'<testsuite name="pytest"><testcase {attributes} time="1"/></testsuite>')
+    assert jobs.names == [node_id]
+
+
+@pytest.mark.parametrize(
+    ("text", "way_out"),
+    [
+        ("Test project /b\n    Start 1: a\n1/1 Test #1: a .. Passed 0.05 sec\n", "--output-junit"),
+        ('{"Time":"2024-01-01T00:00:00Z","Action":"pass","Elapsed":3}\n', "--junitfile"),
+    ],
+)
+def test_other_runners_are_asked_for_a_junit_report(refusal, text, way_out):
+    assert way_out in refusal(text)

@@ -24,6 +24,7 @@ FORMATS = {
     "lsf": ("lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
     "grid-engine": ("grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
     "parallel": ("parallel", r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)"),
+    "snakemake": ("snakemake", r"(.*[\t,])?s[\t,]h:m:s\b"),
     "ninja": ("ninja", r"# ninja log v"),
     "pcmax": ("pcmax", r"p p_cmax|c |\d+\s+\d+\s+\d"),
     "sacct": ("sacct", r"(?s).*((?i:job[ _-]?id)|Elapsed|JobName|COMPLETED|\d:\d\d|\d\.[bei])"),
@@ -41,7 +42,7 @@ _OTHER_NAMES = {"table": "csv", "tsv": "csv", "jsonl": "json", "sge": "grid-engi
 _ANYWHERE = {"pytest": re.compile(r"= (test session starts|slowest (\d+ )?(test )?durations) =")}
 """What shows a format wherever it stands, as in a longer log."""
 
-# Listings by cluster commands that look like tables of jobs, but would be misread as such.
+# Listings by commands that look like tables of jobs, but would be misread as such.
 _PBS = ("PBS's qstat", "Give the log in server_priv/accounting")
 _LSF = ("LSF's bjobs, bhist or bacct", "Give the file lsb.acct")
 _GRID_ENGINE = ("Grid Engine's qstat or qacct", "Give the file common/accounting")
@@ -53,6 +54,8 @@ _LISTINGS = {
     r"JOBID +USER +(?:STAT +QUEUE +FROM_HOST|JOB_NAME +PEND)|Job <\d+(?:\[\d+\])?>, ": _LSF,
     r"job-ID +prior +name +user|qname +\S+\s*\nhostname ": _GRID_ENGINE,
     r"JobId=\d+ ": ("Slurm's scontrol or job completion log", "Give the output of sacct -P"),
+    r"Test project .*\n +Start +\d+: ": ("CTest", "Give the report from ctest --output-junit"),
+    r'\{"Time":"[^"]*","Action":"': ("go test", "Give the report from gotestsum --junitfile"),
 }
 
 

@@ -14,4 +14,11 @@ def read(source: Source, options: Options, report: Report) -> Table:
     layout = Layout(Delimited("\t", has_quotes=False), len(_FIELDS), source.content[0].number)
     table = Table.of_batches(_FIELDS, batches(source, layout, report), report)
     table = table.knowing("start", "end", name="output", unit="ms").last_runs(["output"], report)
-    return table.last_runs(["start", "end", "command hash"], report, "other output{s} of a job")
+    # The first output names a job: CMake lists each again, by its absolute path.
+    first: dict[tuple[str, ...], int] = {}
+    others = [
+        row
+        for row, (_, (start, end, _, _, command)) in enumerate(table.rows())
+        if first.setdefault((start, end, command), row) != row
+    ]
+    return table.skipping(dict.fromkeys(others, "other output{s} of a job"), report)

@@ -45,7 +45,8 @@ def _phases(source: Source, report: Report) -> Iterator[tuple[int, int, str, Dec
             yield run, number, phase[2].strip(), Decimal(phase[1])
         elif is_listing and (hidden := _HIDDEN.search(text)):
             report.note(
-                f"pytest hides {hidden[1]} phases under {hidden[2]}. With -vv it lists them."
+                f"pytest hides {hidden[1]} phases under {hidden[2]}, so quick tests may be "
+                "missing. With -vv it lists them."
             )
         elif run and "===" in text:
             is_listing = False

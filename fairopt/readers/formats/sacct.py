@@ -20,6 +20,7 @@ _IDS = {"jobid", "jobidraw"}
 _ELAPSED = {"elapsed", "elapsedraw"}
 _OTHERS = {"exitcode", "alloccpus", "ncpus", "nnodes", "partition", "maxrss", "reqmem", "nodelist"}
 _OTHERS |= {"timelimit", "timelimitraw", "totalcpu", "jobidraw"}
+_SQUEUE = {"ST": "state", "TIME_LIMI": "timelimit"}
 _AFTER_ID = re.compile(r'(?:JobID(?:Raw)?|^\d[\d_+]*)([^\w\s".:+\[-]+)')
 
 
@@ -50,7 +51,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     if layout.header is None:
         fields = unheaded.fields(source, layout)
     else:
-        fields = ["state" if heading == "ST" else stem(heading) for heading in layout.header]
+        fields = [_SQUEUE.get(heading) or stem(heading) for heading in layout.header]
         _require_elapsed(set(fields), options, report)
     if _is_parsable(layout):
         rows = parsable_batches(source, layout, fields, report)

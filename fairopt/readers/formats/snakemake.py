@@ -1,0 +1,20 @@
+"""Snakemake's benchmarks, alone or joined. `s` is the wall time; `cpu_time` adds up all cores."""
+
+from dataclasses import replace
+
+from fairopt.readers.formats import delimited
+from fairopt.readers.options import Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source
+from fairopt.readers.table import Table
+
+
+def read(source: Source, options: Options, report: Report) -> Table:
+    table = delimited.read(source, replace(options, header=True), report)
+    columns = {heading: column for column, heading in enumerate(table.headings)}
+    return replace(
+        table,
+        size_column=columns.get("s"),
+        name_column=columns.get("rule_name"),
+        units={columns[time]: "s" for time in ("s", "cpu_time") if time in columns},
+    )
