@@ -61,10 +61,12 @@ class GrowingProgram:
     def _run(self) -> bool:
         highs = self._highs
         entries = highs.getNumNz()
-        pivot = 10 + entries / 300
+        pivot = 10 + entries / 300 + max(highs.getNumRow() - 500, 0) / 3
         # The last solve may overrun a little, since all the search before it would be lost.
         affordable = (max(self._work.microseconds, 0) + 200_000) / pivot
         highs.setOptionValue("simplex_iteration_limit", int(min(affordable, 10**6)))
+        # HiGHS counts its time over all runs.
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._work.deadline.remaining + 1)
         highs.run()
         self._work.spend(200 + entries / 20 + pivot * highs.getInfo().simplex_iteration_count)
         return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
