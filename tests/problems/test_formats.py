@@ -53,6 +53,8 @@ def saved(tmp_path):
         ("# saved by numpy\n1.0e+00 2.5e+00\n3.0e+00 4.0e+00\n", None, None),
         (gzip.compress(b"1,2.5\n3,4\n"), None, None),
         (" 2\r\n 1 2.5 3\r\n 4\r\n", None, None),
+        ("1,0 2,5\n3,0 4\n", None, None),
+        ("Agent 1,1,2.5\nAgent 2,3,4\n", ["Agent 1", "Agent 2"], None),
         ("2 1 2.5 3 4", None, None),
         ("2 2\n1 2.5 3 4", None, None),
         ("2\n1 1 1\n1 2 2.5\n2 2 4\n2 1 3\n", ["1", "2"], ["1", "2"]),
@@ -95,6 +97,8 @@ def test_a_blank_cell_is_noted(saved):
         ("c a comment\np edge 2 1\ne ann bob 3\n", (3, 3)),
         ("from to\nann bob\n", None),
         ("ann bob {}\n", None),
+        ("2 1\nann bob\n", None),
+        ("ann bob 2,5\n", (2.5, 2.5)),
     ],
 )
 def test_an_edge_list_is_read_as_people_save_it(content, values, saved):

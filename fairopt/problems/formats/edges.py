@@ -67,5 +67,6 @@ def _is_header(rows: list[Row], mark: str) -> bool:
     if len(first) > 2:
         return not any(is_number(cell, mark) for cell in first)
     if all(map(str.isdecimal, first)):  # The numbers of nodes and of edges.
-        return len(first) < len(rows[1].cells)
+        nodes = {cell for row in rows[1:] for cell in row.cells}
+        return len(first) < len(rows[1].cells) or first == [str(len(nodes)), str(len(rows) - 1)]
     return all(map(_HEADING.fullmatch, first))

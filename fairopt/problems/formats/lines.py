@@ -16,6 +16,8 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _IN_QUOTES = re.compile(r'"[^"]*"')
+# As in "1,5 2,5" or "ann bob 1,5", where the commas separate no cells.
+_SPACED_DECIMALS = re.compile(r"\s*(?:-?\d+(?:,\d+)?|[^\s,]+ +[^\s,]+)(?: +-?\d+(?:,\d+)?)+\s*")
 _STATED_SEPARATOR = re.compile(r"sep=.")
 
 
@@ -73,10 +75,12 @@ def split(lines: Iterable[Line]) -> tuple[list[Row], str]:
     lines = [line for line in lines if not _STATED_SEPARATOR.fullmatch(line.text.strip())]
     bare = [_IN_QUOTES.sub("", line.text) for line in lines]
     separator = next((s for s in "\t;|," if 2 * sum(s in text for text in bare) > len(bare)), "")
+    if separator == "," and all(map(_SPACED_DECIMALS.fullmatch, bare)):
+        separator = ""
     rows = [Row(line, _cells(line, separator)) for line in lines]
     rows = [row for row in rows if any(row.cells)]
     with_marks = [cell for row in rows for cell in row.cells if not cell.isdigit()]
-    has_commas = separator == ";" and any(re.fullmatch(r"-?\d+,\d+", c) for c in with_marks)
+    has_commas = separator in (";", "") and any(re.fullmatch(r"-?\d+,\d+", c) for c in with_marks)
     return rows, evident_mark(with_marks) or ("," if has_commas else ".")
 
 
