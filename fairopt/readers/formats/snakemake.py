@@ -14,7 +14,7 @@ def read(source: Source, options: Options, report: Report) -> Table:
     columns = {heading: column for column, heading in enumerate(table.headings)}
     return replace(
         table,
-        size_column=columns.get("s"),
+        size_columns=[columns["s"]] if "s" in columns else [],
         name_column=columns.get("rule_name"),
         units={columns[time]: "s" for time in ("s", "cpu_time") if time in columns},
     )
