@@ -26,6 +26,14 @@ def require_figure(path: str | None) -> None:
         raise InputError(NEEDS_MATPLOTLIB)
 
 
+def require_csv(path: str | None) -> None:
+    """Refuse a name under which a spreadsheet would take the file for a damaged workbook."""
+    if path and Path(path).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        raise InputError(
+            f"Cannot write {printable(path)}: --csv writes no workbook. End it in .csv."
+        )
+
+
 def save_plot(plot: Callable[[], "Axes"], path: str | None) -> None:
     """Save what a result's `plot` draws, if a path was given."""
     if path:

@@ -84,7 +84,10 @@ def _by_name(jobs: Jobs, weights: Any) -> list[Any]:
 
 def _listed(values: Any, noun: str) -> _Values:
     if not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
-        raise InputError(f"Expected one {noun} for each job, not this {type(values).__name__}.")
+        way_out = " Give one of its columns." * hasattr(values, "columns")
+        raise InputError(
+            f"Expected one {noun} for each job, not this {type(values).__name__}.{way_out}"
+        )
     if not isinstance(values, Sized):
         values = list(islice(values, MAX_JOBS + 1))
     if len(values) > MAX_JOBS:

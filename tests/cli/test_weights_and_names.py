@@ -1,6 +1,11 @@
+import io
 import json
+import sys
 
 import pytest
+
+import fairopt
+from fairopt.cli.reports.schedule import print_names
 
 WEIGHTED = "name,size,weight\na,1,2\nb,4,3\nc,6,1\n"
 
@@ -51,3 +56,36 @@ def test_a_long_report_lists_every_job_once_in_straight_columns(run, tmp_path):
     rows = run("schedule long.txt --mechanism smith --seed 0").stdout.split("\n\n")[1].splitlines()
     assert [row.split()[-1] for row in rows] == ["job", *map(str, range(5000))]
     assert len({row.rindex(" ") for row in rows}) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "is_noted"),
+    [("ε", "cp1252", True), ("é", "cp1252", False), ("ε", "utf-8", False), ("a\tb", "utf-8", True)],
+)
+def test_a_name_that_comes_out_changed_is_noted(capsys, monkeypatch, name, encoding, is_noted):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding, "replace"))
+        print_names(fairopt.schedule({"plain": 1, name: 2}))
+    assert ("spelled out" in capsys.readouterr().err) == is_noted
+
+
+def test_names_from_several_machines_point_to_the_timetable(run):
+    assert "--csv" in run("schedule jobs.csv --names --machines 2").stderr
+    assert "--csv" not in run("schedule jobs.csv --names").stderr
+
+
+@pytest.mark.parametrize("command", ["schedule", "frontier", "rota --rounds 2"])
+def test_no_csv_is_saved_under_the_name_of_a_workbook(run, tmp_path, command):
+    assert "End it in .csv" in run(f"{command} jobs.csv --csv plan.xlsx", status=2).stderr
+    assert not (tmp_path / "plan.xlsx").exists()
+
+
+def test_a_frontier_says_when_its_costs_are_weighted(run):
+    assert "weight" in run("frontier jobs.csv --weight weight").stdout
+    assert "weight" not in run("frontier jobs.csv").stdout
+
+
+def test_a_whole_frame_is_refused_with_a_way_out():
+    frame = pytest.importorskip("pandas").read_csv(io.StringIO(WEIGHTED))
+    with pytest.raises(ValueError, match="Give one of its columns"):
+        fairopt.schedule(frame, weights="weight")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
-from fairopt.cli.outputs import require_figure, save_csv, save_plot
+from fairopt.cli.outputs import require_csv, require_figure, save_csv, save_plot
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.frontier import print_frontier
@@ -33,12 +33,14 @@ def run(
       fairopt frontier --sizes 2,3,4,100 --plot frontier.png
     """
     require_writable([plot, csv_file], [jobs])
+    require_csv(csv_file)
     require_figure(plot)
-    result = frontier(reading.load(jobs, sizes), method=method)
+    batch = reading.load(jobs, sizes)
+    result = frontier(batch, method=method)
     if csv_file:
         save_csv(frontier_rows(result.mechanisms), csv_file)
     save_plot(result.plot, plot)
     if json:
         print_json(lazy_json(result))
     else:
-        print_frontier(result)
+        print_frontier(result, batch)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
-from fairopt.cli.outputs import save_timetable
+from fairopt.cli.outputs import require_csv, save_timetable
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.rota import print_rota
@@ -48,6 +48,7 @@ def run(
       fairopt rota queue.csv --rounds 5 --eps 10%
     """
     require_writable([csv], [jobs])
+    require_csv(csv)
     batch = reading.load(jobs, sizes)
     with _leaving_the_solver_behind(), progress_bar() as update:
         result = rota(

@@ -6,7 +6,7 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
-from fairopt.cli.outputs import require_figure, save_plot, save_timetable
+from fairopt.cli.outputs import require_csv, require_figure, save_plot, save_timetable
 from fairopt.cli.paths import require_writable
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.schedule import print_draw, print_names, replay_advice
@@ -50,6 +50,7 @@ def run(
         raise InputError("--names and --json each take the report's place. Give one of them.")
     seed = given_seed(seed, seed_hex)
     require_writable([csv, plot], [jobs, mechanism_file(mechanism)])
+    require_csv(csv)
     require_figure(plot)
     batch = reading.load(jobs, sizes)
     with search_progress() as progress:
@@ -73,6 +74,8 @@ def run(
     elif names:
         if seed is None:
             note(replay_advice(draw))
+        if machines > 1 and not csv:
+            note("These are the jobs of all machines. --csv FILE says which runs where.")
         print_names(draw)
     else:
         print_draw(draw, batch)

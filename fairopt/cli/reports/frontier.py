@@ -2,12 +2,13 @@
 
 from fairopt import text
 from fairopt.cli.terminal import print_report
+from fairopt.scheduling.jobs import Jobs
 from fairopt.verify.frontier import Frontier
 
 _ROWS = 12
 
 
-def print_frontier(result: Frontier) -> None:
+def print_frontier(result: Frontier, jobs: Jobs) -> None:
     points = result.mechanisms
     total, worst = len(points), result.furthest
     optimal = result.optimal_count
@@ -28,10 +29,12 @@ def print_frontier(result: Frontier) -> None:
         remark = "dominated" * point.dominated
         rows.append([str(point.k), text.number(point.eps, digits=3), *costs, excess, remark])
 
+    cost = "total" if jobs.weighting is None else "sum of weight times"
     footer = (
         "A^k runs k jobs in the cheapest order, and the rest in random order. Its own ε is the "
-        "most that a job expects to lose against random order, and its cost is the total expected "
-        f"finish time{text.in_unit(result.unit)}. Computed in exact arithmetic ({result.method})."
+        f"most that a job expects to lose against random order, and its cost is the {cost} "
+        f"expected finish time{text.in_unit(result.unit)}. "
+        f"Computed in exact arithmetic ({result.method})."
     )
     if result.dominated_count:
         footer += f" Dominated by another A^k: {result.dominated_count:,}."

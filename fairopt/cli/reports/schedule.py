@@ -1,12 +1,14 @@
 """The report on a draw: each job's place, and what it could expect."""
 
+import sys
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 from fairopt import text
 from fairopt.cli.seeds import seed_flag
-from fairopt.errors import printable
+from fairopt.cli.terminal import note
+from fairopt.errors import printable, quoted
 from fairopt.lazy import CHUNK, chunks
 from fairopt.scheduling.draws import Draw
 from fairopt.scheduling.jobs import Jobs
@@ -23,9 +25,27 @@ def replay_advice(draw: Draw) -> str:
 
 
 def print_names(draw: Draw) -> None:
-    names = draw.names
+    """Another program will look these up, so a name that comes out otherwise gets a note."""
+    names, changed = draw.names, None
     for jobs in chunks(draw.order):
-        print("\n".join([printable(names[job]) for job in jobs]))
+        lines = [names[job] for job in jobs]
+        if not _can_print("".join(lines)):
+            changed = changed or next(name for name in lines if not _can_print(name))
+            lines = list(map(printable, lines))
+        print("\n".join(lines))
+    if changed:
+        note(
+            f"Names such as {quoted(changed)} have characters that this output cannot show, and "
+            "are spelled out. --csv and --json keep them."
+        )
+
+
+def _can_print(name: str) -> bool:
+    try:
+        name.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return False
+    return name.isprintable()
 
 
 def print_draw(draw: Draw, jobs: Jobs) -> None:
