@@ -94,3 +94,20 @@ def test_a_report_by_pytest_gives_names_that_pytest_takes(read, attributes, node
 )
 def test_other_runners_are_asked_for_a_junit_report(refusal, text, way_out):
     assert way_out in refusal(text)
+
+
+def test_a_subtest_of_go_is_not_counted_twice(read):
+    times = {"TestA": 3, "TestA/x": 1, "TestA/x/y": 1, "TestA/z": 2}
+    times |= {"TestParallel": 0, "TestParallel/x": 4, "TestParallel/x/y": 4, "TestAlone/x": 5}
+    cases = "".join(f'<testcase name="{name}" time="{time}"/>' for name, time in times.items())
+    jobs = read(f"<testsuite>{cases}</testsuite>")
+    assert jobs.names == ["TestA", "TestParallel", "TestParallel/x", "TestAlone/x"]
+    assert "skipped 4 subtests" in jobs.notes[-1]
+
+
+@pytest.mark.parametrize("between", ["", "\n"])
+def test_reports_joined_end_to_end_are_one_batch(read, refusal, between):
+    report = '<?xml version="1.0"?>\n<testsuite><testcase name="a" time="{}"/></testsuite>'
+    text = between.join(map(report.format, (1, 2, 3)))
+    assert list(read(text)) == [1, 2, 3]
+    assert "cut short" in refusal(text.removesuffix("</testsuite>"))

@@ -1,5 +1,6 @@
 """JUnit XML, as pytest, Maven, Gradle, Jest, CTest and others write it: a job for each testcase."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from fairopt.errors import InputError
@@ -10,21 +11,33 @@ from fairopt.readers.source import BLOCK_LENGTH, Source
 from fairopt.readers.table import Row, Table
 
 _FIELDS = ("test", "time", "name", "classname", "file")
+_DECLARATION = re.compile(r"<\?xml [^<>]*\?>")
+_GO_TEST = re.compile(r"Test\S*")
+_SECONDS = re.compile(r"\d+\.?\d*")
 
 
 def read(source: Source, options: Options, report: Report) -> Table:
     if "<html" in source.opening and "<test" not in source.opening:
         raise _no_report(report)
     rows = _tests(opening_tags(_pieces(source), source.label), report)
-    return Table.of_rows(_FIELDS, rows, report).knowing("time", name="test")
+    table = Table.of_rows(_FIELDS, rows, report).knowing("time", name="test")
+    return table.skipping(_covered_subtests(table), report)
 
 
 def _pieces(source: Source) -> Iterator[str]:
-    """A report is often one line, whose tags should not all be held at once."""
+    """A report is often one line, whose tags should not all be held at once.
+
+    Maven and Gradle write a report for each class. Joined end to end, they get a common root.
+    """
+    reports = sum(block.count("<?xml ") for block in source.blocks)
+    is_joined = reports > 1 and "<!DOCTYPE" not in source.opening.partition("<test")[0]
     step = 16 * BLOCK_LENGTH
+    yield "<reports>" * is_joined
     for index, block in enumerate(source.read()):
         text = f"\n{block}" if index else block.lstrip()
+        text = _DECLARATION.sub("", text) if is_joined else text
         yield from (text[start : start + step] for start in range(0, len(text), step))
+    yield "</reports>" * is_joined
 
 
 def _tests(tags: Iterable[Tag], report: Report) -> Iterator[Row]:
@@ -45,6 +58,24 @@ def _tests(tags: Iterable[Tag], report: Report) -> Iterator[Row]:
             report.count("counted", 'test{s} marked "skipped", with the time given', line)
     if not is_junit:
         raise _no_report(report)
+
+
+def _covered_subtests(table: Table) -> dict[int, str]:
+    """Go lists `TestA/b` beside `TestA`, whose time includes it unless it ran in parallel."""
+    if "/" not in table.packed[_FIELDS.index("name")]:
+        return {}
+    tests = [
+        (row, package, name, float(time))
+        for row, (_, (_, time, name, package, _)) in enumerate(table.rows())
+        if _GO_TEST.fullmatch(name) and _SECONDS.fullmatch(time)
+    ]
+    times = {(package, name): time for _, package, name, time in tests}
+    return {
+        row: "subtest{s} within the time of a test"
+        for row, package, name, time in tests
+        for parent in (name.partition("/")[0], name.rpartition("/")[0])
+        if parent != name and times.get((package, parent), -1) >= time
+    }
 
 
 def _no_report(report: Report) -> InputError:
