@@ -9,10 +9,10 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.lp.balancing import Balancing
-from fairopt.lp.bound import Bound, expected_costs, total_cost
+from fairopt.lp.bound import expected_costs, total_cost
 from fairopt.lp.columns import Column, Shares, column_of, fair_lottery_of
 from fairopt.lp.master import Hint, Master
-from fairopt.lp.pricing import Floats, HeuristicPricing, OraclePricing, Pricing
+from fairopt.lp.pricing import Floats, OraclePricing, Pricing
 from fairopt.lp.problem import Outcome, Problem, Progress, Reporter, Solution
 from fairopt.lp.simplex import Simplex
 from fairopt.lp.smoothing import Smoothing
@@ -26,9 +26,7 @@ _PATIENCE = 0.1
 class Search(Generic[Outcome]):
     """One run of column generation.
 
-    It prices by `problem.best`, unless it is given a `pricing`. Where exact pricing is out of
-    reach, `bound` gives a lower bound proved by other means: the search then uses
-    `problem.suggest` alone, and ends when that stops helping. `objective` gives each agent's
+    It prices by `problem.best`, unless it is given a `pricing`. `objective` gives each agent's
     weight in the cost, if they are not all 1.
     """
 
@@ -38,7 +36,6 @@ class Search(Generic[Outcome]):
         caps: Sequence[Fraction],
         deadline: Deadline,
         progress: Callable[[Progress], None] | Reporter | None = None,
-        bound: Bound | None = None,
         *,
         objective: Sequence[int] | None = None,
         pricing: Pricing[Outcome] | None = None,
@@ -48,8 +45,6 @@ class Search(Generic[Outcome]):
         self._deadline = self._enough = deadline
         self._reporter = progress if isinstance(progress, Reporter) else Reporter(progress)
         self._objective = objective = objective or [1] * len(caps)
-        if pricing is None and bound is not None:
-            pricing = HeuristicPricing(problem, objective, bound, deadline)
         self._pricing: Pricing[Outcome] = pricing or OraclePricing(problem, caps, objective)
         self._patience = Deadline()
         self._smoothing: Smoothing | None = None

@@ -7,7 +7,6 @@ from typing import Generic, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import over_common_denominator
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
@@ -16,7 +15,6 @@ from fairopt.lp.problem import Infeasible, Outcome, Problem
 
 Floats = NDArray[np.float64]
 
-_SECOND_GUESSES = 500
 _SOLVER_GAP = Fraction(1, 10_000)
 """What MIP solvers leave open by default. A `best` that is further off than this is refused."""
 
@@ -127,33 +125,6 @@ class OraclePricing(Generic[Outcome]):
                 "of costs(). If the outcomes are those of a MIP, use fairopt.LinearProblem."
             )
         return rival
-
-
-class HeuristicPricing(Generic[Outcome]):
-    """By the problem's `suggest` alone, beside a bound that was proved by other means."""
-
-    def __init__(
-        self, problem: Problem[Outcome], objective: Sequence[int], bound: Bound, deadline: Deadline
-    ) -> None:
-        self._problem = problem
-        self._objective = np.array(objective, dtype=float)
-        self._deadline = deadline
-        self.first = suggested(problem, self._objective)
-        self.bound = bound
-
-    def candidates(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
-        for _ in range(1 + _SECOND_GUESSES):
-            if not self._deadline.passed:
-                yield suggested(self._problem, self._objective + multipliers)
-
-    def price(self, multipliers: Sequence[Fraction], known: Sequence[Column[Outcome]]) -> None:
-        return None
-
-    def price_ray(self, ray: Sequence[Fraction], known: Sequence[Column[Outcome]]) -> None:
-        return None
-
-    def finish(self, multipliers: Floats | None, known: Sequence[Column[Outcome]]) -> Bound:
-        return self.bound
 
 
 def suggested(problem: Problem[Outcome], weights: Floats) -> Column[Outcome]:

@@ -10,7 +10,7 @@ from fairopt.deadline import Deadline
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column
 from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
-from fairopt.lp.linear.diving import dive
+from fairopt.lp.linear.diving import dive, rounded_down
 from fairopt.lp.linear.model import Values
 from fairopt.lp.linear.optimiser import Optimiser
 from fairopt.lp.linear.outcome import LinearOutcome
@@ -59,6 +59,8 @@ class TreePricing:
         weights = pricing_weights(self._ones, shortened(multipliers))
         hurried = self._reporter.cost is None and deadline.moment < math.inf
         relaxation = self._optimiser.aim(weights, deadline, 0 if hurried else ROOM_TO_SEARCH)
+        if hurried and (values := rounded_down(relaxation, deadline)) is not None:
+            yield self._optimiser.column(values)
         cutoff = math.inf
         for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
             values, exhaustive = dive(relaxation, retries, deadline)

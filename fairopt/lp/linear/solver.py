@@ -130,10 +130,15 @@ class LinearSolver:
         return [(share, self._optimiser.column(values)) for share, values in parts]
 
     def _first_column(self, bound: Bound, deadline: Deadline) -> Column[LinearOutcome] | None:
+        # Even one outcome may take a whole LP, so a late search makes do with a given one.
+        if deadline.passed and (given := self._given_column()):
+            return given
         weights = pricing_weights(self._ones, bound.multipliers)
-        if (values := self._optimiser.good_outcome(weights, deadline)) is not None:
-            return self._optimiser.column(values)
-        given = fair_lottery_of(self._problem, len(weights))
+        values = self._optimiser.good_outcome(weights, deadline)
+        return self._given_column() if values is None else self._optimiser.column(values)
+
+    def _given_column(self) -> Column[LinearOutcome] | None:
+        given = fair_lottery_of(self._problem, len(self._ones))
         return given[0][1] if given else None
 
     def _bound_without_caps(self, tree: Node) -> TreeBound:
