@@ -12,6 +12,11 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, over_common_denominator, parse_eps, rational, rounded_text
 from fairopt.lp.problem import Outcome, Problem
 
+_SAMPLE = (
+    "A sample of its outcomes is a lottery too: draw n with a seeded random.Random, and list them "
+    "as (Fraction(1, n), outcome) pairs."
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Column(Generic[Outcome]):
@@ -119,7 +124,7 @@ def lottery_of(
     if callable(mechanism):
         from fairopt.branching import Rule
 
-        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where))
+        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where), _SAMPLE)
         followed = rule.follow(deadline=deadline or Deadline())
         return [(share, outcome) for outcome, share in followed.items()]
     shares: dict[Outcome, Fraction] = {}

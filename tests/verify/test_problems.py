@@ -181,3 +181,18 @@ def test_a_time_limit_covers_following_a_rule(monkeypatch):
     for subject, rule in ((table, either), ([1, 1], either_order)):
         with pytest.raises(fairopt.InputError, match="followed within the time limit"):
             fairopt.certify(subject, mechanism=rule, time_limit=0)
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "way_out"),
+    [
+        (lambda _, rng: {"x": rng.randrange(10**6) % 2}, "too many to follow. A sample of its"),
+        ([(1, {"x": 0.9999999999})], "no integer. Round what a solver returns"),
+    ],
+)
+def test_a_mechanism_that_cannot_be_exact_is_shown_a_way_out(mechanism, way_out):
+    model = pulp.LpProblem()
+    chosen = model.add_variable("x", cat="Binary")
+    model += chosen <= 1
+    with pytest.raises(fairopt.InputError, match=way_out):
+        fairopt.certify(fairopt.LinearProblem(model, [chosen], [1]), mechanism=mechanism)

@@ -178,9 +178,10 @@ class LinearProblem:
         if (variable := model.broken_variable(values)) is not None:
             value = values.get(variable, 0)
             whole = value.denominator == 1 or not model.integer[variable]
+            fault = "out of its bounds" if whole else "no integer. Round what a solver returns"
             raise InputError(
                 f"The outcome gives {quoted(self._names.in_order[variable])} the value "
-                f"{quoted(str(value))}, which is {'out of its bounds' if whole else 'no integer'}."
+                f"{quoted(str(value))}, which is {fault}."
             )
         if (index := model.broken_row(values)) is not None:
             terms = model.rows[index].terms
