@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fairopt import checker
 from tests.checker.builder import build, queues, schedules, sloped
 
 NUMBERS = st.builds(Fraction, st.integers(0, 12), st.sampled_from([1, 1, 1, 2, 3]))
@@ -148,3 +149,9 @@ def test_the_claim_says_what_was_verified(check):
         *("suboptimal", 2, 1, 1, "independent", Fraction(13, 2), 5),
         *(("custom", None, cost, cost, eps, eps), True, 2),
     )
+
+
+def test_the_greatest_number_of_machines_is_allowed(check):
+    certificate = build([5], 0, machines=2, bound="blocks", lottery="block", conditioned_blocks=1)
+    certificate["problem"]["machines"] = checker.MAX_MACHINES
+    assert check(certificate).verdict == "optimal"

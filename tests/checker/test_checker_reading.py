@@ -76,6 +76,7 @@ def test_a_part_that_is_no_object_is_rejected(part, check):
     ("key", "value", "message"),
     [
         ("machines", 0, "machines must be an integer from 1"),
+        ("jobs", [0, 1, 3], "each job once"),
         ("rotations", [5], "a rotation must have exactly"),
         ("rotations", [{"head": 2, "probabilities": ["1", "0"]}], "a probability for each job"),
         ("rotations", {}, "must be a list"),
