@@ -151,7 +151,7 @@ def test_a_head_that_exactly_fits_takes_its_step(check):
 
 
 def test_small_picks_after_large_ones_are_merged_before_they_are_added():
-    blocks = [[900, 1020, 1020], [3, 9, 30]]
+    blocks = [[600, 1020, 1020], [3, 9, 30]]
     (cells,) = checker.cells_of_sums(blocks, 2, 3, checker.Budget(10**9), every_pick=True)
-    # The step is 128, so the second block is one cell from 3 to 30, and so is the whole.
-    assert cells == [(903, 1050, 9, 3 * 2940 + 3 * 42)]
+    # The step is 128, so the second block is one cell from 3 to 30.
+    assert cells == [(603, 630, 3, 3 * 600 + 42), (1023, 1050, 6, 6 * 1020 + 2 * 42)]
