@@ -1,32 +1,10 @@
 """The definitions, computed the slow and obvious way, with none of the package's code."""
 
 import math
-import random
 from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations, product
-
-
-def random_sizes(seed, most):
-    """Sizes with zeros, ties, fractions and wide ranges among them."""
-    rng = random.Random(seed)
-    draw = rng.choice(
-        [
-            lambda: rng.randint(0, 3),
-            lambda: rng.randint(1, 9),
-            lambda: rng.randint(1, 100),
-            lambda: rng.choice([0, 1, 1, 2, 50]),
-            lambda: Fraction(rng.randint(0, 30), rng.randint(1, 7)),
-            lambda: 10 ** rng.randint(0, 15),
-            lambda: 10**15 + rng.randint(0, 3),
-        ]
-    )
-    return [draw() for _ in range(rng.randint(1, most))]
-
-
-def random_eps(seed):
-    return Fraction(random.Random(-seed).choice([0, 0, 1, 2, 5, 10, 25, 50, 150]), 100)
 
 
 def finishes(sizes, schedule):

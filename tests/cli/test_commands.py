@@ -56,8 +56,9 @@ def test_an_undecided_report_says_what_is_known(run):
 
 def test_loose_bounds_say_how_to_get_a_tighter_answer(run):
     sizes = ",".join(str(size * 37 % 100) for size in range(20))
-    report = words(run(f"certify --sizes {sizes} --machines 3 --eps 0 --baseline balanced"))
-    assert "--method columns --time-limit" in report
+    line = f"certify --sizes {sizes} --machines 3 --eps 0 --baseline balanced --method"
+    assert "interval, use --method columns" in words(run(f"{line} bounds"))
+    assert "interval, use" not in words(run(f"{line} columns"))
 
 
 @pytest.mark.parametrize("command", ["certify", "certify --machines 4", "frontier"])

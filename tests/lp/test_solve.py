@@ -7,6 +7,8 @@ from operator import add, mul
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fairopt
 from fairopt.deadline import Deadline
@@ -17,20 +19,21 @@ from fairopt.lp.generation import Search
 from fairopt.lp.simplex import Basis, Simplex
 from tests.lp.models import Table
 
+COSTS = [
+    st.integers(0, 2),
+    st.integers(0, 100),
+    st.integers(10**13, 10**13 + 2),
+    st.integers(0, 30).map(lambda exponent: 10**exponent),
+    st.fractions(0, 9, max_denominator=9),
+]
 
-def random_table(seed):
-    rng = random.Random(seed)
-    draw = rng.choice(
-        [
-            lambda: rng.randint(0, 2),
-            lambda: rng.randint(0, 100),
-            lambda: 10**13 + rng.randint(0, 2),
-            lambda: 10 ** rng.randint(0, 30),
-            lambda: Fraction(rng.randint(0, 9), rng.randint(1, 9)),
-        ]
-    )
-    agents = rng.randint(1, 7)
-    return [[draw() for _ in range(agents)] for _ in range(rng.randint(1, 25))]
+
+@st.composite
+def tables(draw):
+    costs, agents = draw(st.sampled_from(COSTS)), draw(st.sampled_from(range(7, 0, -1)))
+    count = draw(st.sampled_from(range(25, 0, -1)))
+    row = st.lists(costs, min_size=agents, max_size=agents)
+    return draw(st.lists(row, min_size=count, max_size=count))
 
 
 def assert_proved(problem, caps, solution, objective=None):
@@ -54,17 +57,15 @@ def assert_refuted(problem, caps, weights):
     assert all(sum(map(mul, weights, row)) > sum(map(mul, weights, caps)) for row in problem.rows)
 
 
-@pytest.mark.parametrize("seed", range(100))
-def test_generation_and_enumeration_both_prove_the_optimum(seed):
-    problem, eps = Table(random_table(seed)), [0, 0, Fraction(1, 10**14), Fraction(1, 20)][seed % 4]
+@given(tables().map(Table), st.sampled_from([0, Fraction(1, 10**14), Fraction(1, 20)]))
+def test_generation_and_enumeration_both_prove_the_optimum(problem, eps):
     caps = [(1 + eps) * mean for mean in problem.means]
     assert_proved(problem, caps, fairopt.solve(problem, eps))
     assert_proved(problem, caps, solve_over(problem, range(len(problem.rows)), caps))
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_tighter_caps_end_in_a_proof_either_way(seed):
-    rows = random_table(seed)
+@given(tables())
+def test_tighter_caps_end_in_a_proof_either_way(rows):
     caps = [sorted(column)[len(column) // 3] for column in zip(*rows, strict=True)]
     problem = Table(rows, caps)
     for method in (
@@ -77,10 +78,10 @@ def test_tighter_caps_end_in_a_proof_either_way(seed):
             assert_refuted(problem, caps, error.weights)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_answer_is_exact_when_floats_give_no_help(seed, monkeypatch):
+@settings(max_examples=30)
+@given(tables().map(Table))
+def test_the_answer_is_exact_when_floats_give_no_help(monkeypatch, problem):
     monkeypatch.setattr(master.Master, "solve", lambda self: None)
-    problem = Table(random_table(seed))
     assert_proved(problem, problem.means, fairopt.solve(problem, 0))
 
 
@@ -100,11 +101,10 @@ def test_the_simplex_reaches_the_optimum_from_every_guess_however_wrong():
             ]
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_every_method_proves_the_optimum_of_a_weighted_objective(seed):
-    problem = Table(random_table(seed))
-    outcomes, rng = range(len(problem.rows)), random.Random(seed)
-    objective = [rng.choice([0, 1, 7, 10**9]) for _ in problem.means]
+@settings(max_examples=25)
+@given(tables().map(Table), st.lists(st.sampled_from([1, 0, 7, 10**9]), min_size=7, max_size=7))
+def test_every_method_proves_the_optimum_of_a_weighted_objective(problem, weights):
+    outcomes, objective = range(len(problem.rows)), weights[: len(problem.means)]
     all_caps = [caps_of(problem, eps) for eps in ("1/20", 0, 1)]
     warm = solve_each(problem, outcomes, all_caps, objective=objective)
     for caps, solution in zip(all_caps, warm, strict=True):
@@ -277,9 +277,9 @@ class TestWhenPatienceRunsOut:
         with pytest.raises(KeyboardInterrupt):
             fairopt.solve(WeightedJobs(200), time_limit=1000, progress=stop_when_fair)
 
-    @pytest.mark.parametrize("seed", range(20))
-    def test_the_optimum_is_still_proved(self, seed):
-        table = Table(random_table(seed))
+    @settings(max_examples=20)
+    @given(tables().map(Table))
+    def test_the_optimum_is_still_proved(self, table):
         assert_proved(table, caps_of(table, 0), fairopt.solve(table, 0, time_limit=1000))
 
     def test_caps_that_cannot_be_met_are_still_found_out(self):

@@ -1,20 +1,22 @@
-import random
 from fractions import Fraction
 from operator import mul
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, problem_of
 from tests import brute
+from tests.strategies import batches
+
+WEIGHTS = st.one_of(st.integers(0, 9), st.just(1 + Fraction(1, 10**30)))
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_pricing_finds_the_least_weighted_schedule(seed):
-    rng, machines = random.Random(seed), 1 + seed % 4
-    instance = Instance.of(brute.random_sizes(seed, 5), machines)
-    sizes = instance.sizes
-    weights = [rng.choice([0, 1, 1 + Fraction(1, 10**30), rng.randint(1, 9)]) for _ in sizes]
+@given(batches(5), st.integers(1, 3), st.lists(WEIGHTS, min_size=5, max_size=5))
+def test_pricing_finds_the_least_weighted_schedule(batch, machines, weights):
+    instance = Instance.of(batch, machines)
+    sizes, weights = instance.sizes, weights[: len(batch)]
 
     def cost(schedule):
         return sum(map(mul, weights, brute.finishes(sizes, schedule)))

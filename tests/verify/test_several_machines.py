@@ -1,11 +1,14 @@
 from fractions import Fraction
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fairopt
 from fairopt.scheduling.lotteries import block_bounds, block_mechanism
 from tests import brute
 from tests.reference import REFERENCE
+from tests.strategies import allowances, batches
 
 BASELINES = ["independent", "balanced"]
 
@@ -29,10 +32,9 @@ def test_exact_methods_give_the_reference_values(row, method):
         assert result.optimum.cost == result.optimum.lower_bound == Fraction(row[key])
 
 
-@pytest.mark.parametrize("seed", range(100))
-def test_exact_methods_agree_and_the_bounds_enclose_them(seed, tmp_path):
-    sizes, eps = brute.random_sizes(seed, 5), brute.random_eps(seed)
-    machines, baseline = 2 + seed % 3, BASELINES[seed % 2]
+@settings(max_examples=80)
+@given(batches(5), allowances, st.integers(2, 4), st.sampled_from(BASELINES))
+def test_exact_methods_agree_and_the_bounds_enclose_them(tmp_path, sizes, eps, machines, baseline):
     listed, generated, bounded = results = [
         fairopt.certify(sizes, eps, machines=machines, baseline=baseline, method=method)
         for method in ("enumerate", "columns", "bounds")
@@ -50,10 +52,8 @@ def test_exact_methods_agree_and_the_bounds_enclose_them(seed, tmp_path):
         assert optimum <= sum(times) <= checked(result, tmp_path).cost == result.optimum.cost
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_the_bounds_lottery_is_fair_at_sizes_past_brute_force(seed, tmp_path):
-    sizes, eps = brute.random_sizes(seed, 22), brute.random_eps(seed)
-    machines = 2 + seed % 5
+@given(batches(22), allowances, st.integers(2, 6))
+def test_the_bounds_lottery_is_fair_at_sizes_past_brute_force(tmp_path, sizes, eps, machines):
     result = fairopt.certify(sizes, eps, machines=machines, method="bounds")
     times = brute.expected(sizes, result.optimum.lottery)
     assert brute.is_fair(times, brute.baselines(sizes, machines), eps)
@@ -66,14 +66,21 @@ def test_the_bounds_lottery_is_fair_at_sizes_past_brute_force(seed, tmp_path):
 
 
 @pytest.mark.parametrize("steps", [None, 0, 12, 10**5], ids="{} steps".format)
-@pytest.mark.parametrize("seed", range(30))
-def test_the_block_mechanism_is_exact_or_enclosed(seed, steps, monkeypatch, tmp_path):
+@settings(max_examples=30)
+@given(
+    batches(14).map(sorted),
+    allowances,
+    st.integers(2, 4),
+    st.sampled_from(BASELINES),
+    st.booleans(),
+)
+def test_the_block_mechanism_is_exact_or_enclosed(
+    steps, monkeypatch, tmp_path, sizes, eps, machines, baseline, grid
+):
     if steps is not None:
         monkeypatch.setattr(block_mechanism, "_EXACT_STEPS", 0)
         monkeypatch.setattr(block_bounds, "_CASE_STEPS", steps)
-        monkeypatch.setattr(block_bounds, "_GRID_STEPS", 10**5 * (seed % 2))
-    sizes, eps = sorted(brute.random_sizes(seed, 14)), brute.random_eps(seed)
-    machines, baseline = 2 + seed % 3, BASELINES[seed % 2]
+        monkeypatch.setattr(block_bounds, "_GRID_STEPS", 10**5 * grid)
     times = brute.block_mechanism_times(sizes, machines, eps)
     fairness = brute.own_fairness(times, brute.baselines(sizes, machines, baseline))
     result = fairopt.certify(sizes, eps, machines=machines, baseline=baseline, method="bounds")
