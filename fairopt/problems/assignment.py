@@ -60,8 +60,9 @@ class Assignment(InstalledProblem[Hashable]):
             takers = [f"x_{agent}_{task}" for agent, row in enumerate(self._matrix) if task in row]
             model.require(dict.fromkeys(takers, 1), "==" if spare <= 0 else "<=", 1, _ONE_AGENT)
         self._restricted = self._graph()
-        by_name = dict(zip(names, values, strict=True))
-        super().__init__(model, by_name, utilities=costs is None, baseline=baseline)
+        unnamed = list(names) == list(range(len(names)))
+        given = values if unnamed else dict(zip(names, values, strict=True))
+        super().__init__(model, given, utilities=costs is None, baseline=baseline)
 
     @classmethod
     def read(cls, path: FilePath, *, utilities: bool = False) -> Self:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from fairopt.deadline import Deadline
@@ -42,13 +43,12 @@ class Comparison:
         return self.unconstrained.cost if self.unconstrained.status == "optimal" else None
 
     def standings(self) -> list[Standing]:
-        caps, expected = self.solution.caps, self.solution.expected
-        assert isinstance(caps, dict)
-        assert isinstance(expected, dict)
-        return [
-            Standing(str(agent), baseline, caps[agent], expected.get(agent))
-            for agent, baseline in zip(self.problem.agents, self.problem.baseline(), strict=True)
-        ]
+        caps, expected = (
+            list(values.values() if isinstance(values, dict) else values)
+            for values in (self.solution.caps, self.solution.expected)
+        )
+        names = map(str, self.problem.agents)
+        return list(map(Standing, names, self.problem.baseline(), caps, expected or repeat(None)))
 
     def to_json(self, seed: str | None = None) -> dict[str, object]:
         problem, solution = self.problem, self.solution

@@ -34,7 +34,12 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     """What was assumed in reading or building the problem."""
 
     def __init__(
-        self, model: ModelBuilder, values: Mapping[Any, Terms], *, utilities: bool, baseline: Any
+        self,
+        model: ModelBuilder,
+        values: Mapping[Any, Terms] | Sequence[Terms],
+        *,
+        utilities: bool,
+        baseline: Any,
     ) -> None:
         self.has_utilities = utilities
         self._natural = self._natural_baseline() if baseline is None else None

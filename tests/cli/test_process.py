@@ -50,6 +50,16 @@ def test_a_closed_pipe_ends_quietly():
 
 
 @posix_only
+def test_a_closed_pipe_does_not_lose_the_certificate(tmp_path):
+    (tmp_path / "costs.csv").write_text("0,1\n0,100\n")
+    line = [*COMMAND, "solve", "assignment", "costs.csv", "--certificate", "proof.json"]
+    unbuffered = os.environ | {"PYTHONUNBUFFERED": "1"}
+    with subprocess.Popen(line, stdout=subprocess.PIPE, cwd=tmp_path, env=unbuffered) as process:
+        process.stdout.close()
+    assert (process.returncode, str(fairopt.check(tmp_path / "proof.json").cost)) == (141, "911/20")
+
+
+@posix_only
 def test_a_search_shows_progress_on_a_terminal_and_ctrl_c_ends_it_quietly(tmp_path):
     screen, terminal = os.openpty()
     sizes = ",".join(str(size * size % 997) for size in range(300))

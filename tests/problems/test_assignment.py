@@ -149,3 +149,8 @@ def test_tasks_that_are_no_assignment_are_refused(tasks, cause):
 
 def test_assign100_has_its_published_optimum(data, tmp_path):
     assert assert_certified(Assignment.read(data / "assign100.txt"), 0.05, tmp_path).cost == 305
+
+
+def test_agents_without_names_have_their_expectations_in_order():
+    solution = fairopt.solve(Assignment([[0, 1], [0, 100]]), 0.1)
+    assert solution.expected == (Fraction(11, 20), 45)

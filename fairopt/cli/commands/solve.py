@@ -95,15 +95,17 @@ def run(
     with search_progress() as progress:
         limit = kind.time_limit if time_limit is None else time_limit
         result = compare(model, eps, time_limit=limit, progress=progress)
+    if certificate:
+        result.solution.write_certificate(certificate)
+        note(f"Wrote {printable(certificate)}.")
+    if plot and result.solution.cost is None:
+        note(f"Did not write {printable(plot)}: no fair lottery was found in time.")
+    else:
+        save_plot(result.solution.plot, plot)
     if json:
         print_json(result.to_json(seed))
     else:
         print_comparison(result, seed)
-    if certificate:
-        result.solution.write_certificate(certificate)
-        note(f"Wrote {printable(certificate)}.")
-    if plot:
-        save_plot(result.solution.plot, plot)
 
 
 def _read(problem: str, files: list[str], flags: dict[str, int | None]) -> "InstalledProblem[Any]":

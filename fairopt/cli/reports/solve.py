@@ -111,7 +111,7 @@ def _standings(result: Comparison) -> str:
     if len(standings) > _AGENTS_SHOWN:
         standings = sorted(standings, key=loss, reverse=True)[:_OUTCOMES_SHOWN]
         summary += f" These {len(standings)} fare worst; --json lists all."
-    rows = [[noun, "baseline", limit, "expected", "change"]]
+    rows = [[noun, "baseline", limit, "expected", "difference"]]
     for standing in standings:
         numbers = (text.number(_shown(result, cost or 0)) for cost in standing[1:])
         change = text.change(_shown(result, loss(standing))) if standing.baseline else ""
