@@ -16,6 +16,7 @@ from fairopt.readers.values.dates import is_date, is_time_of_day
 
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
 _MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
+_NO_NAME = {"{...}", "[...]", "true", "false"}
 _NO_CONSTRAINT = {"", "-1", "[]"}
 
 
@@ -108,6 +109,8 @@ def _evident_sizes(table: Table, columns: list[int], label: str) -> Sequence[int
         return table.size_columns
     own = {i: table.headings[i] for i in columns if i < table.width - table.nested}
     nested = {i: table.headings[i].rpartition(".")[2] for i in columns if i not in own}
+    if "max" in map(headings.spelling, own.values()):  # Then min is no unit.
+        own = {i: heading for i, heading in own.items() if headings.spelling(heading) != "min"}
     found = [i for i, heading in own.items() if Role.SIZE in headings.roles(heading)]
     found = found or _with_numbers(table, own, Role.LIKELY_SIZE)
     if not found and (span := _span(table, own)):
@@ -173,10 +176,11 @@ def _name_column(table: Table, sizes: Sequence[int]) -> int | None:
     ranks = {
         i: rank for i in columns if (rank := headings.name_rank(table.headings[i])) is not None
     }
+    statuses = having(Role.STATUS, table.headings)
     for column in chain(
         [] if table.name_column is None else [table.name_column],
         sorted(ranks, key=ranks.__getitem__),
-        (column for column in columns if _is_text(table, column)),
+        (column for column in columns if column not in statuses and _is_text(table, column)),
         (column for column in columns[:1] if column == 0 and _has_index_of_ids(table)),
     ):
         if (
@@ -203,9 +207,7 @@ def _has_numbers(table: Table, column: int) -> bool:
 
 def _is_text(table: Table, column: int) -> bool:
     return any(
-        not (
-            is_missing(cell) or is_numeric(cell) or _DATE.match(cell) or cell in ("{...}", "[...]")
-        )
+        not (is_missing(cell) or is_numeric(cell) or _DATE.match(cell) or cell in _NO_NAME)
         for cell in table.sample[column]
     )
 

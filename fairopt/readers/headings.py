@@ -43,7 +43,7 @@ _STEMS = {
         priorite prioritat prioridad priorita)(time date at level)?""",
     Role.START: f"{_PHASE}(start(ed ing)? begin){_MOMENT}",
     Role.END: f"{_PHASE}(end(ed)? finish(ed)? stop(ped)? complet(ed? ion)){_MOMENT}",
-    Role.STATUS: "status state conclusion result outcome",
+    Role.STATUS: "status (final)?state conclusion result outcome",
     Role.CONSTRAINT: f"""dep(s ends? endency endencies)(on)? needs requires after blockedby
         prerequisites? parents? pred(s? ecessors?) preced(ences? enze ingjob)
         (deadline due release arrival){_MOMENT}""",

@@ -21,7 +21,8 @@ class Report:
         self._first: dict[tuple[str, str], str] = {}
 
     def note(self, sentence: str) -> None:
-        self.notes.append(f"{self.label}: {sentence}")
+        if (note := f"{self.label}: {sentence}") not in self.notes:
+            self.notes.append(note)
 
     def skip(self, what: str, place: int) -> None:
         """Count a row that is no job. `what` has `{s}` where its plural takes an s."""

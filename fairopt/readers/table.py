@@ -145,12 +145,12 @@ class Table:
         ]
         return replace(self, packed=packed, places=self.places[is_kept])
 
-    def last_runs(self, key: Sequence[str], report: Report, others: str = EARLIER_RUN) -> Self:
+    def last_runs(self, key: Sequence[str], report: Report) -> Self:
         """Only the last of the rows that have the same cells under the headings in `key`."""
         jobs = list(zip(*(self.cells(self.headings.index(name)) for name in key), strict=True))
         last = {job: row for row, job in enumerate(jobs)}
         earlier = (row for row, job in enumerate(jobs) if last[job] != row)
-        return self.skipping(dict.fromkeys(earlier, others), report)
+        return self.skipping(dict.fromkeys(earlier, EARLIER_RUN), report)
 
 
 def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:

@@ -14,6 +14,8 @@ _UNFINISHED = re.compile(
     f"|on_hold|not_?run.*|not_?started|skip(ped)?|cancell?ed|aborted|broken|{_RUNNING.pattern}",
     re.IGNORECASE,
 )
+_NOT_DONE = re.compile(f"failed|failure|rejected|{_UNFINISHED.pattern}", re.IGNORECASE)
+_ZERO = re.compile("[0:.]+")
 _GO_ZERO_TIME = "0001-01-01"
 """What programs in Go, such as gh, print for a time that is not set."""
 _PLAIN = f"0123456789.:{BETWEEN_CELLS}".encode()
@@ -32,6 +34,7 @@ def without_unfinished(table: Table, sizes: Sequence[int], report: Report) -> Ta
     reasons: dict[int, str] = {}
     if (statuses or "building" in header) and Role.SIZE in roles(table.headings[size]):
         reasons |= _still_running(table, header, statuses)
+        reasons |= _never_started(table, header, size, statuses)
     if statuses or table.packed[size].encode().translate(None, _PLAIN):
         reasons |= _without_size(table, size, statuses)
     return table.skipping(reasons, report)
@@ -54,6 +57,22 @@ def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> 
         has_started = (row for row in running if not _is_no_time(table, starts[row]))
         rows.update(row for row in has_started if _is_no_time(table, ends[row]))
     return dict.fromkeys(rows, "running job{s}")
+
+
+def _never_started(
+    table: Table, header: Sequence[str], size: int, statuses: list[int]
+) -> dict[int, str]:
+    """A log gives such a job no start, and for its size nothing or 0."""
+    pair = span(header)
+    if not pair or not (rows := _rows_with(table, statuses, _NOT_DONE)):
+        return {}
+    starts, sizes = table.cells(pair[0]), table.cells(size)
+    return {
+        row: "job{s} that never started"
+        for row in rows
+        if _is_no_time(table, starts[row])
+        and (is_missing(sizes[row]) or _ZERO.fullmatch(sizes[row]))
+    }
 
 
 def _without_span(table: Table, pair: Sequence[int], statuses: list[int]) -> dict[int, str]:

@@ -120,3 +120,33 @@ def test_a_benchmark_by_snakemake_counts_with_its_wall_time(read, separator):
     text = f"{header}14.5 0:00:14 487.06 58.1 0 align\n{header}8 0:00:08 NA NA 1 sort\n"
     jobs = read(text.replace(" ", separator))
     assert (jobs.names, list(jobs), jobs.unit) == (["align", "sort"], [14.5, 8], "s")
+
+
+def test_a_job_with_no_start_and_no_time_never_started(read):
+    rows = [
+        "0,10,10,done",
+        ",,0,PENDING",
+        ",,,REJECTED",
+        ",7,,failed",
+        ",,5,pending",
+        "3,3,0,failed",
+    ]
+    jobs = read("\n".join(["start,end,run_time,final_state", *rows]))
+    assert list(jobs) == [10, 5, 0]
+    assert "skipped 3 jobs that never started" in jobs.notes[-1]
+
+
+def test_min_beside_max_is_not_minutes(read, refusal):
+    assert "--size" in refusal("command,mean,min,max\na,2,1,3\nb,5,4,6\n")
+    assert read("task,min,people\na,2,1\nb,5,4\n").unit == "min"
+
+
+def test_flags_and_statuses_are_no_names(read):
+    builds = '[{"building": true, "duration": 0}, {"building": false, "duration": 7}]'
+    assert read(builds).names is None
+    assert read("result,duration\nSUCCESS,1\nFAILURE,2\n").names is None
+
+
+def test_a_note_on_several_columns_is_given_once(read):
+    notes = read("start;end\n1,5;4,5\n2;9,25\n").notes
+    assert sum("decimal mark" in note for note in notes) == 1
