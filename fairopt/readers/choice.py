@@ -45,6 +45,7 @@ def choose_columns(table: Table, options: Options, report: Report) -> Chosen:
         names = "" if name is None else f", names from column {table.title(name)}"
         source = " less column ".join(map(table.title, reversed(sizes)))
         is_guess = not evident and table.width > (1 if table.has_header else 2)
+        is_guess = is_guess or _may_be_bytes(table, sizes[0])
         guess = " (a guess: check it, or choose one with --size)" * is_guess
         report.note(f"sizes from column {source}{guess}{names}.")
     for column in having(Role.CONSTRAINT, table.headings):
@@ -119,6 +120,14 @@ def _evident_sizes(table: Table, columns: list[int], label: str) -> Sequence[int
     if len(found) > 1:
         raise _several(table, found, label)
     return found or _span(table, nested)
+
+
+def _may_be_bytes(table: Table, column: int) -> bool:
+    """Beside a column such as "time", one headed "size" may well be a file's."""
+    if headings.spelling(table.headings[column]) != "size":
+        return False
+    others = {i: heading for i, heading in enumerate(table.headings) if i != column}
+    return bool(_with_numbers(table, others, Role.LIKELY_SIZE))
 
 
 def _with_numbers(table: Table, keys: dict[int, str], role: Role) -> list[int]:

@@ -4,6 +4,8 @@ import random
 
 import pytest
 
+import fairopt
+
 QUEUE = {
     "comma": "name,size\nbuild,30\ntest,5\nship,12\n",
     "semicolon": "name;size\nbuild;30\ntest;5\nship;12\n",
@@ -313,3 +315,10 @@ def test_a_row_that_may_be_shifted_is_refused_and_any_other_misfit_is_noted(read
     assert "line 3: 4 cells" in refusal("name,size,note\na,2,\nb,1,5,\n")
     assert "1 long row (line 3)" in read("name,size,note\na,2,\nb,1,x,\n").notes[-1]
     assert "1 short row" in read("name,size,note\na,2,x\nb,1\n").notes[-1]
+
+
+@pytest.mark.parametrize(("other", "guessed"), [("time", True), ("cores", False)])
+def test_a_size_beside_a_time_is_called_a_guess(tmp_path, other, guessed):
+    (tmp_path / "jobs.csv").write_text(f"file,size,{other}\na,100,3\nb,250,1\n")
+    jobs = fairopt.read_jobs(tmp_path / "jobs.csv")
+    assert (jobs.sizes, "a guess" in jobs.notes[0]) == ((100, 250), guessed)
