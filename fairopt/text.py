@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
 from functools import cache
+from typing import TYPE_CHECKING
 
 from fairopt.errors import printable
 from fairopt.exact import Rational
-from fairopt.scheduling.jobs import Jobs
+
+if TYPE_CHECKING:
+    from fairopt.scheduling.jobs import Jobs
 
 WIDTH = 80
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
@@ -103,7 +106,7 @@ def aligner(
     return lambda rows: "\n".join(template.format(*row).rstrip() for row in rows)
 
 
-def schedule_list(jobs: Jobs, heading: str, rows: Sequence[tuple[str, list[list[int]]]]) -> str:
+def schedule_list(jobs: "Jobs", heading: str, rows: Sequence[tuple[str, list[list[int]]]]) -> str:
     """Schedules, one to a line, each after its entry in a column called `heading`."""
     width = max(len(heading), *(len(first) for first, _ in rows))
     several = len(rows[0][1]) > 1

@@ -6,7 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from fairopt.cli.app import app
+from fairopt.cli.app import app_with
+
+APP = app_with()
 
 # The same examples on every run, and no test is timed.
 settings.register_profile(
@@ -35,7 +37,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def invoke(line, status=0):
-        result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+        result = CliRunner().invoke(APP, shlex.split(line), catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result
 

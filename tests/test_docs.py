@@ -7,9 +7,10 @@ import pytest
 from typer.testing import CliRunner
 
 import fairopt
-from fairopt.cli.app import app
+from fairopt.cli.app import app_with
 from tests.reference import ROOT
 
+app = app_with()
 PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PROBLEMS = [
     f"docs/problems/{n}.md" for n in ("assignment", "matching", "kidney", "flow", "routing")

@@ -101,8 +101,8 @@ def test_a_checker_needs_only_the_standard_library(part):
 
 def test_a_closed_form_answer_loads_no_slow_library():
     code = (
-        "import sys; from fairopt.cli.app import app\n"
-        "app('certify --sizes 1,2,3 --method closed-form'.split(), standalone_mode=False)\n"
+        "import sys; from fairopt.cli.app import app_with\n"
+        "app_with()('certify --sizes 1,2,3 --method closed-form'.split(), standalone_mode=False)\n"
         "slow = {'pulp', 'highspy', 'networkx', 'matplotlib', 'pandas', 'dask', 'openpyxl'}\n"
         "sys.exit(str(slow & set(sys.modules)) if slow & set(sys.modules) else 0)"
     )
