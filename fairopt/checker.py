@@ -51,9 +51,7 @@ class MechanismClaim(NamedTuple):
     eps_lower_bound: Fraction
 
 
-class Claim(NamedTuple):
-    """What a certificate proves. `cost` and `lower_bound` enclose the optimum."""
-
+class ClaimTuple(NamedTuple):
     verdict: str
     jobs: int
     machines: int
@@ -62,6 +60,14 @@ class Claim(NamedTuple):
     cost: Fraction
     lower_bound: Fraction
     mechanism: MechanismClaim
+
+
+class Claim(ClaimTuple):
+    """What a certificate proves. `cost` and `lower_bound` enclose the optimum.
+
+    Callers may unpack the tuple, so anything more is an attribute outside it.
+    """
+
     weighted: bool = False
     custom_schedules: int | None = None
     """How many schedules the lottery of a `custom` mechanism lists."""
@@ -98,7 +104,7 @@ def check_document(document: Any, length: int) -> Claim:
     require(claim["verdict"] == verdict, f'claim.verdict is not "{verdict}", as the proof gives')
 
     name = proof.stated["name"]
-    return Claim(
+    proved = Claim(
         verdict,
         len(problem.jobs.sizes),
         problem.machines,
@@ -107,9 +113,11 @@ def check_document(document: Any, length: int) -> Claim:
         lottery.cost,
         bound,
         MechanismClaim(name, proof.stated.get("k"), *mechanism),
-        problem.jobs.weights is not None,
-        len(proof.stated["lottery"]["schedules"]) if name == "custom" else None,
     )
+    proved.weighted = problem.jobs.weights is not None
+    if name == "custom":
+        proved.custom_schedules = len(proof.stated["lottery"]["schedules"])
+    return proved
 
 
 class Assessment(NamedTuple):
@@ -1283,8 +1291,9 @@ def main(arguments: list[str]) -> int:
         print(f"Rejected: {error}.")
         return 1
     print(f"Verified: {claim.verdict}.")
-    for prefix, part in (("", claim), ("mechanism.", claim.mechanism)):
-        for key, value in part._asdict().items():
+    facts = claim._asdict() | vars(claim)
+    for prefix, part in (("", facts), ("mechanism.", claim.mechanism._asdict())):
+        for key, value in part.items():
             if key not in ("verdict", "mechanism") and value is not None:
                 print(f"  {prefix}{key}: {about(value) if isinstance(value, Fraction) else value}")
     return 0

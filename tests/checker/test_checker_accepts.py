@@ -145,10 +145,12 @@ def test_the_claim_says_what_was_verified(check):
     mechanism = {"name": "custom", "lottery": schedules(("1/4", [0, 1]), ("3/4", [1, 0]))}
     # The jobs end at 5/2 and 9/4, against baselines of 2 and 5/2.
     cost, eps = Fraction(29, 4), Fraction(1, 4)
-    assert check(build([1, 2], 1, weights=[2, 1], mechanism=mechanism)) == (
+    claim = check(build([1, 2], 1, weights=[2, 1], mechanism=mechanism))
+    assert claim == (
         *("suboptimal", 2, 1, 1, "independent", Fraction(13, 2), 5),
-        *(("custom", None, cost, cost, eps, eps), True, 2),
+        ("custom", None, cost, cost, eps, eps),
     )
+    assert (claim.weighted, claim.custom_schedules) == (True, 2)
 
 
 def test_the_greatest_number_of_machines_is_allowed(check):

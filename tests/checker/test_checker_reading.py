@@ -220,6 +220,14 @@ def test_the_checker_imports_only_the_standard_library():
     assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names
 
 
+def test_a_claim_unpacks_into_the_eight_fields_that_callers_rely_on():
+    claim = checker.check_document(json.loads(GOOD), len(GOOD))
+    verdict, jobs, machines, eps, baseline, cost, lower_bound, mechanism = claim
+    assert (verdict, jobs, machines, baseline) == ("undecided", 3, 1, "independent")
+    assert (eps, cost, lower_bound, mechanism.k) == (Fraction(1, 8), 12, Fraction(335, 32), 1)
+    assert (claim.weighted, claim.custom_schedules) == (False, None)
+
+
 def test_the_status_and_the_words_tell_the_outcome(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("good").write_text(GOOD)
