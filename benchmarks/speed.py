@@ -6,6 +6,7 @@ are read from the folder FAIROPT_DATA.
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 # Run as a script, Python would look for imports beside this file and not in the checkout.
@@ -21,7 +22,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "checking": checking.report,
     "rotas": rotas.report,
     "logs": logs.report,
-    "widths": widths.report,
+    "widths": partial(widths.report, full=True),
     "problems": problems.report,
 }
 
