@@ -1,6 +1,7 @@
 from . import problems as problems
 from .checker import CertificateError as CertificateError
 from .errors import InputError as InputError
+from .jobs import Jobs as Jobs
 from .linear_checker import LinearClaim as LinearClaim
 from .lp.linear.outcome import LinearOutcome as LinearOutcome
 from .lp.linear.problem import LinearProblem as LinearProblem
@@ -9,20 +10,19 @@ from .lp.problem import Problem as Problem
 from .lp.problem import Solution as Solution
 from .lp.solve import solve as solve
 from .readers.reader import read_jobs as read_jobs
-from .rotas.rota import Rota as Rota
-from .rotas.rota import rota as rota
-from .scheduling.draws import Draw as Draw
-from .scheduling.jobs import Jobs as Jobs
-from .scheduling.schedule import schedule as schedule
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
 from .verify.check import check as check
+from .verify.draws import Draw as Draw
 from .verify.frontier import Frontier as Frontier
 from .verify.frontier import frontier as frontier
 from .verify.problem_frontier import ProblemFrontier as ProblemFrontier
 from .verify.problems import ProblemCertification as ProblemCertification
 from .verify.refute import refute as refute
 from .verify.results import Certification as Certification
+from .verify.rota import Rota as Rota
+from .verify.rota import rota as rota
+from .verify.schedule import schedule as schedule
 
 __version__: str

@@ -11,7 +11,7 @@ from fairopt.errors import printable
 from fairopt.exact import Rational
 
 if TYPE_CHECKING:
-    from fairopt.scheduling.jobs import Jobs
+    from fairopt.jobs import Jobs
 
 WIDTH = 80
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING

@@ -18,8 +18,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fairopt.branching.blame import described, shown_line
 from fairopt.errors import InputError, printable, quoted
+from fairopt.rules.blame import described, shown_line
 
 MechanismOption = Annotated[
     str | None,

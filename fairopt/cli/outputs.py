@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from fairopt.cli.terminal import note
 from fairopt.errors import InputError, printable, quoted
 from fairopt.files import atomic_path
+from fairopt.jobs import Jobs
 from fairopt.plots.figures import NEEDS_MATPLOTLIB, has_matplotlib, save_picture
-from fairopt.scheduling.jobs import Jobs
 from fairopt.tables.timetable import Timetable
 
 if TYPE_CHECKING:

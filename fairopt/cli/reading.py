@@ -10,9 +10,9 @@ import typer
 
 from fairopt.cli.terminal import note, reading_progress
 from fairopt.errors import InputError
+from fairopt.jobs import Jobs
 from fairopt.readers.formats import FORMATS
 from fairopt.readers.reader import parse_sizes, read_jobs
-from fairopt.scheduling.jobs import Jobs
 
 
 def _flag(name: str, metavar: str, help: str) -> Any:

@@ -122,7 +122,7 @@ def lottery_of(
 ) -> list[tuple[Fraction, Outcome]]:
     """The lottery of a function `rule(problem, rng)`, or of (probability, outcome) pairs."""
     if callable(mechanism):
-        from fairopt.branching import Rule
+        from fairopt.rules import Rule
 
         rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where), _SAMPLE)
         followed = rule.follow(deadline=deadline or Deadline())

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from fairopt.files import atomic_path
-from fairopt.scheduling.jobs import Jobs
+from fairopt.jobs import Jobs
 from fairopt.text import shortened
 
 if TYPE_CHECKING:

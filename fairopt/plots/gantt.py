@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairopt import text
+from fairopt.jobs import Jobs
 from fairopt.plots.figures import BLUE, RED, SKY, drawing_on, legend_below, name_rows, thousands
 from fairopt.plots.lanes import MAX_LABELLED, draw_lanes
-from fairopt.scheduling.jobs import Jobs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fairopt.rotas.rota import Rota
-    from fairopt.scheduling.draws import Draw
+    from fairopt.verify.draws import Draw
+    from fairopt.verify.rota import Rota
 
 _WIDTH = 8.0
 

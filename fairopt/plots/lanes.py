@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairopt import text
+from fairopt.jobs import Jobs
 from fairopt.plots.figures import BLUE, RASTER_FROM, job_labels, thousands
-from fairopt.scheduling.jobs import Jobs
 from fairopt.scheduling.times import Times
 
 if TYPE_CHECKING:

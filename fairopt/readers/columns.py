@@ -7,6 +7,7 @@ from typing import Any
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational
+from fairopt.jobs import Weights
 from fairopt.quantities import is_numeric, parse_value
 from fairopt.readers.choice import find_column
 from fairopt.readers.report import Report
@@ -14,7 +15,6 @@ from fairopt.readers.table import Table, cell_bytes
 from fairopt.readers.values.dates import is_date, read_dates
 from fairopt.readers.values.marks import decimal_mark
 from fairopt.readers.values.numbers import lowest_terms, read_numbers
-from fairopt.scheduling.jobs import Weights
 
 
 @dataclass(frozen=True, repr=False)

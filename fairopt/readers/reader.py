@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+from fairopt.jobs import Jobs
 from fairopt.readers.choice import Chosen, choose_columns, unit_beside
 from fairopt.readers.columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.formats import read_table
@@ -15,7 +16,6 @@ from fairopt.readers.totals import without_totals
 from fairopt.readers.unfinished import without_unfinished
 from fairopt.readers.values.numbers import Numbers, lowest_terms, read_numbers
 from fairopt.readers.values.spans import read_spans
-from fairopt.scheduling.jobs import Jobs
 
 
 def read_jobs(

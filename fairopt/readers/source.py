@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, TypeAlias
 
 from fairopt.errors import InputError, printable
-from fairopt.scheduling.jobs import MAX_JOBS
+from fairopt.jobs import MAX_JOBS
 
 MAX_BYTES = 2**30
 MAX_LINES = MAX_JOBS + 10_000

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import MAX_JOBS
 from fairopt.readers.report import Report
 from fairopt.readers.source import SAMPLE_ROWS
-from fairopt.scheduling.jobs import MAX_JOBS
 
 MAX_COLUMNS = 10_000
 BATCH_ROWS = 500

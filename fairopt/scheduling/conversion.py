@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import LARGEST, Rational, rational
+from fairopt.jobs import MAX_JOBS, Integers, Jobs, Weights, integers, scaled
 from fairopt.quantities import SECONDS, evident_mark, is_duration, parse_value
-from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, integers, scaled
 
 JobsLike: TypeAlias = Jobs | Mapping[Any, Any] | Iterable[Any]
 WeightsLike: TypeAlias = str | Mapping[Any, Any] | Iterable[Any] | None

@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import largest, products, spread
-from fairopt.scheduling.jobs import Integers
 
 Floats: TypeAlias = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairopt.scheduling.jobs import Integers, integers
+from fairopt.jobs import Integers, integers
 
 
 def largest(values: Integers) -> int:

@@ -14,6 +14,7 @@ import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational, one_of, over_common_denominator, whole_number
+from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import lazily
 from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
@@ -26,7 +27,6 @@ from fairopt.scheduling.exact_sums import (
     sum_of,
     wide_enough,
 )
-from fairopt.scheduling.jobs import Integers, Jobs
 from fairopt.scheduling.times import Times
 
 MAX_MACHINES = 100_000

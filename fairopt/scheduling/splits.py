@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import PrefixSums, dot, running, sum_of
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 
 
 class Split(NamedTuple):

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from fairopt.exact import Rational
+from fairopt.jobs import Integers, integers
 from fairopt.scheduling.exact_ratios import Floats, quotients
 from fairopt.scheduling.exact_sums import dot, largest, products, spread, wide_enough
-from fairopt.scheduling.jobs import Integers, integers
 
 
 @dataclass(frozen=True, eq=False)

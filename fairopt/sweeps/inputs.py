@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, TypeAlias
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import Jobs
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
-from fairopt.scheduling.jobs import Jobs
 
 File: TypeAlias = str | os.PathLike[str]
 Inputs: TypeAlias = File | JobsLike | Iterable[File | JobsLike] | Mapping[Any, File | JobsLike]

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, whole_number
+from fairopt.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
-from fairopt.scheduling.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.optimum.methods import choose_method
 from fairopt.sweeps.mechanisms import DEFAULT, Packed
 from fairopt.verify.certify import certify

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairopt.jobs import Integers, Jobs
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers, Jobs
 from fairopt.scheduling.times import Times
 from fairopt.tables.frames import frame
 from fairopt.tables.timetable import Runs, Timetable

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import CHUNK
-from fairopt.scheduling.draws import placement
-from fairopt.scheduling.jobs import Integers, Jobs
+from fairopt.verify.draws import placement
 
 _ADDED = ("round", "machine", "start", "finish")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")

@@ -9,11 +9,11 @@ import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.exact import json_fields
+from fairopt.jobs import Integers
 from fairopt.lazy import CHUNK, lazily, plain_json
 from fairopt.lp.problem import Problem, Progress, is_problem
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.optimum.methods import (
     Method,
     choose_method,

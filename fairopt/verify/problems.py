@@ -8,7 +8,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
-from fairopt.branching import LEAST_SECONDS
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import json_fields, parse_eps, rounded_text
@@ -16,6 +15,7 @@ from fairopt.lp.bound import expected_costs
 from fairopt.lp.columns import baseline_of, cap, column_of, lottery_of
 from fairopt.lp.problem import Grounds, Problem, Progress, Reporter, Solution
 from fairopt.lp.solve import by_name, solver_of, unconstrained
+from fairopt.rules import LEAST_SECONDS
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,19 +9,19 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fairopt.branching import OutOfTime, TooManyBranches
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, one_of, parse_eps, whole_number
+from fairopt.rules import OutOfTime, TooManyBranches
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import DEFAULT_EPS, Mechanism
 from fairopt.scheduling.mechanisms.custom import BoundlessDelay, Function, Listed
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.scheduling.mechanisms.written import count_jobs, shown
-from fairopt.scheduling.schedule import seed_text
 from fairopt.verify.cases import Case, judge
 from fairopt.verify.results import Certification, certification_of
+from fairopt.verify.schedule import seed_text
 from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, Search, Sizes, Trial
 
 Claim: TypeAlias = str | Callable[[Certification], bool]

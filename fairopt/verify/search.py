@@ -8,8 +8,8 @@ from itertools import combinations_with_replacement, count, islice, permutations
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from fairopt.branching import OutOfTime
 from fairopt.deadline import Deadline
+from fairopt.rules import OutOfTime
 from fairopt.verify.climbing import Climb
 
 Sizes: TypeAlias = tuple[int, ...]

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fairopt.rotas.counts import exhaustion
+from fairopt.scheduling.rotas.counts import exhaustion
 
 MANY = ",".join(str(size * size) for size in range(1, 41))
 

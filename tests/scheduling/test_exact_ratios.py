@@ -4,8 +4,8 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fairopt.jobs import integers
 from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
-from fairopt.scheduling.jobs import integers
 
 # Neighbours of one large number have ratios that floats cannot tell apart.
 NUMBERS = st.sampled_from([0, 2**30, 2**53 - 2, 2**62, 10**30, 10**900]).map(

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fairopt
+from fairopt.jobs import Jobs
 from fairopt.scheduling.exact_sums import PrefixSums, dot
-from fairopt.scheduling.jobs import Jobs
 
 BITS = [1, 20, 26, 27, 28, 30, 31, 32, 52, 54, 55, 56, 61, 62, 63]
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fairopt
+from fairopt.jobs import Jobs
 from fairopt.scheduling.conversion import as_jobs, weighted
-from fairopt.scheduling.jobs import Jobs
 
 KINDS = "int8 uint8 int16 int32 uint32 int64 uint64 float16 float32 float64 longdouble object"
 

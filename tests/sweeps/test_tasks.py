@@ -1,7 +1,7 @@
 import numpy as np
 
+from fairopt.jobs import Jobs
 from fairopt.scheduling.conversion import as_jobs
-from fairopt.scheduling.jobs import Jobs
 from fairopt.sweeps.tasks import Grid, Settings
 
 

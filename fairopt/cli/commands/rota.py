@@ -16,7 +16,7 @@ from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.rota import print_rota
 from fairopt.cli.terminal import note, print_json, progress_bar
 from fairopt.errors import printable
-from fairopt.rotas.rota import PROOF_SECONDS, SEARCH_SECONDS, rota
+from fairopt.verify.rota import PROOF_SECONDS, SEARCH_SECONDS, rota
 
 
 @with_reading_flags

@@ -13,8 +13,8 @@ from fairopt.cli.reports.schedule import print_draw, print_names, replay_advice
 from fairopt.cli.seeds import Seed, SeedHex, given_seed
 from fairopt.cli.terminal import note, print_json, search_progress
 from fairopt.errors import InputError
-from fairopt.scheduling.draws import lazy_json
-from fairopt.scheduling.schedule import schedule
+from fairopt.verify.draws import lazy_json
+from fairopt.verify.schedule import schedule
 
 
 @with_reading_flags

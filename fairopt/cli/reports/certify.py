@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from fairopt import text
 from fairopt.cli.terminal import print_report
-from fairopt.scheduling.jobs import Jobs
+from fairopt.jobs import Jobs
 from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS, NARROWING_SECONDS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent

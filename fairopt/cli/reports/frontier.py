@@ -2,7 +2,7 @@
 
 from fairopt import text
 from fairopt.cli.terminal import print_report
-from fairopt.scheduling.jobs import Jobs
+from fairopt.jobs import Jobs
 from fairopt.verify.frontier import Frontier
 
 _ROWS = 12

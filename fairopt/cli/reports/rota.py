@@ -4,10 +4,10 @@ from itertools import groupby
 
 from fairopt import text
 from fairopt.cli.terminal import print_report
-from fairopt.rotas.rota import Rota
+from fairopt.jobs import Jobs
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Jobs
 from fairopt.scheduling.optimum.problem import count_schedules
+from fairopt.verify.rota import Rota
 
 
 def print_rota(result: Rota, jobs: Jobs) -> None:

@@ -9,9 +9,9 @@ from fairopt import text
 from fairopt.cli.seeds import seed_flag
 from fairopt.cli.terminal import note
 from fairopt.errors import printable, quoted
+from fairopt.jobs import Jobs
 from fairopt.lazy import CHUNK, chunks
-from fairopt.scheduling.draws import Draw
-from fairopt.scheduling.jobs import Jobs
+from fairopt.verify.draws import Draw
 
 _HEADINGS = ["machine", "start", "finish", "expected", "random", "difference", "job"]
 

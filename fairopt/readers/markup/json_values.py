@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import MAX_JOBS
 from fairopt.readers.report import Report
 from fairopt.readers.source import (
     BLOCK_LENGTH,
@@ -22,7 +23,6 @@ from fairopt.readers.source import (
 )
 from fairopt.readers.table import too_many_jobs
 from fairopt.readers.text.rows import check_length
-from fairopt.scheduling.jobs import MAX_JOBS
 
 MAX_DOCUMENT_LENGTH = MAX_LINE_LENGTH
 

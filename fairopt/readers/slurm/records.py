@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import MAX_JOBS
 from fairopt.readers.choice import find_column
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.table import EARLIER_RUN, Row, Table, too_many_jobs
-from fairopt.scheduling.jobs import MAX_JOBS
 
 STEP = re.compile(r"\d+(?:[_+]\d+)?\.")
 STEP_NAMES = ("batch", "extern", "interactive")

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import MAX_DIGITS, Rational
+from fairopt.jobs import Integers, common_denominator, integers
 from fairopt.quantities import is_duration, is_short_clock, parse_value
 from fairopt.readers import headings
 from fairopt.readers.report import Report
 from fairopt.readers.source import pieces
 from fairopt.readers.table import BETWEEN_CELLS, Table, cell_bytes
 from fairopt.readers.values.marks import decimal_mark
-from fairopt.scheduling.jobs import Integers, common_denominator, integers
 
 _INT64_DIGITS = 18
 

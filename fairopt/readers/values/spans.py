@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import integers
 from fairopt.readers.report import Report
 from fairopt.readers.table import Table
 from fairopt.readers.values.dates import is_date, is_time_of_day, read_dates
 from fairopt.readers.values.numbers import Numbers, read_numbers
-from fairopt.scheduling.jobs import integers
 
 _MICROSECOND = timedelta(microseconds=1)
 _ANY_DAY = "2000-01-01 "

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 from fairopt.errors import InputError
 from fairopt.exact import exact_text
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.sequencing import Entries
 from fairopt.scheduling.times import Times
 

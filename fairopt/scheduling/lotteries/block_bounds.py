@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, wide_enough
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.block_grid import Grid, TooManySteps, picks
 from fairopt.scheduling.times import Times
 

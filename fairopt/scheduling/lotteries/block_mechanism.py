@@ -15,8 +15,8 @@ from itertools import accumulate, product
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
 from fairopt.scheduling.lotteries.block_bounds import Bracket
 from fairopt.scheduling.lotteries.block_grid import picks

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.exact_sums import running, wide_enough
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Drawn, Lottery
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fairopt.exact import over_common_denominator
+from fairopt.jobs import Integers, integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.jobs import Integers, integers
 from fairopt.scheduling.lotteries.base import Drawn, Grouped, Lottery, Step, listed_json
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times

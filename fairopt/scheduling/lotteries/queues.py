@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fairopt.exact import exact_text, over_common_denominator
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.exact_sums import products, running, sum_of
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.lotteries.rotation import Rotation
 from fairopt.scheduling.sequencing import Entries, list_schedule, merged

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import permutations
 
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times

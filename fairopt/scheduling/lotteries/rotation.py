@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import dot, largest, running, wide_enough
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.times import Times
 
 

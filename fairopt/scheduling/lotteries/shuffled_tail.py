@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.exact_sums import running, wide_enough
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.splits import split_after

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from fairopt.branching import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
-from fairopt.branching.blame import title
-from fairopt.branching.choices import Misuse
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.randomness import Randomness
+from fairopt.rules import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
+from fairopt.rules.blame import title
+from fairopt.rules.choices import Misuse
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
 from fairopt.scheduling.lotteries.mixture import Mixture

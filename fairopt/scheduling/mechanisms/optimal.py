@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from fairopt.deadline import Deadline
+from fairopt.jobs import Integers
 from fairopt.lp.problem import Progress
 from fairopt.randomness import Randomness
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
 from fairopt.scheduling.optimum.methods import Method, choose_method, find_optimum, quickly_narrowed

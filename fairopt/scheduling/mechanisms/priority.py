@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from fairopt.errors import InputError, quoted
+from fairopt.jobs import Integers
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Lottery, Step
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms.base import Label, Mechanism

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.blocks import MatchedBlocks
 from fairopt.scheduling.lotteries.shuffled_tail import ShuffledTail

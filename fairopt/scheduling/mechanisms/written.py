@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from fairopt.errors import InputError, printable
 from fairopt.exact import rational, rounded_text
-from fairopt.scheduling.jobs import MAX_JOBS
+from fairopt.jobs import MAX_JOBS
 
 Order: TypeAlias = tuple[int | tuple[int, ...], ...]
 """Jobs, and groups of two or more in increasing position."""

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairopt.jobs import Integers
 from fairopt.scheduling.exact_ratios import Floats, quotients
 from fairopt.scheduling.exact_sums import PrefixSums, dot, wide_enough
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.jobs import Integers
 from fairopt.scheduling.lotteries.blocks import cut_into_blocks
 from fairopt.scheduling.optimum.proof import ShortenedBound
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
-from fairopt.rotas.cycle import Cycle, Incumbent, Plan
+from fairopt.scheduling.rotas.cycle import Cycle, Incumbent, Plan
 from fairopt.scheduling.sequencing import Ranks
 
 Array: TypeAlias = NDArray[np.int64]

@@ -9,9 +9,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from fairopt.branching.blame import described, raised_at, takes_two, title
-from fairopt.branching.choices import Choose, Misuse
-from fairopt.branching.paths import (
+from fairopt.deadline import Deadline
+from fairopt.errors import InputError, printable
+from fairopt.randomness import Randomness
+from fairopt.rules.blame import described, raised_at, takes_two, title
+from fairopt.rules.choices import Choose, Misuse
+from fairopt.rules.paths import (
     MAX_CHOICES,
     UNREPEATABLE,
     Crowded,
@@ -21,11 +24,8 @@ from fairopt.branching.paths import (
     Probe,
     Replay,
 )
-from fairopt.branching.rng import METHODS, Rng
-from fairopt.branching.watch import OWN_RANDOMNESS, Generators, Watch, contents
-from fairopt.deadline import Deadline
-from fairopt.errors import InputError, printable
-from fairopt.randomness import Randomness
+from fairopt.rules.rng import METHODS, Rng
+from fairopt.rules.watch import OWN_RANDOMNESS, Generators, Watch, contents
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, MutableSequence, Sequence, Set
 from itertools import accumulate, pairwise
 from typing import Any, NoReturn, TypeVar
 
-from fairopt.branching.choices import Choose, Misuse, exact
-from fairopt.branching.uniform import Point, Points, Uniform
+from fairopt.rules.choices import Choose, Misuse, exact
+from fairopt.rules.uniform import Point, Points, Uniform
 
 Item = TypeVar("Item")
 

@@ -8,12 +8,12 @@ import pytest
 
 from fairopt.deadline import Deadline
 from fairopt.lp.program import MixedProgram, Row
-from fairopt.rotas.counts import exhaustion
-from fairopt.rotas.counts.branching import Answer, branch
-from fairopt.rotas.counts.finding import Finding
-from fairopt.rotas.counts.lattice import Lattice
-from fairopt.rotas.counts.search import CountSearch
-from fairopt.rotas.counts.tallies import Outcomes
+from fairopt.scheduling.rotas.counts import exhaustion
+from fairopt.scheduling.rotas.counts.branching import Answer, branch
+from fairopt.scheduling.rotas.counts.finding import Finding
+from fairopt.scheduling.rotas.counts.lattice import Lattice
+from fairopt.scheduling.rotas.counts.search import CountSearch
+from fairopt.scheduling.rotas.counts.tallies import Outcomes
 
 # Two rounds of these can tally (1, 1, 1) as halves, and in no whole way.
 EVEN = np.array([[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]], dtype=np.int8)
@@ -61,7 +61,7 @@ def test_tallies_that_only_fractions_reach_are_not_a_solution(mip_alone):
 def test_counts_that_the_solver_gets_wrong_are_dropped(mip_alone, monkeypatch):
     monkeypatch.setattr(Lattice, "point", lambda *_: np.array([2, 2, 0], dtype=object))
     monkeypatch.setattr(
-        "fairopt.rotas.counts.search.branch", lambda *_: Answer([0, 0, 0], final=True)
+        "fairopt.scheduling.rotas.counts.search.branch", lambda *_: Answer([0, 0, 0], final=True)
     )
     assert search(outcomes_of(EVEN, [[1, 0, 0], [0, 1, 0]]), [1, 5], 2) == Finding(None, None)
 

@@ -1,7 +1,7 @@
 from fractions import Fraction
 
-from fairopt.rotas.cycle import Cycle, Incumbent
 from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.rotas.cycle import Cycle, Incumbent
 
 FORWARDS, BACKWARDS = ((0, 1),), ((1, 0),)
 

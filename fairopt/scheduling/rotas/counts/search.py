@@ -22,11 +22,11 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.exact import over_common_denominator
 from fairopt.lp.program import MixedProgram, Row
-from fairopt.rotas.counts.branching import MAX_VARIABLES, branch
-from fairopt.rotas.counts.exhaustion import Exhaustion, TooMany
-from fairopt.rotas.counts.finding import Finding
-from fairopt.rotas.counts.lattice import Integers, Lattice
-from fairopt.rotas.counts.tallies import Outcomes
+from fairopt.scheduling.rotas.counts.branching import MAX_VARIABLES, branch
+from fairopt.scheduling.rotas.counts.exhaustion import Exhaustion, TooMany
+from fairopt.scheduling.rotas.counts.finding import Finding
+from fairopt.scheduling.rotas.counts.lattice import Integers, Lattice
+from fairopt.scheduling.rotas.counts.tallies import Outcomes
 
 RESOLUTION = 10**6
 """The largest coefficient at which the solver is believed to tell one unit from none."""

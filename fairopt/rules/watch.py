@@ -11,8 +11,8 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
-from fairopt.branching.blame import is_library
-from fairopt.branching.choices import Misuse
+from fairopt.rules.blame import is_library
+from fairopt.rules.choices import Misuse
 
 OWN_RANDOMNESS = (
     "uses randomness of its own, whose odds cannot be known. Make every random choice with rng"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
-from fairopt.rotas.counts.lattice import Integers
+from fairopt.scheduling.rotas.counts.lattice import Integers
 
 MAX_ROUNDS = 12
 MAX_WORK = 30_000_000

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairopt import InputError, certify, rota
-from fairopt.rotas import rota as planning
-from fairopt.rotas.counts import exhaustion
-from fairopt.rotas.walk import Walk
+from fairopt.scheduling.rotas import rota as planning
+from fairopt.scheduling.rotas.counts import exhaustion
+from fairopt.scheduling.rotas.walk import Walk
 from tests import brute
 from tests.reference import REFERENCE
 from tests.strategies import allowances, batches

@@ -9,9 +9,9 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from fairopt.branching import Rule
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
+from fairopt.rules import Rule
 
 
 def rule(function):

@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.rotas.cycle import Cycle, Incumbent, Plan
 from fairopt.scheduling.lotteries.base import Lottery
+from fairopt.scheduling.rotas.cycle import Cycle, Incumbent, Plan
 from fairopt.scheduling.sequencing import Entries, Ranks, list_schedule
 
 _SORTS_PER_JOB, _MOST_SORTS, _MOST_SORTED = 30, 1500, 1_000_000

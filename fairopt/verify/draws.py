@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fairopt.exact import json_fields
+from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import lazily, plain_json
 from fairopt.scheduling.exact_sums import largest, running, wide_enough
 from fairopt.scheduling.instance import Instance, inverse
-from fairopt.scheduling.jobs import Integers, Jobs
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.blocks import Matching, matching_graph
 from fairopt.scheduling.mechanisms.base import Label, Mechanism

@@ -11,12 +11,12 @@ from fairopt.exact import Number, parse_eps
 from fairopt.lp.problem import Progress
 from fairopt.randomness import Randomness
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
-from fairopt.scheduling.draws import Draw
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import DEFAULT_EPS
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
+from fairopt.verify.draws import Draw
 
 
 def schedule(

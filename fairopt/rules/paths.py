@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import starmap
 
-from fairopt.branching.choices import Misuse, Odds
 from fairopt.randomness import Randomness
+from fairopt.rules.choices import Misuse, Odds
 
 MAX_CHOICES = 1_000
 """On one branch, when all are followed."""

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.lp.program import Program
-from fairopt.rotas.counts.branching import MAX_VARIABLES, branch
-from fairopt.rotas.counts.lattice import Integers
+from fairopt.scheduling.rotas.counts.branching import MAX_VARIABLES, branch
+from fairopt.scheduling.rotas.counts.lattice import Integers
 
 _PEELINGS = 10
 

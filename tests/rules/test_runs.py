@@ -11,10 +11,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fairopt.branching import OutOfTime, Rule, TooManyBranches
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
+from fairopt.rules import OutOfTime, Rule, TooManyBranches
 
 GENERATOR = np.random.default_rng(0)
 

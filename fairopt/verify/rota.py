@@ -11,15 +11,15 @@ from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, json_fields, parse_eps, rounded_text, whole_number
 from fairopt.lp.problem import Progress
-from fairopt.rotas.counts.finding import Grounds
-from fairopt.rotas.cycle import Cycle, Incumbent
-from fairopt.rotas.start import first_plan
-from fairopt.rotas.walk import Walk
 from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
 from fairopt.scheduling.optimum.problem import all_schedules
 from fairopt.scheduling.optimum.proof import Proof
+from fairopt.scheduling.rotas.counts.finding import Grounds
+from fairopt.scheduling.rotas.cycle import Cycle, Incumbent
+from fairopt.scheduling.rotas.start import first_plan
+from fairopt.scheduling.rotas.walk import Walk
 from fairopt.scheduling.sequencing import canonical
 
 if TYPE_CHECKING:
@@ -181,7 +181,7 @@ def _search(
     if can_enumerate(instance):
         walk.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)
         if not best.settled and not deadline.passed:
-            from fairopt.rotas.proof import search_all
+            from fairopt.scheduling.rotas.proof import search_all
 
             # If no proof comes, the walk puts the time that is left to better use.
             sooner = Deadline.after(0.9 * deadline.remaining)

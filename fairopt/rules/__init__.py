@@ -1,6 +1,6 @@
 """A user's `function(argument, rng)` as a lottery: every branch followed, or one drawn."""
 
-from fairopt.branching.runs import (
+from fairopt.rules.runs import (
     LEAST_SECONDS,
     MAX_BRANCHES,
     MAX_DRAWN_CHOICES,

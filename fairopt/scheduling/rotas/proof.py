@@ -7,10 +7,10 @@ from itertools import combinations, permutations
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.rotas.counts.finding import Grounds
-from fairopt.rotas.counts.search import CountSearch
-from fairopt.rotas.counts.tallies import Outcomes
-from fairopt.rotas.cycle import Cycle, Incumbent
+from fairopt.scheduling.rotas.counts.finding import Grounds
+from fairopt.scheduling.rotas.counts.search import CountSearch
+from fairopt.scheduling.rotas.counts.tallies import Outcomes
+from fairopt.scheduling.rotas.cycle import Cycle, Incumbent
 from fairopt.scheduling.sequencing import Ranks
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
 
-from fairopt.branching.choices import Choose, Misuse, exact
 from fairopt.exact import Rational
+from fairopt.rules.choices import Choose, Misuse, exact
 
 _WAY_OUT = "Compare it with a number, as in rng.random() < p, or use rng.choices with weights"
 
