@@ -7,8 +7,6 @@ from .lp.linear.outcome import LinearOutcome as LinearOutcome
 from .lp.linear.problem import LinearProblem as LinearProblem
 from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
-from .lp.problem import Solution as Solution
-from .lp.solve import solve as solve
 from .readers.reader import read_jobs as read_jobs
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
@@ -24,5 +22,7 @@ from .verify.results import Certification as Certification
 from .verify.rota import Rota as Rota
 from .verify.rota import rota as rota
 from .verify.schedule import schedule as schedule
+from .verify.solve import Solution as Solution
+from .verify.solve import solve as solve
 
 __version__: str

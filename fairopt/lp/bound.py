@@ -12,7 +12,7 @@ from typing import Any
 
 from fairopt.exact import Rational, over_common_denominator
 from fairopt.lp.columns import Column, Shares
-from fairopt.lp.problem import Outcome, Solution
+from fairopt.lp.problem import FairOptimum, Outcome
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Bound:
 
     def solution(
         self, lottery: Shares[Outcome], caps: Sequence[Fraction], objective: Sequence[int]
-    ) -> Solution[Outcome]:
+    ) -> FairOptimum[Outcome]:
         """This bound with a fair lottery, which is empty if none is known."""
         likeliest_first = sorted(lottery, key=lambda entry: -entry[0])
-        return Solution(
+        return FairOptimum(
             total_cost(lottery, objective) if lottery else None,
             self.value,
             tuple((probability, column.outcome) for probability, column in likeliest_first),

@@ -8,7 +8,7 @@ from pathlib import Path
 from fairopt.exact import Rational
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column, column_of
-from fairopt.lp.problem import Infeasible, Outcome, Problem, Solution
+from fairopt.lp.problem import FairOptimum, Infeasible, Outcome, Problem
 from fairopt.lp.simplex import Basis, Simplex
 
 
@@ -18,7 +18,7 @@ def solve_over(
     caps: Sequence[Fraction],
     *,
     objective: Sequence[int] | None = None,
-) -> Solution[Outcome]:
+) -> FairOptimum[Outcome]:
     """The cheapest lottery over `outcomes` that meets the caps.
 
     `objective` gives each agent's weight in the cost, if they are not all 1.
@@ -37,7 +37,7 @@ def solve_each(
     list_of_caps: Sequence[Sequence[Fraction]],
     *,
     objective: Sequence[int] | None = None,
-) -> list[Solution[Outcome]]:
+) -> list[FairOptimum[Outcome]]:
     """`solve_over` under each of several caps, each warm-started from the last.
 
     The agents are few, so exact pivots take less time than loading a solver would.
@@ -66,7 +66,7 @@ def _sift(
     guess: Basis,
     caps: Sequence[Fraction],
     objective: Sequence[int],
-) -> tuple[Solution[Outcome], Basis]:
+) -> tuple[FairOptimum[Outcome], Basis]:
     """Pivot among the working columns, and add to them while pricing finds a better one."""
     simplex = Simplex(caps, working, guess, objective)
     while True:

@@ -13,7 +13,7 @@ from fairopt.lp.bound import expected_costs, total_cost
 from fairopt.lp.columns import Column, Shares, column_of, fair_lottery_of
 from fairopt.lp.master import Hint, Master
 from fairopt.lp.pricing import Floats, OraclePricing, Pricing
-from fairopt.lp.problem import Outcome, Problem, Progress, Reporter, Solution
+from fairopt.lp.problem import FairOptimum, Outcome, Problem, Progress, Reporter
 from fairopt.lp.simplex import Simplex
 from fairopt.lp.smoothing import Smoothing
 
@@ -59,7 +59,7 @@ class Search(Generic[Outcome]):
         rival: Shares[Outcome] = (),
         smooth: bool = False,
         enough: Deadline | None = None,
-    ) -> Solution[Outcome]:
+    ) -> FairOptimum[Outcome]:
         """Search from the outcomes in `start`, which need not mix into a fair lottery.
 
         The answer costs no more than `rival` or the problem's `fair_lottery`, if they are fair.

@@ -1,26 +1,20 @@
 """What a problem must offer, and what solving it gives back."""
 
-import numbers
 import os
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeAlias, TypeVar
 
-from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, over_common_denominator, rounded_text
-from fairopt.randomness import Randomness
+from fairopt.exact import Rational
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from typing_extensions import TypeIs
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 
 Grounds: TypeAlias = Literal["exact", "solver", "oracle"]
 """What a lower bound rests on: a proof that can be checked, HiGHS's floats, or a `best`."""
-
-_CAVEATS = {"exact": "", "solver": " by HiGHS's floats", "oracle": " if best() is exact"}
 
 
 class Problem(Protocol[Outcome]):
@@ -52,7 +46,7 @@ class Certificate(Protocol):
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Generic[Outcome]):
+class FairOptimum(Generic[Outcome]):
     """The cheapest fair lottery found, and a bound on what any fair lottery costs.
 
     With λ the `multipliers`, `lower_bound` is the Lagrangian bound: the least cost of one outcome
@@ -69,52 +63,13 @@ class Solution(Generic[Outcome]):
     caps: tuple[Fraction, ...] | dict[Any, Fraction] = ()
     grounds: Grounds = "oracle"
     problem: Any = field(default=None, compare=False)
-    _certificate: Certificate | None = field(default=None, compare=False)
+    certificate: Certificate | None = field(default=None, compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible", "unknown"]:
         if self.cost is None:
             return "unknown"
         return "optimal" if self.cost == self.lower_bound else "feasible"
-
-    def draw(self, seed: str | int) -> Outcome:
-        """One outcome of the lottery. The same seed gives the same one, as docs/draws.md says."""
-        if isinstance(seed, bool) or not isinstance(seed, str | numbers.Integral):
-            raise InputError(f"The seed must be text or a whole number, not {quoted(repr(seed))}.")
-        if not self.lottery:
-            raise InputError("There is no fair lottery to draw from. Give solve more time.")
-        odds, _ = over_common_denominator([probability for probability, _ in self.lottery])
-        try:
-            return self.lottery[Randomness(str(seed)).pick(odds)][1]
-        except UnicodeEncodeError:
-            raise InputError(f"The seed {quoted(str(seed))} is not valid Unicode text.") from None
-
-    def write_certificate(self, path: str | os.PathLike[str]) -> None:
-        """Save the model, the lottery and the proof of the bound, for `fairopt.check`."""
-        if self._certificate is None:
-            raise InputError(
-                "This bound rests on the problem's own best(), which a checker cannot verify. "
-                "For a certificate, state the problem as a fairopt.LinearProblem."
-            )
-        self._certificate.write(path)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Each agent's baseline, cap and expectation, on `ax` or on a figure of its own."""
-        from fairopt.plots.solution import plot_solution
-
-        return plot_solution(self, ax)
-
-    def __hash__(self) -> int:
-        return hash((self.cost, self.lower_bound, self.lottery, self.multipliers))
-
-    def __repr__(self) -> str:
-        bound = f"lower bound {rounded_text(self.lower_bound)}"
-        if self.cost is None:
-            return f"Solution(unknown: no fair lottery found yet, {bound})"
-        return (
-            f"Solution({self.status}{_CAVEATS[self.grounds]}: cost {rounded_text(self.cost)}, "
-            f"{bound}, lottery of {len(self.lottery):,})"
-        )
 
 
 @dataclass(frozen=True)

@@ -10,16 +10,16 @@ from fairopt.exact import Number
 from fairopt.lp.bound import Bound
 from fairopt.lp.columns import Shares, baseline_of, caps_of, column_of
 from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.problem import Outcome, Problem, Progress, Reporter, Solution
+from fairopt.lp.problem import FairOptimum, Outcome, Problem, Progress, Reporter
 
 
-def solve(
+def fair_optimum(
     problem: Problem[Outcome],
     eps: Number | Iterable[Number] | Mapping[Any, Number] = 0.1,
     *,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Solution[Outcome]:
+) -> FairOptimum[Outcome]:
     """The cheapest lottery under which no agent expects more than b + ε·|b|, b being its baseline.
 
     `eps` is one number, or one for each agent. At `time_limit` seconds the search stops with the
@@ -35,7 +35,7 @@ def solve(
 
 def unconstrained(
     problem: Problem[Outcome], *, time_limit: float | None = None
-) -> Solution[Outcome]:
+) -> FairOptimum[Outcome]:
     """The cheapest outcome of all, as a lottery of one, with no caps and no certificate."""
     return solver_of(problem).unconstrained(Deadline.after(time_limit))
 
@@ -58,10 +58,10 @@ class Solver(Protocol[Outcome]):
         deadline: Deadline,
         reporter: Reporter,
         rival: Shares[Outcome] = (),
-    ) -> Solution[Outcome]:
+    ) -> FairOptimum[Outcome]:
         """If the lottery `rival` is fair, the answer costs no more."""
 
-    def unconstrained(self, deadline: Deadline) -> Solution[Outcome]: ...
+    def unconstrained(self, deadline: Deadline) -> FairOptimum[Outcome]: ...
 
 
 def solver_of(problem: Problem[Outcome]) -> Solver[Any]:
@@ -84,7 +84,7 @@ class OracleSolver(Generic[Outcome]):
         deadline: Deadline,
         reporter: Reporter,
         rival: Shares[Outcome] = (),
-    ) -> Solution[Outcome]:
+    ) -> FairOptimum[Outcome]:
         from fairopt.lp.generation import Search
 
         search = Search(self._problem, caps, deadline, reporter)
@@ -92,7 +92,7 @@ class OracleSolver(Generic[Outcome]):
         self._played = [outcome for _, outcome in solution.lottery]
         return replace(solution, problem=self._problem)
 
-    def unconstrained(self, deadline: Deadline) -> Solution[Outcome]:
+    def unconstrained(self, deadline: Deadline) -> FairOptimum[Outcome]:
         agents = len(baseline_of(self._problem))
         best = column_of(self._problem, self._problem.best([Fraction(1)] * agents), agents)
         bound = Bound(best.weighted([1] * agents), (Fraction(0),) * agents)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.problem import Solution
+from fairopt.lp.problem import FairOptimum
 from fairopt.plots.figures import BLUE, RASTER_FROM, RED, drawing_on
 from fairopt.text import number, shortened
 
@@ -18,7 +18,7 @@ _NAMED = 30
 _GREY = "0.45"
 
 
-def plot_solution(solution: Solution[Any], ax: "Axes | None" = None) -> "Axes":
+def plot_solution(solution: FairOptimum[Any], ax: "Axes | None" = None) -> "Axes":
     """Utilities are drawn as gains, with the caps as floors."""
     if solution.cost is None:
         raise InputError("There is no fair lottery to plot. Give the search more time.")

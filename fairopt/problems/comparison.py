@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from fairopt.deadline import Deadline
 from fairopt.exact import Number, json_fields, parse_eps
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.problem import Progress, Solution
-from fairopt.lp.solve import solve, unconstrained
+from fairopt.lp.problem import FairOptimum, Progress
+from fairopt.lp.solve import unconstrained
 from fairopt.problems.baselines import SEED
 from fairopt.problems.installed import InstalledProblem
+from fairopt.verify.solve import Solution, solve
 
 _FAIR_SHARE_OF_TIME = 0.85
 
@@ -31,7 +32,7 @@ class Comparison:
     problem: InstalledProblem[Any]
     eps: Fraction
     solution: Solution[LinearOutcome]
-    unconstrained: Solution[LinearOutcome]
+    unconstrained: FairOptimum[LinearOutcome]
 
     @property
     def baseline_cost(self) -> Fraction:

@@ -13,9 +13,10 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import json_fields, parse_eps, rounded_text
 from fairopt.lp.bound import expected_costs
 from fairopt.lp.columns import baseline_of, cap, column_of, lottery_of
-from fairopt.lp.problem import Grounds, Problem, Progress, Reporter, Solution
+from fairopt.lp.problem import Grounds, Problem, Progress, Reporter
 from fairopt.lp.solve import by_name, solver_of, unconstrained
 from fairopt.rules import LEAST_SECONDS
+from fairopt.verify.solve import Solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +122,7 @@ def certify_problem(
 
     caps = [cap(cost, allowance) for cost in baseline]
     optimum = solver_of(problem).solve(caps, deadline, Reporter(progress), columns)
-    return ProblemCertification(allowance, sum(baseline, Fraction(0)), judged, optimum)
+    return ProblemCertification(allowance, sum(baseline, Fraction(0)), judged, Solution.of(optimum))
 
 
 def _judged(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fairopt
-from fairopt.lp.problem import Solution
+from fairopt import Solution
 from fairopt.problems import Assignment, comparison
 from tests.reference import ROOT
 

@@ -14,13 +14,13 @@ from fairopt.lp.linear.model import Form
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.tree import Node
-from fairopt.lp.problem import Solution
+from fairopt.lp.problem import FairOptimum
 
 
 @dataclass(frozen=True, repr=False)
 class LinearCertificate:
     problem: LinearProblem
-    solution: Solution[LinearOutcome]
+    solution: FairOptimum[LinearOutcome]
     cuts: Sequence[Cut]
     tree: Node
 

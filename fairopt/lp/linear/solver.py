@@ -28,7 +28,7 @@ from fairopt.lp.linear.pricing import TreeBound, TreePricing
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node, Unbounded
-from fairopt.lp.problem import Infeasible, Reporter, Solution
+from fairopt.lp.problem import FairOptimum, Infeasible, Reporter
 from fairopt.lp.solve import by_name
 
 _SPLITTING_SECONDS = 5.0
@@ -48,7 +48,7 @@ class LinearSolver:
         deadline: Deadline,
         reporter: Reporter,
         rival: Shares[LinearOutcome] = (),
-    ) -> Solution[LinearOutcome]:
+    ) -> FairOptimum[LinearOutcome]:
         with self._explaining_unbounded(deadline):
             point, bound = self._relax(caps, deadline.at_least(GRACE_SECONDS))
             reporter.round(None, bound.value)
@@ -79,7 +79,7 @@ class LinearSolver:
         assert search.best is not None
         return self._problem._outcome(search.best)
 
-    def unconstrained(self, deadline: Deadline) -> Solution[LinearOutcome]:
+    def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
         with self._explaining_unbounded(deadline):
             search = self._optimiser.minimise(self._ones, deadline, MAX_SIZE)
         best = search.best
@@ -147,8 +147,8 @@ class LinearSolver:
         return TreeBound(least, (Fraction(0),) * len(self._ones), tree)
 
     def _certified(
-        self, solution: Solution[LinearOutcome], bound: TreeBound
-    ) -> Solution[LinearOutcome]:
+        self, solution: FairOptimum[LinearOutcome], bound: TreeBound
+    ) -> FairOptimum[LinearOutcome]:
         problem, self._played = self._problem, [outcome for _, outcome in solution.lottery]
         return replace(
             solution,
@@ -156,7 +156,7 @@ class LinearSolver:
             caps=by_name(problem, list(solution.caps)),
             grounds="exact",
             problem=problem,
-            _certificate=LinearCertificate(problem, solution, tuple(self._pool.cuts), bound.tree),
+            certificate=LinearCertificate(problem, solution, tuple(self._pool.cuts), bound.tree),
         )
 
     @contextmanager

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias, get_args
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of
-from fairopt.lp.problem import Progress, Solution
+from fairopt.lp.problem import FairOptimum, Progress
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
@@ -200,7 +200,7 @@ def _narrowed(
     return Narrowing(instance, eps, known, work, progress).run()
 
 
-def _priced_exactly(instance: Instance, solution: Solution[Ranks]) -> DualBound:
+def _priced_exactly(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:
     rule: Literal["ratio", "subsets"] = "ratio" if instance.machines == 1 else "subsets"
     return DualBound(solution.lower_bound, rule, tuple(solution.multipliers))
 
