@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 
-from fairopt.verify.climbing import Climb
+from fairopt.verify.climbing import HillClimb
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ def search(
     random: Random,
 ) -> Worst:
     """`stages` are pairs (most jobs, trials)."""
-    climb, by_stage = Climb(score, eps, random), []
+    climb, by_stage = HillClimb(score, eps, random), []
     for most_jobs, trials in stages:
         climb.stage(most_jobs, trials)
         by_stage.append(climb.best_score)

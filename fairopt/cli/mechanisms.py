@@ -19,7 +19,7 @@ from typing import Annotated, Any
 import typer
 
 from fairopt.errors import InputError, printable, quoted
-from fairopt.rules.blame import described, shown_line
+from fairopt.rules.messages import described, shown_line
 
 MechanismOption = Annotated[
     str | None,
@@ -65,7 +65,7 @@ class FileFunction:
 
     def _module(self) -> ModuleType:
         module = ModuleType(f"fairopt_mechanism_{self.fingerprint[:16]}")
-        vars(module).update(__file__=self.path, print=_print_aside)
+        vars(module).update(__file__=self.path, print=_print_to_stderr)
         sys.modules[module.__name__] = module  # dataclasses look a class's module up here.
         # Messages quote these lines. With no date, the entry is never checked against a file.
         linecache.cache[self.path] = (0, None, self.source.split("\n"), self.path)
@@ -93,8 +93,8 @@ class FileFunction:
         return f"FileFunction({self.label})"
 
 
-def _print_aside(*values: object, file: Any = None, **options: Any) -> None:
-    """What a mechanism prints must not land in the middle of a report or of JSON."""
+def _print_to_stderr(*values: object, file: Any = None, **options: Any) -> None:
+    """The mechanism's `print`. It writes to stderr, to stay out of a report or of JSON."""
     print(*values, file=file or sys.stderr, **options)
 
 

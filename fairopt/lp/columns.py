@@ -9,8 +9,9 @@ from typing import Any, Generic, TypeAlias
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, over_common_denominator, parse_eps, rational, rounded_text
+from fairopt.exact import Rational, over_common_denominator, parse_eps
 from fairopt.lp.problem import Outcome, Problem
+from fairopt.rules.listed import read_lottery
 
 _SAMPLE = (
     "A sample of its outcomes is a lottery too: draw n with a seeded random.Random, and list them "
@@ -105,7 +106,7 @@ def fair_lottery_of(problem: Problem[Outcome], agents: int) -> Shares[Outcome]:
     entries = problem.fair_lottery() if hasattr(problem, "fair_lottery") else None
     if entries is None:
         return []
-    listed = listed_lottery(entries, method_name(problem, "fair_lottery"))
+    listed = read_lottery(entries, lambda outcome: outcome, method_name(problem, "fair_lottery"))
     return [
         (share, column_of(problem, outcome, agents, "fair_lottery")) for share, outcome in listed
     ]
@@ -122,44 +123,17 @@ def lottery_of(
 ) -> list[tuple[Fraction, Outcome]]:
     """The lottery of a function `rule(problem, rng)`, or of (probability, outcome) pairs."""
     if callable(mechanism):
-        from fairopt.rules import Rule
+        from fairopt.rules.runs import Rule
 
         rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where), _SAMPLE)
         followed = rule.follow(deadline=deadline or Deadline())
         return [(share, outcome) for outcome, share in followed.items()]
     shares: dict[Outcome, Fraction] = {}
-    for place, (share, given) in enumerate(listed_lottery(mechanism, where)):
-        outcome = checked(problem, given, f"{where}: entry {place}")
+    for share, outcome in read_lottery(
+        mechanism, lambda given: checked(problem, given, "it"), where
+    ):
         shares[outcome] = shares.get(outcome, 0) + share
     return [(share, outcome) for outcome, share in shares.items()]
-
-
-def listed_lottery(entries: object, where: str) -> list[tuple[Fraction, Any]]:
-    """A user's (probability, outcome) pairs, checked, less those that are never played."""
-    if not isinstance(entries, Iterable) or isinstance(entries, str | Mapping):
-        raise InputError(
-            f"{where} must be a list of (probability, outcome) pairs, not {quoted(repr(entries))}."
-        )
-    lottery = []
-    for place, entry in enumerate(entries):
-        if not isinstance(entry, tuple | list) or len(entry) != 2:
-            raise InputError(
-                f"{where}: entry {place}, {quoted(repr(entry))}, is not (probability, outcome)."
-            )
-        try:
-            probability = entry[0] if type(entry[0]) is Fraction else rational(entry[0])
-        except InputError as error:
-            raise InputError(f"{where}: in entry {place}, the probability {error}.") from None
-        if probability < 0:
-            raise InputError(f"{where}: in entry {place}, the probability is negative.")
-        if probability:
-            lottery.append((Fraction(*map(int, probability.as_integer_ratio())), entry[1]))
-    if (total := sum(probability for probability, _ in lottery)) != 1:
-        raise InputError(
-            f"{where}: the probabilities sum to {rounded_text(total)}, not exactly 1. "
-            "Write a third as Fraction(1, 3)."
-        )
-    return lottery
 
 
 def method_name(problem: object, method: str) -> str:

@@ -1,4 +1,4 @@
-"""What every method of `rng` comes down to: one of several options, at exact odds."""
+"""Every method of `rng` is built on one step: taking one of several options, at exact odds."""
 
 import numbers
 from collections.abc import Callable, Sequence
@@ -10,16 +10,24 @@ from fairopt.errors import quoted
 from fairopt.exact import Rational
 
 Odds: TypeAlias = int | Sequence[tuple[int, int]]
-"""So many equally likely options, or each one's weight as (numerator, denominator).
+"""A number of equally likely options, or each one's weight as (numerator, denominator).
 
-Weights such as 1/size are kept apart, since for many jobs their common denominator is enormous.
+Weights get no common denominator: with 1/size for each of many jobs, it would be enormous.
 """
 Choose: TypeAlias = Callable[[Odds], int]
-"""Takes one option, by its index. There are two or more, and no weight is 0."""
+"""Returns the index of the option taken. There are two or more, and no weight is 0."""
 
 
 class Misuse(BaseException):
     """The function did what cannot be followed. Its own `except Exception` must not hide that."""
+
+
+class TooManyChoices(BaseException):
+    """Ends a run that may otherwise never end."""
+
+
+class TreeTooLarge(BaseException):
+    """Ends a run as soon as it shows that there are too many branches."""
 
 
 def exact(value: object) -> Rational:

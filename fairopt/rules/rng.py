@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NoReturn, TypeVar
 
 from fairopt.rules.choices import Choose, Misuse, exact
-from fairopt.rules.uniform import Point, Points, Uniform
+from fairopt.rules.uniform import Uniform, UniformValue, UniformValues
 
 Item = TypeVar("Item")
 
@@ -29,7 +29,7 @@ class Rng:
 
     def __init__(self, choose: Choose) -> None:
         self._choose = choose
-        self._points: Points | None = None
+        self._points: UniformValues | None = None
 
     def shuffle(self, x: MutableSequence[Any]) -> None:
         for place in range(len(x) - 1, 0, -1):
@@ -91,8 +91,8 @@ class Rng:
         return self.randrange(a, b + 1)
 
     def random(self) -> Uniform:
-        self._points = self._points or Points(self._choose)
-        return Uniform(self._points, Point())
+        self._points = self._points or UniformValues(self._choose)
+        return Uniform(self._points, UniformValue())
 
     def uniform(self, a: object, b: object) -> object:
         return self.random() * (exact(b) - exact(a)) + exact(a)
@@ -111,7 +111,7 @@ class Rng:
 
 
 def _whole(value: object) -> int:
-    """Sizes are fractions, so a whole one must serve as a number of tickets."""
+    """Accepts a whole Fraction too, so that `rng.randrange(size)` works."""
     whole, rest = divmod(exact(value), 1)
     if rest:
         raise ValueError(f"{value} is not a whole number")

@@ -12,20 +12,11 @@ from typing import Any, Generic, TypeVar
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.randomness import Randomness
-from fairopt.rules.blame import described, raised_at, takes_two, title
-from fairopt.rules.choices import Choose, Misuse
-from fairopt.rules.paths import (
-    MAX_CHOICES,
-    UNREPEATABLE,
-    Crowded,
-    Drawn,
-    Endless,
-    Path,
-    Probe,
-    Replay,
-)
+from fairopt.rules.branches import MAX_CHOICES, UNREPEATABLE, ChoicePath, DrawnPath, Probe, Replay
+from fairopt.rules.choices import Choose, Misuse, TooManyChoices, TreeTooLarge
+from fairopt.rules.messages import described, raised_at, takes_two, title
+from fairopt.rules.purity import OWN_RANDOMNESS, CallWatch, Generators, contents
 from fairopt.rules.rng import METHODS, Rng
-from fairopt.rules.watch import OWN_RANDOMNESS, Generators, Watch, contents
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 
@@ -35,10 +26,10 @@ LEAST_SECONDS = 2.0
 """What `certify` allows for following branches, however short its time limit."""
 
 _WATCHED_EVENTS = 20_000
-_LONGEST = 10_000_001
+_MAX_ITEMS = 10_000_001
 _PROBES = 24
 _PROBE_SECONDS = 0.1
-_SURE = 2**48
+_PROBE_MARGIN = 2**48
 """Probes wrongly refuse a function with a chance of about one in this."""
 _NEVER = Deadline()
 
@@ -70,7 +61,7 @@ class Rule(Generic[Outcome]):
         self._function, self._argument, self._read, self._advice = function, argument, read, advice
         self._generators = Generators(function)
         self._events, self._repeats = vigilance * _WATCHED_EVENTS, vigilance * _PROBES
-        self._watch = Watch(function, self._events)
+        self._watch = CallWatch(function, self._events)
 
     def follow(
         self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
@@ -81,7 +72,7 @@ class Rule(Generic[Outcome]):
             probed = self._probe(limit)
             for path in self._paths(limit, deadline):
                 branch = outcome, probability = self._walk(path)
-                if probed.get(path.key(), branch) != branch:
+                if probed.get(path.taken(), branch) != branch:
                     raise self._error(UNREPEATABLE)
                 known = lottery.get(outcome)
                 lottery[outcome] = probability if known is None else known + probability
@@ -89,19 +80,19 @@ class Rule(Generic[Outcome]):
 
     def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
         """One outcome, however many branches there are. The function runs twice, as a check."""
-        drawn = Drawn(randomness, limit)
+        drawn = DrawnPath(randomness, limit)
         try:
             with self._guarded(lambda: iter([Replay(drawn.taken)])):
                 outcome = self._run(drawn.choose)
                 if self._run(Replay(drawn.taken).choose) != outcome:
                     raise self._error(UNREPEATABLE)
-        except Endless as error:
+        except TooManyChoices as error:
             cause = f"has not ended after {limit:,} random choices"
             raise self._error(cause, raised_at(error)) from None
         return outcome
 
-    def _paths(self, limit: int, deadline: Deadline) -> Iterator[Path]:
-        path = Path()
+    def _paths(self, limit: int, deadline: Deadline) -> Iterator[ChoicePath]:
+        path = ChoicePath()
         for followed in range(1, limit + 1):
             yield path
             if not path.advance():
@@ -116,34 +107,34 @@ class Rule(Generic[Outcome]):
     def _probe(self, limit: int) -> dict[tuple[int, ...], tuple[Outcome, Fraction]]:
         """Some branches at random: to refuse a huge tree at once, and to compare with later."""
         probed: dict[tuple[int, ...], tuple[Outcome, Fraction]] = {}
-        randomness, started, crowded = Randomness(""), time.process_time(), True
+        randomness, started, too_large = Randomness(""), time.process_time(), True
         for probes in range(1, _PROBES + 1):
-            probe = Probe(randomness, limit, _SURE)
+            probe = Probe(randomness, limit, _PROBE_MARGIN)
             try:
                 branch = self._walk(probe)
-            except Crowded as error:
+            except TreeTooLarge as error:
                 raise self._too_many(limit, raised_at(error)) from None
-            if probed.setdefault(probe.key(), branch) != branch:
+            if probed.setdefault(probe.taken(), branch) != branch:
                 raise self._error(UNREPEATABLE)
-            crowded &= probe.estimate > limit * _SURE ** (1 / _PROBES)
+            too_large &= probe.estimate > limit * _PROBE_MARGIN ** (1 / _PROBES)
             enough = probes >= self._repeats or time.process_time() - started > _PROBE_SECONDS
-            if enough and not crowded:
+            if enough and not too_large:
                 break
-        if crowded:
+        if too_large:
             raise self._too_many(limit)
         return probed
 
-    def _walk(self, path: Path) -> tuple[Outcome, Fraction]:
+    def _walk(self, path: ChoicePath) -> tuple[Outcome, Fraction]:
         try:
             outcome = self._run(path.choose)
-        except Endless as error:
+        except TooManyChoices as error:
             raise TooManyBranches(
                 f"{self._name} makes over {MAX_CHOICES:,} random choices on one branch, so its "
                 "branches may have no end. In place of trying until a choice fits, choose among "
                 f"those that fit. {self._advice}".rstrip()
                 + raised_at(error)
             ) from None
-        if path.depth != len(path.steps):
+        if path.depth != len(path.choices):
             raise self._error(UNREPEATABLE)
         return outcome, path.probability()
 
@@ -153,7 +144,7 @@ class Rule(Generic[Outcome]):
             with self._watch.watching() if self._watch.events > 0 else nullcontext():
                 returned = self._function(self._argument, Rng(choose))
                 if isinstance(returned, Iterator):  # Its code is the user's, and has yet to run.
-                    returned = list(islice(returned, _LONGEST))
+                    returned = list(islice(returned, _MAX_ITEMS))
             reading = True
             return self._read(returned)
         except Misuse as error:
@@ -164,7 +155,7 @@ class Rule(Generic[Outcome]):
             raise self._raised(error) from error
 
     @contextmanager
-    def _guarded(self, paths: Callable[[], Iterator[Path | Replay]]) -> Iterator[None]:
+    def _guarded(self, paths: Callable[[], Iterator[ChoicePath | Replay]]) -> Iterator[None]:
         """Refuse a function that changes its argument, or moves a generator, within the block."""
         generators, before = self._generators, contents(self._argument)
         python, numpy = generators.python_states(), generators.numpy_states()
@@ -182,7 +173,7 @@ class Rule(Generic[Outcome]):
                 if self._moves_numpy(path) and self._moves_numpy(again):
                     raise self._error(OWN_RANDOMNESS)
 
-    def _moves_numpy(self, path: Path | Replay) -> bool:
+    def _moves_numpy(self, path: ChoicePath | Replay) -> bool:
         before = self._generators.numpy_states()
         self._run(path.choose)
         return before != self._generators.numpy_states()

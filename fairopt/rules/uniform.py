@@ -12,23 +12,23 @@ _WAY_OUT = "Compare it with a number, as in rng.random() < p, or use rng.choices
 
 
 @dataclass(eq=False)
-class Point:
+class UniformValue:
     """What is known of one value: it is uniform from `low` to `high`, or it has a `place`."""
 
     low: Rational = 0
     high: Rational = 1
     place: Fraction | None = None
-    """Sorts as the value does among those that have been compared with each other."""
+    """A stand-in that has the value's rank among the values compared with each other."""
 
 
-class Points:
-    """The values of one run."""
+class UniformValues:
+    """The values that `rng.random()` has given in one run."""
 
     def __init__(self, choose: Choose) -> None:
         self._choose = choose
         self._places = [Fraction(0), Fraction(1)]
 
-    def is_below(self, point: Point, bound: Rational) -> bool:
+    def is_below(self, point: UniformValue, bound: Rational) -> bool:
         if not point.low < bound < point.high:
             return bound >= point.high
         if point.place is not None:
@@ -40,7 +40,7 @@ class Points:
         point.low = bound
         return False
 
-    def place(self, point: Point) -> Fraction:
+    def place(self, point: UniformValue) -> Fraction:
         """A further uniform value is as likely to fall in any gap between the others."""
         if point.place is None:
             if (point.low, point.high) != (0, 1):
@@ -65,7 +65,7 @@ class Uniform:
     __array_ufunc__ = None  # numpy's numbers then leave the operators to this class.
 
     def __init__(
-        self, points: Points, point: Point, scale: Rational = 1, shift: Rational = 0
+        self, points: UniformValues, point: UniformValue, scale: Rational = 1, shift: Rational = 0
     ) -> None:
         self._points, self._point, self._scale, self._shift = points, point, scale, shift
 

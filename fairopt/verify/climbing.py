@@ -19,7 +19,7 @@ _UNIT = 100
 _LARGEST = 10**12
 
 
-class Climb:
+class HillClimb:
     """`best` is the batch with the highest score so far, as sizes in increasing order."""
 
     def __init__(

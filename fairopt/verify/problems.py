@@ -15,7 +15,7 @@ from fairopt.lp.bound import expected_costs
 from fairopt.lp.columns import baseline_of, cap, column_of, lottery_of
 from fairopt.lp.problem import Grounds, Problem, Progress, Reporter
 from fairopt.lp.solve import by_name, solver_of, unconstrained
-from fairopt.rules import LEAST_SECONDS
+from fairopt.rules.runs import LEAST_SECONDS
 from fairopt.verify.solve import Solution
 
 

@@ -12,17 +12,18 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, one_of, parse_eps, whole_number
-from fairopt.rules import OutOfTime, TooManyBranches
+from fairopt.rules.messages import shown
+from fairopt.rules.runs import OutOfTime, TooManyBranches
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import DEFAULT_EPS, Mechanism
-from fairopt.scheduling.mechanisms.custom import BoundlessDelay, Function, Listed
+from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism, RuleMechanism
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
-from fairopt.scheduling.mechanisms.written import count_jobs, shown
+from fairopt.scheduling.mechanisms.user_schedules import count_jobs
 from fairopt.verify.cases import Case, judge
 from fairopt.verify.results import Certification, certification_of
 from fairopt.verify.schedule import seed_text
-from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, Search, Sizes, Trial
+from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, CounterexampleSearch, Sizes, Trial
 
 Claim: TypeAlias = str | Callable[[Certification], bool]
 
@@ -70,14 +71,16 @@ def refute(
     if claim == "fair" and allowance is None:
         raise InputError("Every mechanism is fair at its own fairness. Give eps.")
     jobs = range(1, whole_number("max_jobs", max_jobs, 1, MAX_JOBS) + 1)
-    if isinstance(chosen, Listed):
+    if isinstance(chosen, ListedMechanism):
         jobs = range(listed := count_jobs(chosen.entries), listed + 1)
     Instance.of([1], machines, baseline)  # Bad settings are no fault of the first batch.
     deadline, random = Deadline.after(time_limit), Random(seed_text(seed))
 
     test = _Test(chosen, claim, allowance, machines, baseline, progress)
     order_matters = not chosen.shuffles_ties
-    search = Search(test, jobs, allowance or DEFAULT_EPS, random, order_matters=order_matters)
+    search = CounterexampleSearch(
+        test, jobs, allowance or DEFAULT_EPS, random, order_matters=order_matters
+    )
     search.find(deadline)
     search.shrink(Deadline.after(max(deadline.remaining, _SHRINKING_SHARE * (time_limit or 0))))
     if search.simplest is None:
@@ -115,7 +118,7 @@ class _Test:
             # A rule that cannot be followed on the very smallest batches has no end.
             small = len(sizes) <= EVERY_ORDER and set(sizes) <= set(SMALL_SIZES[:-1])
             endless = small and isinstance(error, TooManyBranches)
-            if endless or not isinstance(error, TooManyBranches | BoundlessDelay):
+            if endless or not isinstance(error, TooManyBranches | InfinitelyUnfair):
                 listed = ", ".join(map(str, sizes[:20])) + ", ..." * (len(sizes) > 20)
                 hint = _DEGENERATE if error.__cause__ and (0 in sizes or len(sizes) == 1) else ""
                 raise InputError(f"On sizes {listed}: {error}{hint}") from error.__cause__
@@ -132,7 +135,7 @@ class _Test:
 
     def _settle(self, sizes: Sizes, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
         instance, mechanism = Instance.of(sizes, self.machines, self.baseline), self.mechanism
-        if isinstance(mechanism, Function):
+        if isinstance(mechanism, RuleMechanism):
             mechanism = mechanism.in_search(deadline)
         if self.claim == "fair":
             assert self.eps is not None

@@ -9,8 +9,8 @@ from random import Random
 from typing import NamedTuple, TypeAlias
 
 from fairopt.deadline import Deadline
-from fairopt.rules import OutOfTime
-from fairopt.verify.climbing import Climb
+from fairopt.rules.runs import OutOfTime
+from fairopt.verify.climbing import HillClimb
 
 Sizes: TypeAlias = tuple[int, ...]
 
@@ -34,7 +34,7 @@ class _Simpler(Exception):
     """A batch has failed, and is the simplest so far."""
 
 
-class Search:
+class CounterexampleSearch:
     """The batches tried depend on the seed alone. Only where the search stops depends on time."""
 
     def __init__(
@@ -112,7 +112,7 @@ class Search:
             scores = self._try(tuple(sizes))
             return scores[turn % len(scores)]
 
-        climb = Climb(score, self._eps, self._random, start)
+        climb = HillClimb(score, self._eps, self._random, start)
         for most_jobs in stages:
             climb.stage(most_jobs, _EACH_ROUND * (1 + turn // 3))
 

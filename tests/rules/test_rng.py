@@ -11,7 +11,7 @@ import pytest
 
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
-from fairopt.rules import Rule
+from fairopt.rules.runs import Rule
 
 
 def rule(function):

@@ -14,7 +14,7 @@ import pytest
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
-from fairopt.rules import OutOfTime, Rule, TooManyBranches
+from fairopt.rules.runs import OutOfTime, Rule, TooManyBranches
 
 GENERATOR = np.random.default_rng(0)
 

@@ -153,10 +153,13 @@ def test_harm_to_an_agent_whose_baseline_is_zero_is_fair_at_no_eps():
         ({}, "no built-in mechanisms"),
         ({"mechanism": "pareto"}, "no built-in mechanisms"),
         ({"mechanism": serial_dictatorship, "machines": 2}, "machines is for jobs"),
-        ({"mechanism": [(0.5, {})]}, "sum to 0.5"),
-        ({"mechanism": [(2, {}), (-1, {})]}, "entry 1, the probability is negative"),
-        ({"mechanism": [{}]}, r"not \(probability, outcome\)"),
-        ({"mechanism": [(1, {"x_0_0": 1})]}, "entry 0 gave no outcome .* breaks the constraint"),
+        ({"mechanism": [(0.5, {f"x_{i}_{i}": 1 for i in range(3)})]}, "sum to 0.5"),
+        ({"mechanism": [(2, {}), (-1, {})]}, "entry 0: the probability 2 is not from 0 to 1"),
+        ({"mechanism": [{}]}, 'needs the keys "probability" and "outcome"'),
+        (
+            {"mechanism": [(1, {"x_0_0": 1})]},
+            "entry 0: it gave no outcome .* breaks the constraint",
+        ),
         ({"mechanism": lambda problem, rng: {"y": 1}}, 'no variable named "y"'),
     ],
 )

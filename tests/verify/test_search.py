@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from fairopt.deadline import Deadline
-from fairopt.verify.search import Search, Trial
+from fairopt.verify.search import CounterexampleSearch, Trial
 
 
 def simplest(fails, score=sum, jobs=range(1, 7), seed=0):
@@ -14,7 +14,7 @@ def simplest(fails, score=sum, jobs=range(1, 7), seed=0):
         tried.append(sizes)
         return Trial(not fails(sizes), [Fraction(score(sizes))])
 
-    search = Search(test, jobs, Fraction(1, 10), Random(seed), order_matters=True)
+    search = CounterexampleSearch(test, jobs, Fraction(1, 10), Random(seed), order_matters=True)
     search.find(Deadline())
     search.shrink(Deadline())
     return search.simplest, tried

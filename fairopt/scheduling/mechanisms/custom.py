@@ -8,19 +8,24 @@ from typing import Any, NoReturn
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.randomness import Randomness
-from fairopt.rules import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
-from fairopt.rules.blame import title
 from fairopt.rules.choices import Misuse
+from fairopt.rules.messages import shown, title
+from fairopt.rules.runs import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
-from fairopt.scheduling.mechanisms.written import Fault, Written, read_lottery, read_schedule, shown
+from fairopt.scheduling.mechanisms.user_schedules import (
+    BadSchedule,
+    UserSchedule,
+    read_schedule,
+    read_schedules,
+)
 from fairopt.scheduling.sequencing import Entries
 from fairopt.scheduling.times import Times
 
 MAX_PLACEMENTS = 10_000_000
-"""Branches times jobs."""
+"""The limit on branches times jobs."""
 
 _USE_SETS = (
     "A set in an order, as in [first, set(rest)], stands for a random order at any size, and "
@@ -33,7 +38,7 @@ def _refuse_change(*_: object, **__: object) -> NoReturn:
     raise Misuse("changes its input. Work on a copy, such as list(instance.sizes)")
 
 
-class _Numbers(tuple[Fraction, ...]):
+class _ReadOnlyNumbers(tuple[Fraction, ...]):
     """A tuple that says why it cannot be changed."""
 
     __setitem__ = __delitem__ = sort = reverse = _refuse_change
@@ -52,7 +57,10 @@ class RuleInstance:
 
     def __init__(self, instance: Instance, eps: Fraction | None) -> None:
         jobs = instance.jobs
-        sizes, weights = _Numbers(jobs.sizes), _Numbers(jobs.weights or [Fraction(1)] * len(jobs))
+        sizes, weights = (
+            _ReadOnlyNumbers(jobs.sizes),
+            _ReadOnlyNumbers(jobs.weights or [Fraction(1)] * len(jobs)),
+        )
         vars(self).update(sizes=sizes, weights=weights, machines=instance.machines, eps=eps)
 
     def __repr__(self) -> str:
@@ -60,16 +68,16 @@ class RuleInstance:
         return f"Instance(sizes {sizes}; machines={self.machines}, eps={self.eps})"
 
 
-class BoundlessDelay(InputError):
+class InfinitelyUnfair(InputError):
     """A job whose baseline is 0 has to wait, so own fairness is infinite."""
 
 
-class _Custom(Mixture):
-    """Its groups keep the order of the jobs' positions, which is where a draw starts from."""
+class _UserLottery(Mixture):
+    """Each group lists its jobs by position, not by rank. Stored seeds rely on that."""
 
     def assess(self) -> Assessment:
         if (rank := self.boundlessly_delayed()) is not None:
-            raise BoundlessDelay(
+            raise InfinitelyUnfair(
                 f"The mechanism is unfair at every ε: job {self.instance.job_at(rank)} has size 0 "
                 "and waits, but under the balanced baseline it has a machine to itself. "
                 "Own fairness is then infinite, so there is no result to give."
@@ -77,23 +85,25 @@ class _Custom(Mixture):
         return super().assess()
 
 
-def _in_ranks(instance: Instance, entries: Iterable[tuple[Fraction, Written]]) -> _Custom:
+def _in_ranks(instance: Instance, entries: Iterable[tuple[Fraction, UserSchedule]]) -> _UserLottery:
     rank = instance.ranks.tolist().__getitem__
 
-    def ranked(schedule: Written) -> Grouped:
+    def ranked(schedule: UserSchedule) -> Grouped:
         return [
             [rank(step) if isinstance(step, int) else tuple(map(rank, step)) for step in order]
             for order in schedule
         ]
 
-    return _Custom(instance, [(probability, ranked(schedule)) for probability, schedule in entries])
+    return _UserLottery(
+        instance, [(probability, ranked(schedule)) for probability, schedule in entries]
+    )
 
 
 @dataclass(frozen=True)
-class _Run(Lottery):
+class _DrawnByRule(Lottery):
     """Drawn by running the function once, whether or not all its branches could be followed."""
 
-    rule: Rule[Written]
+    rule: Rule[UserSchedule]
     followed: Lottery | None
 
     def draw(self, randomness: Randomness) -> Drawn:
@@ -112,7 +122,7 @@ class _Run(Lottery):
         return None if self.followed is None else self.followed.expand()
 
 
-class Listed(Mechanism):
+class ListedMechanism(Mechanism):
     label = Label("custom", "your lottery")
     default_eps = None
     shuffles_ties = False
@@ -122,14 +132,14 @@ class Listed(Mechanism):
         self.entries = list(entries)
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        entries = read_lottery(self.entries, len(instance), instance.machines, self._source)
+        entries = read_schedules(self.entries, len(instance), instance.machines, self._source)
         return _in_ranks(instance, entries)
 
     def needs_record(self, instance: Instance) -> bool:
         return False
 
 
-class Function(Mechanism):
+class RuleMechanism(Mechanism):
     default_eps = None
     shuffles_ties = False
 
@@ -149,24 +159,24 @@ class Function(Mechanism):
             raise
         return _in_ranks(instance, ((chance, schedule) for schedule, chance in followed.items()))
 
-    def in_search(self, deadline: Deadline) -> "Function":
+    def in_search(self, deadline: Deadline) -> "RuleMechanism":
         """The same, for one of many instances. Past the deadline, `lottery` raises `OutOfTime`."""
-        return Function(self._function, deadline, vigilance=0.02)
+        return RuleMechanism(self._function, deadline, vigilance=0.02)
 
     def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
         try:
             followed = self.lottery(instance, eps)
         except TooManyBranches:
             followed = None
-        return _Run(instance, self._rule(instance, eps), followed)
+        return _DrawnByRule(instance, self._rule(instance, eps), followed)
 
-    def _rule(self, instance: Instance, eps: Fraction | None) -> Rule[Written]:
+    def _rule(self, instance: Instance, eps: Fraction | None) -> Rule[UserSchedule]:
         jobs, machines = len(instance), instance.machines
 
-        def read(returned: object) -> Written:
+        def read(returned: object) -> UserSchedule:
             try:
                 return read_schedule(returned, jobs, machines)
-            except Fault as fault:
+            except BadSchedule as fault:
                 name = title(self._function)
                 raise InputError(f"{name} returned {shown(returned)}, which {fault}.") from None
 
@@ -180,9 +190,9 @@ class Function(Mechanism):
 
 def custom_mechanism(mechanism: object, time_limit: float | None) -> Mechanism:
     if callable(mechanism):
-        return Function(mechanism, Deadline.after(time_limit).at_least(LEAST_SECONDS))
+        return RuleMechanism(mechanism, Deadline.after(time_limit).at_least(LEAST_SECONDS))
     if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
-        return Listed(mechanism)
+        return ListedMechanism(mechanism)
     raise InputError(
         "mechanism must be a name, a function of (instance, rng), or a list of "
         f"(probability, schedule), not {shown(mechanism)}."

@@ -168,7 +168,7 @@ def test_a_bad_schedule_is_refused_however_unlikely(schedule, machines, message)
         ([([0, 1], 1)], r"not a pair \(probability, schedule\)"),
         ([0, 1], "not a pair"),
         ([{"probability": 0.5, "probability_exact": "1", "schedule": [0, 1]}], "differ"),
-        ([{"probability": 1, "schedule": [[[0, 1, 1]]]}], "repeats a job"),
+        ([{"probability": 1, "schedule": [[[0, 1, 1]]]}], "repeats job 1"),
         ([{"schedule": [0, 1]}], "needs the keys"),
         (lambda instance, rng: instance.eps * 2, "no eps was given"),
         (7, "must be a name, a function"),

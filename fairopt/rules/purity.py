@@ -11,8 +11,8 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
-from fairopt.rules.blame import is_library
 from fairopt.rules.choices import Misuse
+from fairopt.rules.messages import is_library
 
 OWN_RANDOMNESS = (
     "uses randomness of its own, whose odds cannot be known. Make every random choice with rng"
@@ -21,7 +21,7 @@ _GENERATOR_MODULES = ("random", "secrets", "uuid")
 _GENERATOR = random.Random.__mro__[1]
 
 
-class Watch:
+class CallWatch:
     """Catches the user's code calling on `random` or `secrets`, or making a numpy generator.
 
     Watching slows a function several times over, so it ends after `events` calls and returns.
@@ -34,7 +34,7 @@ class Watch:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        if sys.getprofile() is not None:  # A profiler could not be put back.
+        if sys.getprofile() is not None:  # Another profiler is on, and could not be restored.
             yield
             return
         sys.setprofile(self._see)
@@ -52,7 +52,7 @@ class Watch:
         ):
             while frame.f_back and frame.f_globals.get("__name__") in _GENERATOR_MODULES:
                 frame = frame.f_back
-            # A library may want a random name for a scratch file. That decides nothing.
+            # A library may want a random name for a scratch file. That is harmless.
             self._refuse_if_users(frame)
         elif event == "call" and _seeds_numpy(frame):
             self._refuse_if_users(frame)
@@ -63,7 +63,7 @@ class Watch:
 
 
 def _seeds_numpy(frame: FrameType) -> bool:
-    """Such a generator repeats itself and is called unseen, so only its name gives it away."""
+    """Whether this code names a way to seed numpy. The profiler cannot see the call itself."""
     names = frame.f_code.co_names
     if "seed" in names and "random" in names and (numpy := sys.modules.get("numpy")):
         return any(frame.f_globals.get(name) is numpy for name in names)
@@ -81,7 +81,7 @@ class Generators:
         return [random.getstate(), *(generator.getstate() for generator in held)]
 
     def numpy_states(self) -> list[object]:
-        """numpy's generators are compiled, so a `Watch` does not see them called."""
+        """numpy's generators are compiled, so a `CallWatch` does not see them called."""
         if (module := sys.modules.get("numpy.random")) is None:
             return []
         states = [module.get_state(legacy=False)]

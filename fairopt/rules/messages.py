@@ -1,7 +1,8 @@
-"""Errors that show the user's own line."""
+"""The parts of a message about a user's function: its name, its values and its lines."""
 
 import inspect
 import linecache
+import reprlib
 import sysconfig
 import traceback
 from collections.abc import Callable
@@ -24,17 +25,21 @@ def is_library(filename: str) -> bool:
     return installed or compiled or any(map(path.is_relative_to, folders))
 
 
+def shown(value: object) -> str:
+    return printable(reprlib.repr(value))
+
+
 def shown_line(filename: str, number: int) -> str:
     source = printable(linecache.getline(filename, number).strip()[:_WIDTH])
     return f"\n  {printable(filename)}, line {number}" + (f"\n    {source}" if source else "")
 
 
 def raised_at(error: BaseException) -> str:
-    """The innermost line that is not a library's, to end a message with."""
+    """The user's line nearest to where `error` was raised, to end a message with."""
     frames = traceback.walk_tb(error.__traceback__)
     lines = [(frame.f_code.co_filename, number) for frame, number in frames]
     own = [line for line in lines if not is_library(line[0])]
-    # A mechanism that is itself installed is the first code that fairopt calls.
+    # If the mechanism is itself an installed package, show the first line outside fairopt.
     called = [line for line in lines if not Path(line[0]).is_relative_to(_FAIROPT)][:1]
     return shown_line(*(own or called)[-1]) if own or called else ""
 
