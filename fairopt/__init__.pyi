@@ -14,15 +14,15 @@ from .verify.certify import certify as certify
 from .verify.check import check as check
 from .verify.draws import Draw as Draw
 from .verify.frontier import Frontier as Frontier
+from .verify.frontier import ProblemFrontier as ProblemFrontier
 from .verify.frontier import frontier as frontier
-from .verify.problem_frontier import ProblemFrontier as ProblemFrontier
-from .verify.problems import ProblemCertification as ProblemCertification
+from .verify.job_certification import Certification as Certification
+from .verify.problem_certification import ProblemCertification as ProblemCertification
 from .verify.refute import refute as refute
-from .verify.results import Certification as Certification
 from .verify.rota import Rota as Rota
 from .verify.rota import rota as rota
 from .verify.schedule import schedule as schedule
-from .verify.solve import Solution as Solution
+from .verify.solution import Solution as Solution
 from .verify.solve import solve as solve
 
 __version__: str

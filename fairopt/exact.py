@@ -14,6 +14,7 @@ Rational: TypeAlias = int | Fraction
 Number: TypeAlias = int | float | str | Fraction | Decimal
 Choice = TypeVar("Choice", bound=str)
 
+DEFAULT_EPS = Fraction(1, 10)
 MAX_DIGITS = 100
 MAX_EXPONENT = 100
 LARGEST: int = 10 ** (MAX_DIGITS + MAX_EXPONENT)

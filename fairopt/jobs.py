@@ -1,7 +1,7 @@
 """A batch of jobs, with its sizes held as integers so that all arithmetic on them is exact."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -101,11 +101,6 @@ class Jobs:
         return hash(
             (len(self), *(Fraction(units, self.scale) for units in self.units[:6].tolist()))
         )
-
-    @property
-    def read_priorities(self) -> Callable[[str], Sequence[Any]] | None:
-        """The same as `columns.priorities`, for jobs that have columns."""
-        return None if self.columns is None else self.columns.priorities
 
     @cached_property
     def sizes(self) -> tuple[Fraction, ...]:

@@ -7,7 +7,20 @@ from hashlib import sha256
 from itertools import accumulate, count
 from typing import TypeVar
 
+from fairopt.errors import InputError, quoted
+
 Item = TypeVar("Item")
+
+
+def seed_text(seed: object) -> str:
+    """A caller's seed, which is text or an integer, as the text that a draw starts from."""
+    if not isinstance(seed, str) and not hasattr(seed, "__index__"):
+        raise InputError(f"The seed must be text or an integer, not {quoted(repr(seed))}.")
+    try:
+        # Under a locale that is not UTF-8, a command line's bytes arrive as surrogates.
+        return str(seed).encode("utf-8", "surrogateescape").decode("utf-8")
+    except UnicodeError:
+        raise InputError(f"The seed {quoted(str(seed))} is not valid UTF-8 text.") from None
 
 
 class Randomness:

@@ -8,7 +8,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from fairopt.errors import printable
-from fairopt.exact import Rational
+from fairopt.exact import Rational, rounded_text
 
 if TYPE_CHECKING:
     from fairopt.jobs import Jobs
@@ -52,6 +52,13 @@ def epsilon(eps: Fraction) -> str:
 def between(low: Fraction, high: Fraction) -> str:
     """An interval, rounded outwards so that it stays true."""
     return f"between {number(low, DOWN)} and {number(high, UP)}"
+
+
+def span(low: Fraction, high: Fraction) -> str:
+    """A number or an interval, as a repr shows it."""
+    if low != high:
+        return f"{rounded_text(low)} to {rounded_text(high)}"
+    return str(low) if max(low.as_integer_ratio()) < 10**15 else f"about {rounded_text(low)}"
 
 
 def percent(share: Rational, rounding: str = NEAREST) -> str:

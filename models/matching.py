@@ -1,14 +1,8 @@
-"""Agents pair up along the edges of a graph, against a uniformly random perfect matching.
-
-Each line of FILE is an edge. "ann bob 3 5" says that if these two pair up, ann pays 3 and bob 5.
-"""
+"""`fairopt solve matching`, on roommates.txt unless a file is named."""
 
 from pathlib import Path
 
-from fairopt.cli.script import solve_script
-from fairopt.problems import Matching
-
-EXAMPLE = Matching.read(Path(__file__).with_name("roommates.txt"))
+from fairopt.cli.app import main
 
 if __name__ == "__main__":
-    solve_script(EXAMPLE, Matching.read, __doc__)
+    main("solve", "matching", files=[str(Path(__file__).with_name("roommates.txt"))])

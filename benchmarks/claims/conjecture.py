@@ -12,8 +12,8 @@ import fairopt
 from benchmarks.claims.effort import Effort
 from benchmarks.claims.findings import Result, Table, exists, for_all
 from benchmarks.claims.report import decimal, short
+from fairopt import solve
 from fairopt.problems import Assignment, Flow, KidneyExchange, Matching, Routing
-from fairopt.problems.comparison import compare
 
 Matrix: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -89,9 +89,9 @@ def real_results(data: Path) -> Iterator[Result]:
     for label, name, read in REAL:
         if (data / name).is_file():
             problem = read(data / name)
-            found = [compare(problem, eps) for eps in _TARGETS]
-            costs = [found[0].baseline_cost, *(each.solution.lower_bound for each in found)]
-            costs.append(found[0].unconstrained.lower_bound)
+            found = [solve(problem, eps) for eps in _TARGETS]
+            costs = [found[0].baseline_cost, *(each.lower_bound for each in found)]
+            costs.append(found[0].unconstrained_lower_bound)
             rows.append([label, *(f"{float(abs(cost)):,.6g}" for cost in costs)])
     yield Table(
         "The best fair lottery's cost, or its welfare for kidneys and flows, on the real files.",

@@ -13,7 +13,7 @@ from benchmarks.claims.effort import Effort
 from benchmarks.claims.findings import Result, Table, for_all
 from benchmarks.claims.instances import efficacy, model
 from benchmarks.claims.report import decimal, percent, short
-from fairopt.verify.frontier import Point
+from fairopt.verify.pareto_points import Point
 
 
 class Dot(NamedTuple):

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import fairopt
 from benchmarks.claims.effort import Effort
-from fairopt.verify.results import Certification
+from fairopt.verify.job_certification import Certification
 
 Sizes: TypeAlias = tuple[int, ...]
 """In increasing order."""

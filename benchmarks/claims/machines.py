@@ -13,7 +13,7 @@ from benchmarks.claims.instances import Sizes, is_plain, price, small, upper_bou
 from benchmarks.claims.ratios import Bound
 from benchmarks.claims.report import decimal, listed, short
 from benchmarks.claims.search import search
-from fairopt.verify.results import Certification
+from fairopt.verify.job_certification import Certification
 
 
 class Trial(NamedTuple):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from fairopt.verify.frontier import Frontier, Point
+from fairopt.verify.frontier import Frontier
+from fairopt.verify.pareto_points import Point
 
 _BLUE, _RED = "#0072B2", "#D55E00"
 

@@ -17,7 +17,6 @@ from fairopt.cli.options import doubts_about
 from fairopt.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_SETTINGS = {"help_option_names": ["-h", "--help"]}
 
 COMMANDS = ("certify", "refute", "frontier", "check", "schedule", "rota", "sweep", "solve")
 """Each is a module in `commands/` with a function `run`."""
@@ -35,7 +34,7 @@ def _fairopt(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find the cheapest fair lottery over schedules, judge mechanisms by it, and prove it.
+    """Find the cheapest fair lottery, judge mechanisms by it, and prove it.
 
     \b
     Example:
@@ -75,7 +74,7 @@ def app_with(commands: Iterable[str] = COMMANDS) -> typer.Typer:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
-        context_settings=_SETTINGS,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_fairopt)
     for name in commands:
@@ -101,16 +100,10 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="fairopt")
 
 
-def main() -> None:
+def main(*first: str, **defaults: object) -> None:
+    """Run the command line. A script may give its `first` words, and other default values."""
     _prepare_process()
+    words = [*first, *sys.argv[1:]]
     # Loading only the command that is named saves a third of the start-up.
-    named = [name for name in sys.argv[1:2] if name in COMMANDS]
-    app_with(named or COMMANDS)(prog_name="fairopt")
-
-
-def run_alone(command: Callable[..., None], about: str | None) -> None:
-    """Run one function as a whole program, which ends as the subcommands do."""
-    _prepare_process()
-    script = typer.Typer(add_completion=False, rich_markup_mode=None)
-    script.command(help=about, context_settings=_SETTINGS)(_ending_cleanly(command))
-    script()
+    named = [name for name in words[:1] if name in COMMANDS]
+    app_with(named or COMMANDS)(words, "fairopt", default_map=dict.fromkeys(named, defaults))

@@ -10,6 +10,8 @@ from fairopt import text
 from fairopt.errors import InputError
 from fairopt.exact import parse_eps
 
+EPS_HELP = "How much worse than the baseline anyone may expect to fare: 0.1, 1/10 or 10%."
+
 JobsFile = Annotated[
     str | None,
     typer.Argument(metavar="JOBS", help="A job file, or - for standard input.", show_default=False),
@@ -17,21 +19,14 @@ JobsFile = Annotated[
 Sizes = Annotated[
     str | None, typer.Option("--sizes", metavar="LIST", help="Sizes in place of a file: 1,2,3.")
 ]
-Eps = Annotated[
-    str,
-    typer.Option(
-        "--eps",
-        metavar="E",
-        help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%.",
-    ),
-]
+Eps = Annotated[str, typer.Option("--eps", metavar="E", help=EPS_HELP)]
 OptionalEps = Annotated[
     str | None,
     typer.Option(
         "--eps",
         metavar="E",
-        help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%. "
-        "By default 0.1.",
+        help=f"{EPS_HELP} By default 0.1; but --k, --priority or a mechanism of yours is judged "
+        "at its own fairness.",
     ),
 ]
 K = Annotated[
@@ -65,13 +60,11 @@ TimeLimit = Annotated[
 Plot = Annotated[
     str | None, typer.Option("--plot", metavar="FILE", help="Save a picture: .png, .svg or .pdf.")
 ]
-Timetable = Annotated[
-    str | None,
-    typer.Option(
-        "--csv",
-        metavar="FILE",
-        help="Save each job's own columns, with its round, machine, start and finish.",
-    ),
+Csv = Annotated[
+    str | None, typer.Option("--csv", metavar="FILE", help="Save the result's rows as a table.")
+]
+Certificate = Annotated[
+    str | None, typer.Option("--certificate", metavar="FILE", help="Save the proof.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")]
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -22,11 +22,13 @@ NEEDS_MATPLOTLIB = (
     'Plots need matplotlib. Run pip install ".[plot]" in fairopt\'s folder, '
     "or pip install matplotlib."
 )
+MAX_LABELLED = 60
+"""The most rows that a chart has room to name one by one."""
 RASTER_FROM = 2000
 """With more marks than this, a vector file holds them as one image and stays small."""
 
 _LABEL_WIDTH = 36
-# A job's name is text, dollar signs and all.
+# Dollar signs in a job's name must not start a formula.
 _LITERAL_TEXT: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False}
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -104,9 +106,8 @@ def legend_below(axes: "Axes", columns: int) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=lowered, ncols=columns)
 
 
-def name_rows(axes: "Axes", jobs: Jobs, rows: Iterable[int]) -> None:
-    """Label a row for each of these jobs, from the top down."""
-    labels = list(map(job_labels(jobs).__getitem__, rows))
+def name_rows(axes: "Axes", labels: Sequence[str]) -> None:
+    """Give each label a row, from the top down."""
     axes.set_yticks(range(len(labels)), labels, parse_math=False, usetex=False)
     axes.set_ylim(len(labels) - 0.5, -0.5)
 

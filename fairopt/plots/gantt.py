@@ -2,53 +2,72 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fairopt import text
 from fairopt.jobs import Jobs
-from fairopt.plots.figures import BLUE, RED, SKY, drawing_on, legend_below, name_rows, thousands
-from fairopt.plots.lanes import MAX_LABELLED, draw_lanes
+from fairopt.plots.figures import (
+    BLUE,
+    MAX_LABELLED,
+    RED,
+    SKY,
+    drawing_on,
+    job_labels,
+    legend_below,
+    name_rows,
+    thousands,
+)
+from fairopt.plots.lanes import draw_lanes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fairopt.verify.draws import Draw
-    from fairopt.verify.rota import Rota
-
 _WIDTH = 8.0
 
 
-def plot_draw(draw: "Draw", jobs: Jobs, ax: "Axes | None") -> "Axes":
-    """A small batch gets a row for each job, since a short bar has no room for a name."""
-    busy = {str(machine): order for machine, order in enumerate(draw.schedule) if order}
+def plot_draw(
+    ax: "Axes | None",
+    title: str,
+    jobs: Jobs,
+    schedule: Sequence[Sequence[int]],
+    times: Sequence[Sequence[Any]],
+    *,
+    expected_is_bound: bool,
+) -> "Axes":
+    """`times` holds each job's machine, start, finish, expected finish and baseline.
+
+    A small batch gets a row for each job, since a short bar has no room for a name.
+    """
+    busy = {str(machine): order for machine, order in enumerate(schedule) if order}
     by_job = len(jobs) <= MAX_LABELLED
     height = 1.7 + (0.24 * len(jobs) if by_job else min(0.5 * len(busy), 6))
     with drawing_on(ax, _WIDTH, height) as axes:
         if by_job:
-            _draw_jobs(axes, draw, jobs)
+            label = "Expected finish" + ", at most" * expected_is_bound
+            _draw_jobs(axes, jobs, schedule, times, label)
         else:
             draw_lanes(axes, jobs, list(busy), list(busy.values()))
             axes.set_ylabel("Machine")
-        at = f" at {text.epsilon(draw.eps)}" * (draw.mechanism in ("optimal", "pareto"))
-        _finish(axes, f"Drawn from {draw.title}{at}\nSeed {text.shortened(draw.seed, 24)}", jobs)
+        _finish(axes, title, jobs)
     return axes
 
 
-def plot_rota(rota: "Rota", jobs: Jobs, ax: "Axes | None") -> "Axes":
+def plot_rota(
+    ax: "Axes | None", title: str, jobs: Jobs, schedules: Sequence[Sequence[Sequence[int]]]
+) -> "Axes":
     labels, lanes, done = [], [], 0
-    for schedule, equals in groupby(rota.schedules):
+    for schedule, equals in groupby(schedules):
         first, done = done + 1, done + len(list(equals))
         rounds = f"Round {first}" if first == done else f"Rounds {first}–{done}"
         for machine, order in enumerate(schedule):
             if order:
-                labels.append(rounds + f", machine {machine}" * (rota.machines > 1))
+                labels.append(rounds + f", machine {machine}" * (len(schedule) > 1))
                 lanes.append(order)
-    what = f"rota of {text.count(rota.rounds, 'round')} at {text.epsilon(rota.eps)}"
     with drawing_on(ax, _WIDTH, max(2.6, 1.4 + min(0.34 * len(lanes), 7))) as axes:
         draw_lanes(axes, jobs, labels, lanes)
-        _finish(axes, f"A fair {what}" if lanes else f"No fair {what} was found", jobs)
+        _finish(axes, title, jobs)
     return axes
 
 
@@ -61,22 +80,25 @@ def _finish(axes: "Axes", title: str, jobs: Jobs) -> None:
     axes.tick_params(axis="y", length=0)
 
 
-def _draw_jobs(axes: "Axes", draw: "Draw", jobs: Jobs) -> None:
-    listed = [job for order in draw.schedule for job in order]
+def _draw_jobs(
+    axes: "Axes",
+    jobs: Jobs,
+    schedule: Sequence[Sequence[int]],
+    times: Sequence[Sequence[Any]],
+    label: str,
+) -> None:
+    listed = [job for order in schedule for job in order]
     rows = range(len(listed))
-    _, start, finish, expected, baseline = np.array(
-        [draw.times[job] for job in listed], dtype=float
-    ).T
+    _, start, finish, expected, baseline = np.array([times[job] for job in listed], dtype=float).T
     axes.barh(
         rows, finish - start, 0.62, start, color=SKY, edgecolor=BLUE, label="Runs in this draw"
     )
     if not np.isnan(expected).any():
-        label = "Expected finish" + ", at most" * draw.expected_is_bound
         axes.plot(expected, rows, "o", color=RED, markersize=4.5, label=label)
     axes.plot(baseline, rows, "|", color="black", markersize=9, label="Mean finish in random order")
-    name_rows(axes, jobs, listed)
-    if len(draw.schedule) > 1:
-        _mark_machines(axes, draw.schedule)
+    name_rows(axes, list(map(job_labels(jobs).__getitem__, listed)))
+    if len(schedule) > 1:
+        _mark_machines(axes, schedule)
     legend_below(axes, columns=3)
 
 

@@ -7,14 +7,11 @@ import numpy as np
 
 from fairopt import text
 from fairopt.jobs import Jobs
-from fairopt.plots.figures import BLUE, RASTER_FROM, job_labels, thousands
+from fairopt.plots.figures import BLUE, MAX_LABELLED, RASTER_FROM, job_labels, thousands
 from fairopt.scheduling.times import Times
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-MAX_LABELLED = 60
-"""The most rows, or jobs, that a chart has room to name one by one."""
 
 _COLOURED_JOBS = 20
 _OUTLINED_BARS = 400

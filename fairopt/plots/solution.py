@@ -1,14 +1,12 @@
 """Each agent's baseline, its cap and what it expects from a fair lottery."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairopt.errors import InputError
-from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.problem import FairOptimum
-from fairopt.plots.figures import BLUE, RASTER_FROM, RED, drawing_on
+from fairopt.plots.figures import BLUE, RASTER_FROM, RED, drawing_on, name_rows
 from fairopt.text import number, shortened
 
 if TYPE_CHECKING:
@@ -18,21 +16,19 @@ _NAMED = 30
 _GREY = "0.45"
 
 
-def plot_solution(solution: FairOptimum[Any], ax: "Axes | None" = None) -> "Axes":
-    """Utilities are drawn as gains, with the caps as floors."""
-    if solution.cost is None:
-        raise InputError("There is no fair lottery to plot. Give the search more time.")
-    problem = solution.problem
-    baseline, caps, expected = (
-        list(numbers.values() if isinstance(numbers, dict) else numbers)
-        for numbers in (problem.baseline(), solution.caps, solution.expected)
-    )
-    is_linear = isinstance(problem, LinearProblem)
-    names = list(map(str, problem.agents if is_linear else range(len(caps))))
-    utilities = is_linear and problem._utilities
+def plot_expectations(
+    ax: "Axes | None",
+    names: Sequence[str],
+    baseline: Sequence[Fraction],
+    caps: Sequence[Fraction],
+    expected: Sequence[Fraction],
+    *,
+    utilities: bool,
+) -> "Axes":
+    """The numbers are costs. Utilities are drawn as gains, with the caps as floors."""
     sign = -1 if utilities else 1
     title = (
-        f"{'Welfare' if utilities else 'Cost'} {number(sign * solution.cost)}, "
+        f"{'Welfare' if utilities else 'Cost'} {number(sign * sum(expected))}, "
         f"against {number(sign * sum(baseline))} under the baseline"
     )
     values = np.array([baseline, caps, expected], dtype=float) * sign
@@ -68,8 +64,7 @@ def _by_name(
     axes.scatter(baseline, rows, 30, "white", edgecolors=_GREY, label="Baseline", zorder=3)
     axes.scatter(caps, rows, 130, "black", marker="|", linewidths=1, label=limit.title(), zorder=2)
     _mark_lottery(axes, expected, rows, binding, limit, 30)
-    axes.set_yticks(rows, [shortened(name, 24) for name in names])
-    axes.set_ylim(len(names) - 0.4, -0.6)
+    name_rows(axes, [shortened(name, 24) for name in names])
     axes.grid(axis="x")
 
 

@@ -7,8 +7,6 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from fairopt.plots.figures import PALETTE, drawing_on, percentages
-from fairopt.sweeps.summary import gap_between
-from fairopt.sweeps.tasks import Place, Row
 from fairopt.text import count, number
 
 if TYPE_CHECKING:
@@ -18,13 +16,13 @@ _GROUP_WIDTH = 0.7
 _MOST_LABELS = 12
 
 
-def plot_sweep(rows: Iterable[Row], ax: "Axes | None" = None) -> "Axes":
+def plot_gaps(ax: "Axes | None", rows: Iterable[tuple[int, Fraction, float]]) -> "Axes":
+    """Each row is an instance's machine count, ε and gap, which is not finite if there is none."""
     gaps: dict[int, dict[Fraction, list[float]]] = defaultdict(lambda: defaultdict(list))
     shown = left_out = 0
-    for row in rows:
-        place, gap = Place.of(row), gap_between(row)
-        if gap and math.isfinite(gap[0]):
-            gaps[place.machines][place.eps].append(float(gap[0]))
+    for machines, eps, gap in rows:
+        if math.isfinite(gap):
+            gaps[machines][eps].append(gap)
             shown += 1
         else:
             left_out += 1

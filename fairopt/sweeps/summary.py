@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias, get_args
+from typing import Any, NamedTuple, TypeAlias, get_args
 
+from fairopt.exact import json_fields
 from fairopt.sweeps.tasks import Place, Row
-from fairopt.verify.cases import Verdict
+from fairopt.verify.verdicts import Verdict
 
 Share: TypeAlias = Fraction | float
 """Exact, or infinite: with weights of 0, the optimum may cost nothing."""
@@ -18,6 +19,10 @@ class Gap(NamedTuple):
 
     share: Share
     place: Place
+
+    def to_json(self) -> dict[str, object]:
+        finite = self.share if isinstance(self.share, Fraction) else None
+        return json_fields(share=finite) | self.place.to_json()
 
 
 @dataclass
@@ -54,6 +59,19 @@ def gap_between(row: Row) -> tuple[Share, Share] | None:
         _excess(_exact(mechanism, "lower_bound"), _exact(optimum, "cost")),
         _excess(_exact(mechanism, "cost"), _exact(optimum, "lower_bound")),
     )
+
+
+def flattened(row: Row) -> dict[str, Any]:
+    """A result as a row of a table, with its gaps."""
+    flat = {key: row.get(key) for key in (*Place._fields, "verdict")}
+    least, most = gap_between(row) or (math.nan, math.nan)
+    flat |= {"gap": float(least), "possible_gap": float(most)}
+    for key in ("name", "k", "eps", "cost", "lower_bound"):
+        flat[f"mechanism_{key}"] = row.get("mechanism", {}).get(key)
+    for key in ("cost", "lower_bound"):
+        flat[f"optimum_{key}"] = row.get("optimum", {}).get(key)
+    plain = "jobs", "method", "unconstrained_cost", "baseline_cost", "error"
+    return flat | {key: row.get(key) for key in plain}
 
 
 def _excess(cost: Fraction, optimum: Fraction) -> Share:

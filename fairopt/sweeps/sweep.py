@@ -12,24 +12,29 @@ from typing import TYPE_CHECKING, Any
 
 from fairopt.errors import InputError, printable
 from fairopt.exact import Number, whole_number
+from fairopt.plots.sweep import plot_gaps
 from fairopt.readers.reader import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
 from fairopt.sweeps.chunks import Pool, dispatch
 from fairopt.sweeps.inputs import Inputs, gather
 from fairopt.sweeps.journal import open_journal
-from fairopt.sweeps.summary import Gap
+from fairopt.sweeps.summary import Gap, flattened
 from fairopt.sweeps.tasks import Grid, Place, Row, Settings
+from fairopt.tables.table import ResultTable
+from fairopt.verify.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
 
 MAX_WORKERS = 1024
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
-    """A sweep's results. Iterate over it for the objects that `--out` holds, one a line."""
+class Sweep(Result):
+    """A sweep's results. Iterate over it for the objects that `--out` holds, one a line.
+
+    Its JSON is the summary, and its table has a row for each instance.
+    """
 
     verdicts: dict[str, int]
     """How many instances got each verdict."""
@@ -51,17 +56,25 @@ class Sweep:
             with self._lines.open("rb") as lines:
                 yield from map(json.loads, lines)
 
-    def to_frame(self) -> "DataFrame":
-        """A row for each instance, in order of file, batch, ε and machine count."""
-        from fairopt.tables.sweep import sweep_frame
+    def lazy_json(self) -> dict[str, Any]:
+        failure = self.first_failure
+        return {
+            "instances": len(self),
+            "verdicts": self.verdicts,
+            "worst_gap": self.worst_gap and self.worst_gap.to_json(),
+            "worst_possible_gap": self.worst_possible_gap and self.worst_possible_gap.to_json(),
+            "failures": self.failures,
+            "first_failure": failure and {**failure[0].to_json(), "error": failure[1]},
+        }
 
-        return sweep_frame(self)
+    def table(self) -> ResultTable:
+        rows = list(map(flattened, sorted(self, key=Place.of)))
+        return ResultTable.of_rows(list(rows[0]), (list(row.values()) for row in rows))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """How far the mechanism is from the optimum, for each ε and machine count."""
-        from fairopt.plots.sweep import plot_sweep
-
-        return plot_sweep(self, ax)
+        gaps = ((row["machines"], Place.of(row).eps, flattened(row)["gap"]) for row in self)
+        return plot_gaps(ax, gaps)
 
     def __repr__(self) -> str:
         counts = self.verdicts | {"failed": self.failures}

@@ -36,6 +36,9 @@ class Place(NamedTuple):
     def of(cls, row: Row) -> "Place":
         return cls(row["file"], row["batch"], Fraction(row["eps_exact"]), row["machines"])
 
+    def to_json(self) -> dict[str, object]:
+        return self._asdict() | json_fields(eps=self.eps)
+
 
 @dataclass(frozen=True)
 class Settings:

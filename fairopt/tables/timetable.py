@@ -1,7 +1,7 @@
 """Schedules as a table: a row for each job in each round, in order of start."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context
 from functools import cached_property
@@ -12,10 +12,12 @@ import numpy as np
 
 from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import CHUNK
-from fairopt.verify.draws import placement
+from fairopt.scheduling.exact_sums import largest, running, wide_enough
+from fairopt.scheduling.times import Times
+from fairopt.tables.jobs import job_table
+from fairopt.tables.table import FORMULA, ResultTable, as_text
 
 _ADDED = ("round", "machine", "start", "finish")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"\s*([+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?)?\s*")
 
 
@@ -42,9 +44,22 @@ class Timetable:
             start = starts[order]
             yield Runs(order, machines[order], start, start + self.jobs.units[order])
 
+    def table(self, by_job: Mapping[str, Any] | None = None) -> ResultTable:
+        """The rounds are numbered, unless each job has further columns, given in `by_job`."""
+        nothing = np.zeros(0, dtype=np.intp)
+        rounds = [Runs(nothing, nothing, nothing, nothing), *self.rounds()]
+        runs, scale = Runs(*map(np.concatenate, zip(*rounds, strict=True))), self.jobs.scale
+        start, finish = Times(runs.start, scale).floats(), Times(runs.finish, scale).floats()
+        columns = {"machine": runs.machine, "start": start, "finish": finish}
+        if by_job is None:
+            columns = {"round": np.arange(1, len(rounds)).repeat(len(self.jobs))} | columns
+        else:
+            columns |= {heading: values[runs.job] for heading, values in by_job.items()}
+        return job_table(self.jobs, runs.job, columns)
+
     @cached_property
     def added_headings(self) -> dict[str, str]:
-        """The heading of each column that is not the user's. It gives way to one that is."""
+        """The heading of each column that we add. It gets a prefix if the user's table has it."""
         columns, headings = self.jobs.columns, {}
         taken = set() if columns is None else set(columns.headings())
         for name in ("job",) * (columns is not None and not self.jobs.names) + _ADDED:
@@ -56,7 +71,7 @@ class Timetable:
     def csv_rows(self) -> Iterator[Sequence[object]]:
         """The headings, and then each job's own cells followed by its place in the schedule."""
         own, scale = _OwnCells(self.jobs), self.jobs.scale
-        yield [*map(_as_text, own.headings), *self.added_headings.values()]
+        yield [*map(as_text, own.headings), *self.added_headings.values()]
         for number, runs in enumerate(self.rounds(), 1):
             for at in range(0, len(self.jobs), CHUNK):
                 jobs, machines, starts, finishes = (column[at : at + CHUNK] for column in runs)
@@ -64,6 +79,17 @@ class Timetable:
                 times = _decimals(starts, scale), _decimals(finishes, scale)
                 added = *positions, repeat(number), machines.tolist(), *times
                 yield from zip(*own.columns_of(jobs), *added, strict=False)
+
+
+def placement(jobs: Jobs, schedule: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
+    """By job, its machine and its start."""
+    sizes = wide_enough(jobs.units, largest(jobs.units) * len(jobs))
+    machines, starts = np.zeros(len(sizes), dtype=np.intp), np.zeros_like(sizes)
+    for machine, order in enumerate(schedule):
+        if order:
+            run = np.array(order)
+            machines[run], starts[run] = machine, running(sizes[run]) - sizes[run]
+    return machines, starts
 
 
 class _OwnCells:
@@ -82,7 +108,7 @@ class _OwnCells:
         jobs = self._jobs
         if jobs.columns is None:
             amounts = [(jobs.units, jobs.scale), *filter(None, [jobs.weighting])]
-            names = [_as_text(jobs.name(job)) for job in chosen.tolist()]
+            names = [as_text(jobs.name(job)) for job in chosen.tolist()]
             return [names, *(_decimals(units[chosen], scale) for units, scale in amounts)]
         rows = chosen.tolist()
         columns = (list(map(cells.__getitem__, rows)) for cells in self._columns)
@@ -90,16 +116,11 @@ class _OwnCells:
 
     def _harmless(self, cells: Sequence[str], column: int) -> Sequence[str]:
         """A column of numbers holds no formula, so its -1 stays a number."""
-        if self._numeric.get(column) or not any(map(_FORMULA.match, cells)):
+        if self._numeric.get(column) or not any(map(FORMULA.match, cells)):
             return cells
         if column not in self._numeric:
             self._numeric[column] = all(map(_NUMBER.fullmatch, self._columns[column]))
-        return cells if self._numeric[column] else list(map(_as_text, cells))
-
-
-def _as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a cell as a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+        return cells if self._numeric[column] else list(map(as_text, cells))
 
 
 def _decimals(units: Integers, scale: int) -> Sequence[object]:

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, TypeAlias
 
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.optimal import Effort, Optimum
-
-Verdict: TypeAlias = Literal["unfair", "optimal", "suboptimal", "undecided"]
+from fairopt.verify.verdicts import Interval, MechanismBounds, Verdict, verdict
 
 
 @dataclass(frozen=True)
@@ -29,11 +27,10 @@ class Case:
     @property
     def verdict(self) -> Verdict:
         judged, proof = self.lottery.assessment, self.optimum.proof
-        if judged.eps_lower_bound > self.eps:
-            return "unfair"
-        if judged.eps <= self.eps and judged.cost <= proof.lower.value:
-            return "optimal"
-        return "suboptimal" if proof.upper.cost < judged.lower_bound else "undecided"
+        mechanism = MechanismBounds(
+            Interval(judged.lower_bound, judged.cost), Interval(judged.eps_lower_bound, judged.eps)
+        )
+        return verdict(mechanism, Interval(proof.lower.value, proof.upper.cost), self.eps)
 
 
 def judge(instance: Instance, mechanism: Mechanism, eps: Fraction | None, effort: Effort) -> Case:

@@ -11,8 +11,12 @@ from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.verify.cases import judge
-from fairopt.verify.problems import ProblemCertification, certify_problem, refuse_job_options
-from fairopt.verify.results import Certification, certification_of
+from fairopt.verify.job_certification import Certification, certification_of
+from fairopt.verify.problem_certification import (
+    ProblemCertification,
+    certify_problem,
+    refuse_job_options,
+)
 
 
 @overload

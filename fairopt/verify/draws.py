@@ -9,19 +9,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fairopt import text
 from fairopt.exact import json_fields
-from fairopt.jobs import Integers, Jobs
-from fairopt.lazy import lazily, plain_json
-from fairopt.scheduling.exact_sums import largest, running, wide_enough
+from fairopt.jobs import Integers
+from fairopt.lazy import lazily
+from fairopt.plots.gantt import plot_draw
 from fairopt.scheduling.instance import Instance, inverse
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.blocks import Matching, matching_graph
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
 from fairopt.scheduling.times import Times
+from fairopt.tables.table import ResultTable
+from fairopt.tables.timetable import Timetable, placement
+from fairopt.verify.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
 
 
 class JobTimes(NamedTuple):
@@ -36,14 +39,22 @@ class JobTimes(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Draw:
+class Draw(Result):
+    """One schedule, drawn from a lottery. Its table has a row for each job, in order of start.
+
+    Attributes:
+        seed: The text that draws it again.
+        mechanism: The name of the mechanism that it was drawn from.
+        eps: The ε that was asked for.
+        schedule: For each machine, its jobs in order. A job is its position, from 0.
+        k: The k of A^k, if the caller named one.
+    """
+
     seed: str
     mechanism: str
     eps: Fraction
     schedule: list[list[int]]
-    """For each machine, its jobs in order."""
     k: int | None
-    """The k of A^k, if the caller named one."""
     _label: Label = field(compare=False)
     _mechanism: Mechanism = field(compare=False)
     _lottery: Lottery = field(compare=False)
@@ -89,7 +100,7 @@ class Draw:
 
     @cached_property
     def times(self) -> Sequence[JobTimes]:
-        """Each job's times, by position."""
+        """Each job's `machine`, `start`, `finish`, `expected` finish and `baseline`."""
 
         def rows(start: int, stop: int) -> Iterator[JobTimes]:
             machines, starts, finishes, expected, baseline = self.columns(range(start, stop))
@@ -127,21 +138,45 @@ class Draw:
             return None
         return self._lottery.record(np.arange(len(self._jobs)))
 
-    def to_json(self) -> dict[str, object]:
-        return plain_json(lazy_json(self))
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(self._instance.jobs, [self.schedule])
 
-    def to_frame(self) -> "DataFrame":
-        """A row for each job, in order of start."""
-        from fairopt.tables.scheduling import draw_frame
+    def lazy_json(self) -> dict[str, Any]:
+        def times(start: int, stop: int) -> Iterator[dict[str, object]]:
+            for machine, begin, finish, expected, baseline in self.times[start:stop]:
+                exact = json_fields(
+                    start=begin, finish=finish, expected=expected, baseline=baseline
+                )
+                yield {"machine": machine, **exact}
 
-        expected = self._expected if self._lottery.has_times else None
-        return draw_frame(self._instance, self.schedule, expected, self._ranks)
+        return {
+            "seed": self.seed,
+            "mechanism": self.mechanism,
+            **({} if self.k is None else {"k": self.k}),
+            **json_fields(eps=self.eps),
+            "baseline": self.baseline,
+            "schedule": self.schedule,
+            "names": self.names,
+            "times": lazily(len(self.times), times),
+            "expected_is_bound": self.expected_is_bound,
+            "lottery": self.lottery,
+        }
+
+    def table(self) -> ResultTable:
+        *_, expected, baseline = self.columns(range(len(self._jobs)))
+        floats = expected.floats() if expected else np.full(len(baseline), np.nan)
+        return self.timetable.table({"expected": floats, "baseline": baseline.floats()})
+
+    def csv_rows(self) -> Iterator[Sequence[object]]:
+        return self.timetable.csv_rows()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A Gantt chart."""
-        from fairopt.plots.gantt import plot_draw
-
-        return plot_draw(self, self._instance.jobs, ax)
+        """A Gantt chart. Up to 60 jobs get a named row each."""
+        at = f" at {text.epsilon(self.eps)}" * (self.mechanism in ("optimal", "pareto"))
+        title = f"Drawn from {self.title}{at}\nSeed {text.shortened(self.seed, 24)}"
+        jobs, bound = self._instance.jobs, self.expected_is_bound
+        return plot_draw(ax, title, jobs, self.schedule, self.times, expected_is_bound=bound)
 
     def __repr__(self) -> str:
         small = len(self._jobs) + len(self.schedule) <= 40
@@ -169,33 +204,3 @@ class Draw:
         sizes, weights = instance.array, instance.weights
         differs = (sizes[1:] != sizes[:-1]) | (weights[1:] != weights[:-1])
         return times.averaged(np.flatnonzero(np.concatenate([[True], differs])))
-
-
-def placement(jobs: Jobs, schedule: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
-    """By job, its machine and its start."""
-    sizes = wide_enough(jobs.units, largest(jobs.units) * len(jobs))
-    machines, starts = np.zeros(len(sizes), dtype=np.intp), np.zeros_like(sizes)
-    for machine, order in enumerate(schedule):
-        if order:
-            run = np.array(order)
-            machines[run], starts[run] = machine, running(sizes[run]) - sizes[run]
-    return machines, starts
-
-
-def lazy_json(draw: Draw) -> dict[str, object]:
-    def times(start: int, stop: int) -> Iterator[dict[str, object]]:
-        for machine, s, f, e, b in draw.times[start:stop]:
-            yield {"machine": machine, **json_fields(start=s, finish=f, expected=e, baseline=b)}
-
-    return {
-        "seed": draw.seed,
-        "mechanism": draw.mechanism,
-        **({} if draw.k is None else {"k": draw.k}),
-        **json_fields(eps=draw.eps),
-        "baseline": draw.baseline,
-        "schedule": draw.schedule,
-        "names": draw.names,
-        "times": lazily(len(draw.times), times),
-        "expected_is_bound": draw.expected_is_bound,
-        "lottery": draw.lottery,
-    }

@@ -11,18 +11,18 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
-from fairopt.exact import Number, one_of, parse_eps, whole_number
+from fairopt.exact import DEFAULT_EPS, Number, one_of, parse_eps, whole_number
+from fairopt.randomness import seed_text
 from fairopt.rules.messages import shown
 from fairopt.rules.runs import OutOfTime, TooManyBranches
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.mechanisms.base import DEFAULT_EPS, Mechanism
+from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism, RuleMechanism
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.scheduling.mechanisms.user_schedules import count_jobs
 from fairopt.verify.cases import Case, judge
-from fairopt.verify.results import Certification, certification_of
-from fairopt.verify.schedule import seed_text
+from fairopt.verify.job_certification import Certification, certification_of
 from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, CounterexampleSearch, Sizes, Trial
 
 Claim: TypeAlias = str | Callable[[Certification], bool]
@@ -74,7 +74,7 @@ def refute(
     if isinstance(chosen, ListedMechanism):
         jobs = range(listed := count_jobs(chosen.entries), listed + 1)
     Instance.of([1], machines, baseline)  # Bad settings are no fault of the first batch.
-    deadline, random = Deadline.after(time_limit), Random(seed_text(seed))
+    deadline, random = Deadline.after(time_limit), Random(None if seed is None else seed_text(seed))
 
     test = _Test(chosen, claim, allowance, machines, baseline, progress)
     order_matters = not chosen.shuffles_ties

@@ -1,16 +1,18 @@
 """`rota`: fixed schedules for a batch that recurs, which are fair on average with no luck."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from fairopt import text
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
-from fairopt.exact import Number, json_fields, parse_eps, rounded_text, whole_number
+from fairopt.exact import DEFAULT_EPS, Number, json_fields, parse_eps, rounded_text, whole_number
 from fairopt.lp.problem import Progress
+from fairopt.plots.gantt import plot_rota
 from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
@@ -21,10 +23,13 @@ from fairopt.scheduling.rotas.cycle import Cycle, Incumbent
 from fairopt.scheduling.rotas.start import first_plan
 from fairopt.scheduling.rotas.walk import Walk
 from fairopt.scheduling.sequencing import canonical
+from fairopt.tables.table import ResultTable
+from fairopt.tables.timetable import Timetable
+from fairopt.verify.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
+
 MAX_ROUNDS = 1000
 MAX_ENTRIES = 250_000
 SEARCH_SECONDS = 3
@@ -36,21 +41,28 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True, repr=False)
-class Rota:
-    """Attributes are named as the keys of `rota --json`."""
+class Rota(Result):
+    """Fixed schedules that are fair on average. Its table has a row for each job in each round.
+
+    Attributes:
+        status: `optimal`, `feasible`, `infeasible` or `unknown`.
+        grounds: What `optimal` or `infeasible` rests on: `exact` arithmetic, or the MIP `solver`.
+        eps: The ε that was asked for.
+        rounds: How many schedules the rota has.
+        machines: How many machines there are.
+        cost: The mean cost of a round, or None with no rota.
+        lower_bound: No fair lottery costs less, and so no rota does.
+        schedules: For each round and each machine, its jobs in order.
+    """
 
     status: Status
     grounds: Grounds | None
-    """What `optimal` or `infeasible` rests on: exact arithmetic, or the MIP solver's word."""
     eps: Fraction
     rounds: int
     machines: int
     cost: Fraction | None
-    """The mean per round, or None with no rota."""
     lower_bound: Fraction
-    """No fair lottery costs less, and so no rota."""
     schedules: list[list[list[int]]]
-    """For each round and each machine, its jobs in order."""
     _instance: Instance = field(compare=False)
 
     @property
@@ -71,7 +83,7 @@ class Rota:
     def baseline_cost(self) -> Fraction:
         return self._instance.real(self._instance.baseline_cost)
 
-    def to_json(self) -> dict[str, object]:
+    def lazy_json(self) -> dict[str, Any]:
         return {
             "status": self.status,
             "grounds": self.grounds,
@@ -83,18 +95,21 @@ class Rota:
             "names": self.names,
         }
 
-    def to_frame(self) -> "DataFrame":
-        """A row for each job in each round, in order of start."""
-        from fairopt.tables.scheduling import rota_frame
-        from fairopt.tables.timetable import Timetable
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(self._instance.jobs, self.schedules)
 
-        return rota_frame(Timetable(self._instance.jobs, self.schedules))
+    def table(self) -> ResultTable:
+        return self.timetable.table()
+
+    def csv_rows(self) -> Iterator[Sequence[object]]:
+        return self.timetable.csv_rows()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A Gantt chart, with a row for each round and machine."""
-        from fairopt.plots.gantt import plot_rota
-
-        return plot_rota(self, self._instance.jobs, ax)
+        what = f"rota of {text.count(self.rounds, 'round')} at {text.epsilon(self.eps)}"
+        title = f"A fair {what}" if self.schedules else f"No fair {what} was found"
+        return plot_rota(ax, title, self._instance.jobs, self.schedules)
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f"cost {rounded_text(self.cost)}, "
@@ -104,7 +119,7 @@ class Rota:
 
 def rota(
     jobs: JobsLike,
-    eps: Number = 0.1,
+    eps: Number | None = 0.1,
     *,
     rounds: int,
     machines: int = 1,
@@ -116,7 +131,8 @@ def rota(
     The search ends at `time_limit` seconds with the best rota so far. By default that is 30
     where all schedules can be listed, and 3 where they cannot. `progress` is called as it goes.
     """
-    allowance, rounds = parse_eps(eps), whole_number("rounds", rounds, 1, MAX_ROUNDS)
+    allowance = DEFAULT_EPS if eps is None else parse_eps(eps)
+    rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
     jobs = as_jobs(jobs)
     if jobs.weighting:
         raise InputError(

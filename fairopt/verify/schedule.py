@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fairopt.errors import InputError, quoted
-from fairopt.exact import Number, parse_eps
+from fairopt.exact import DEFAULT_EPS, Number, parse_eps
 from fairopt.lp.problem import Progress
-from fairopt.randomness import Randomness
+from fairopt.randomness import Randomness, seed_text
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.mechanisms.base import DEFAULT_EPS
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
@@ -40,7 +38,10 @@ def schedule(
     no seed, one is made.
     """
     require_aligned(jobs, priority)
-    effort, text = Effort(method, time_limit, progress), seed_text(seed)
+    effort, text = (
+        Effort(method, time_limit, progress),
+        seed_text(secrets.token_hex(8) if seed is None else seed),
+    )
     chosen = mechanism_of(mechanism, k, priority, effort, default="optimal")
     allowance = chosen.default_eps if eps is None else parse_eps(eps)
     instance = Instance.of(weighted(jobs, weights), machines, baseline)
@@ -63,15 +64,3 @@ def schedule(
         _lottery=lottery,
         _jobs=by_rank,
     )
-
-
-def seed_text(seed: object) -> str:
-    if seed is None:
-        return secrets.token_hex(8)
-    if not isinstance(seed, str) and not hasattr(seed, "__index__"):
-        raise InputError(f"The seed must be text or an integer, not {quoted(repr(seed))}.")
-    try:
-        # Under a locale that is not UTF-8, a command line's bytes arrive as surrogates.
-        return str(seed).encode("utf-8", "surrogateescape").decode("utf-8")
-    except UnicodeError:
-        raise InputError(f"The seed {quoted(str(seed))} is not valid UTF-8 text.") from None

@@ -26,7 +26,7 @@ import pytest
 from fairopt import checker
 
 HERE = Path(__file__).parent
-MODULES = ["fairopt.checker", "fairopt.verify.cases"]
+MODULES = ["fairopt.checker", "fairopt.verify.verdicts"]
 OPERATORS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
 OPERATORS |= {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult}
 NAMES = {"min": "max", "max": "min", "sum": "max", "any": "all", "all": "any", "sorted": "list"}

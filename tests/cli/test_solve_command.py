@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from fractions import Fraction
 from hashlib import sha256
 from pathlib import Path
@@ -6,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import fairopt
-from fairopt import Solution
-from fairopt.problems import Assignment, comparison
+from fairopt.cli.reports.solve import print_solution
+from fairopt.problems import Assignment
 from tests.reference import ROOT
 
 MODELS = ROOT / "models"
@@ -75,14 +76,13 @@ def test_outcomes_too_wide_for_a_table_are_listed_one_by_one(run):
         (False, "Time ran out before any lottery fair at ε = 0.1 was found."),
     ],
 )
-def test_a_search_cut_short_claims_only_its_bounds(found, headline, run, monkeypatch):
-    def cut_short(problem, eps, **options):
-        whole = vars(fairopt.solve(problem, eps)) | {"lower_bound": Fraction(7)}
-        return Solution(**whole | ({} if found else {"cost": None, "lottery": (), "expected": {}}))
-
-    monkeypatch.setattr(comparison, "solve", cut_short)
-    assert run(f"{BAD_TASK} --seed a").stdout.startswith(headline)
-    assert json.loads(run(f"{BAD_TASK} --seed a --json").stdout)["lower_bound"] == 7
+def test_a_search_cut_short_claims_only_its_bounds(found, headline, capsys):
+    lost = {} if found else {"cost": None, "lottery": (), "expected": {}}
+    whole = fairopt.solve(Assignment.read(MODELS / "bad-task.csv"))
+    cut_short = replace(whole, lower_bound=Fraction(7), **lost)
+    print_solution(cut_short, "a")
+    assert capsys.readouterr().out.startswith(headline)
+    assert cut_short.to_json("a")["lower_bound"] == 7
 
 
 @pytest.mark.parametrize(

@@ -48,11 +48,11 @@ def test_eighteen_plain_numbers_are_eighteen_jobs(read):
 
 def test_swf_fields_have_names_and_numbers(read):
     jobs = read(SWF)
-    assert jobs.read_priorities("submit") == jobs.read_priorities("2") == [50, 7]
-    assert jobs.read_priorities("Submit Time") == [50, 7]
-    assert jobs.read_priorities("queue") == [2, 2]
+    assert jobs.columns.priorities("submit") == jobs.columns.priorities("2") == [50, 7]
+    assert jobs.columns.priorities("Submit Time") == [50, 7]
+    assert jobs.columns.priorities("queue") == [2, 2]
     with pytest.raises(ValueError, match="line 5: priority -1 means unknown"):
-        jobs.read_priorities("user")
+        jobs.columns.priorities("user")
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_a_named_pipe_is_read_once_and_serves_priorities_too(tmp_path):
     writer.start()
     jobs = read_jobs(pipe)
     writer.join()
-    assert jobs.read_priorities("size") == [30, 5]
+    assert jobs.columns.priorities("size") == [30, 5]
 
 
 @pytest.mark.parametrize("text", ["1\n" * 200_000, f"[{'1,' * 200_000}1]"], ids=["lines", "json"])

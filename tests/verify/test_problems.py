@@ -39,8 +39,6 @@ class TestFrontier:
         fairopt.frontier(kind([[0, 1], [0, 100]], [Fraction(1, 2), 50]), progress=seen.append)
         assert [step.rounds for step in seen] == list(range(1, len(seen) + 1))
         assert Fraction(101, 2) in {step.lower_bound for step in seen}
-        with pytest.raises(fairopt.InputError, match="progress is for a problem"):
-            fairopt.frontier([1, 2], progress=seen.append)
 
     def test_it_starts_where_a_promise_can_first_be_kept(self, kind, grounds):
         # Each agent may take the bad task with probability (1 + ε)/4 at most.
@@ -127,7 +125,7 @@ def test_a_listed_lottery_is_unfair_or_optimal_as_eps_allows(problem, tmp_path):
     assert (own.verdict, own.eps, own.grounds) == ("optimal", Fraction(1, 4), "exact")
     own.write_certificate(tmp_path / "proof.json")
     assert fairopt.check(tmp_path / "proof.json").cost == -23
-    assert "Mechanism(custom: cost -23, own fairness 0.25)" in repr(own)
+    assert "Mechanism(custom: cost -23, own fairness 1/4)" in repr(own)
 
 
 def test_three_methods_are_judged_too_and_time_can_leave_it_undecided():
@@ -179,7 +177,7 @@ def test_a_time_limit_covers_following_a_rule(monkeypatch):
     assert fairopt.certify(table, mechanism=either, time_limit=0).mechanism.cost == 1
     assert fairopt.certify([1, 1], mechanism=either_order, time_limit=0).verdict == "optimal"
 
-    monkeypatch.setattr("fairopt.verify.problems.LEAST_SECONDS", 0)
+    monkeypatch.setattr("fairopt.verify.problem_certification.LEAST_SECONDS", 0)
     monkeypatch.setattr("fairopt.scheduling.mechanisms.custom.LEAST_SECONDS", 0)
     for subject, rule in ((table, either), ([1, 1], either_order)):
         with pytest.raises(fairopt.InputError, match="followed within the time limit"):

@@ -6,15 +6,14 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
-from fairopt.cli.paths import require_writable
+from fairopt.cli.outputs import Outputs, write
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.certify import print_certification
-from fairopt.cli.terminal import note, print_json, search_progress
-from fairopt.errors import printable
+from fairopt.cli.terminal import print_json, search_progress
 from fairopt.scheduling.instance import Instance
 from fairopt.verify.certify import certify
+from fairopt.verify.job_certification import require_listable
 from fairopt.verify.lp_files import require_program
-from fairopt.verify.results import require_listable
 
 
 @with_reading_flags
@@ -22,15 +21,7 @@ def run(
     jobs: options.JobsFile = None,
     sizes: options.Sizes = None,
     reading: Reading = NO_FLAGS,
-    eps: Annotated[
-        str | None,
-        typer.Option(
-            "--eps",
-            metavar="E",
-            help="How much later than its baseline a job may expect to finish: 0.1, 1/10 or 10%. "
-            "By default 0.1, or with --k, --priority or a mechanism of yours, its own fairness.",
-        ),
-    ] = None,
+    eps: options.OptionalEps = None,
     mechanism: MechanismOption = None,
     k: options.K = None,
     priority: options.Priority = None,
@@ -38,13 +29,13 @@ def run(
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
-    certificate: Annotated[
-        str | None, typer.Option("--certificate", metavar="FILE", help="Save the proof.")
-    ] = None,
+    certificate: options.Certificate = None,
     write_lp: Annotated[
         str | None, typer.Option("--write-lp", metavar="FILE", help="Save the linear program.")
     ] = None,
     lottery: Annotated[bool, typer.Option("--lottery", help="List the optimal lottery.")] = False,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """Is a mechanism the cheapest fair lottery? If not, which is?
@@ -54,7 +45,7 @@ def run(
       fairopt certify --sizes 1,2,3 --k 1
       fairopt certify queue.csv --eps 10% --machines 4 --certificate proof.json
     """
-    require_writable([certificate, write_lp], [jobs, mechanism_file(mechanism)])
+    outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot, certificate, [write_lp])
     batch = reading.load(jobs, sizes)
     if lottery:
         require_listable(Instance.of(batch, machines))
@@ -73,10 +64,9 @@ def run(
             time_limit=time_limit,
             progress=progress,
         )
-    for path, write in ((certificate, result.write_certificate), (write_lp, result.write_lp)):
-        if path:
-            write(path)
-            note(f"Wrote {printable(path)}.")
+    if write_lp:
+        write(write_lp, result.write_lp)
+    outputs.save(result)
     if json:
         print_json(result.to_json(lottery=lottery))
     else:

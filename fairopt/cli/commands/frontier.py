@@ -5,13 +5,11 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
-from fairopt.cli.outputs import require_csv, require_figure, save_csv, save_plot
-from fairopt.cli.paths import require_writable
+from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.frontier import print_frontier
-from fairopt.cli.terminal import print_json
-from fairopt.tables.scheduling import frontier_rows
-from fairopt.verify.frontier import frontier, lazy_json
+from fairopt.verify.frontier import frontier
 
 
 @with_reading_flags
@@ -20,27 +18,26 @@ def run(
     sizes: options.Sizes = None,
     reading: Reading = NO_FLAGS,
     method: options.Method = "auto",
-    plot: options.Plot = None,
-    csv_file: Annotated[
-        str | None, typer.Option("--csv", metavar="FILE", help="Save a row for each mechanism.")
+    mechanism: MechanismOption = None,
+    priority: options.Priority = None,
+    eps: Annotated[
+        str | None,
+        typer.Option("--eps", metavar="E", help="The ε for which --mechanism is run, if it asks."),
     ] = None,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """How do all n Pareto mechanisms stand against the optimum?
+    """What does each ε buy? Places all n Pareto mechanisms, and any other, against the optimum.
 
     \b
-    Example:
+    Examples:
       fairopt frontier --sizes 2,3,4,100 --plot frontier.png
+      fairopt frontier queue.csv --mechanism rules.py:two_queues
     """
-    require_writable([plot, csv_file], [jobs])
-    require_csv(csv_file)
-    require_figure(plot)
+    outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot)
     batch = reading.load(jobs, sizes)
-    result = frontier(batch, method=method)
-    if csv_file:
-        save_csv(frontier_rows(result.mechanisms), csv_file)
-    save_plot(result.plot, plot)
-    if json:
-        print_json(lazy_json(result))
-    else:
-        print_frontier(result, batch)
+    result = frontier(
+        batch, mechanism=load_mechanism(mechanism), eps=eps, priority=priority, method=method
+    )
+    outputs.deliver(result, lambda: print_frontier(result, batch))

@@ -8,10 +8,9 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
-from fairopt.cli.paths import require_writable
+from fairopt.cli.outputs import Outputs
 from fairopt.cli.reports.refute import print_counterexample, print_none_found
-from fairopt.cli.terminal import note, print_json, progress_bar
-from fairopt.errors import printable
+from fairopt.cli.terminal import print_json, progress_bar
 from fairopt.exact import parse_eps
 from fairopt.verify.refute import Tally, refute
 
@@ -29,10 +28,9 @@ def run(
     ] = 6,
     seed: Annotated[str, typer.Option("--seed", metavar="TEXT", help="Any text.")] = "0",
     time_limit: options.TimeLimit = 10,
-    certificate: Annotated[
-        str | None,
-        typer.Option("--certificate", metavar="FILE", help="Save the counterexample's proof."),
-    ] = None,
+    certificate: options.Certificate = None,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """Where does a mechanism first fail? Searches for a small counterexample.
@@ -42,7 +40,7 @@ def run(
       fairopt refute --mechanism pareto --claim optimal
       fairopt refute --mechanism rules.py:rule --claim fair --eps 10% --machines 2
     """
-    require_writable([certificate], [mechanism_file(mechanism)])
+    outputs = Outputs([mechanism_file(mechanism)], json, csv, plot, certificate)
     tally, started = Tally(), time.monotonic()
     with progress_bar() as update:
 
@@ -72,9 +70,7 @@ def run(
             print_none_found(tally, claim, parse_eps(eps))
         return
 
-    if certificate:
-        result.write_certificate(certificate)
-        note(f"Wrote {printable(certificate)}.")
+    outputs.save(result)
     sizes = [int(size) for size in result.sizes]
     words = ["--sizes", ",".join(map(str, sizes)), "--mechanism", str(mechanism), "--eps", eps]
     if machines > 1:

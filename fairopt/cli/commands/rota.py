@@ -10,11 +10,10 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
-from fairopt.cli.outputs import require_csv, save_timetable
-from fairopt.cli.paths import require_writable
+from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.rota import print_rota
-from fairopt.cli.terminal import note, print_json, progress_bar
+from fairopt.cli.terminal import note, progress_bar
 from fairopt.errors import printable
 from fairopt.verify.rota import PROOF_SECONDS, SEARCH_SECONDS, rota
 
@@ -38,7 +37,8 @@ def run(
             f"schedules can be listed, and otherwise {SEARCH_SECONDS}.",
         ),
     ] = None,
-    csv: options.Timetable = None,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """Which fixed schedules are fair on average, with no luck involved?
@@ -47,8 +47,7 @@ def run(
     Example:
       fairopt rota queue.csv --rounds 5 --eps 10%
     """
-    require_writable([csv], [jobs])
-    require_csv(csv)
+    outputs = Outputs([jobs], json, csv, plot)
     batch = reading.load(jobs, sizes)
     with _leaving_the_solver_behind(), progress_bar() as update:
         result = rota(
@@ -63,11 +62,7 @@ def run(
         )
     if csv and not result.schedules:
         note(f"With no rota, {printable(csv)} holds only headings.")
-    save_timetable(batch, result.schedules, csv)
-    if json:
-        print_json(result.to_json())
-    else:
-        print_rota(result, batch)
+    outputs.deliver(result, lambda: print_rota(result, batch))
 
 
 @contextmanager

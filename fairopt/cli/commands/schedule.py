@@ -6,14 +6,12 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
-from fairopt.cli.outputs import require_csv, require_figure, save_plot, save_timetable
-from fairopt.cli.paths import require_writable
+from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.schedule import print_draw, print_names, replay_advice
 from fairopt.cli.seeds import Seed, SeedHex, given_seed
-from fairopt.cli.terminal import note, print_json, search_progress
+from fairopt.cli.terminal import note, search_progress
 from fairopt.errors import InputError
-from fairopt.verify.draws import lazy_json
 from fairopt.verify.schedule import schedule
 
 
@@ -22,7 +20,9 @@ def run(
     jobs: options.JobsFile = None,
     sizes: options.Sizes = None,
     reading: Reading = NO_FLAGS,
-    eps: options.OptionalEps = None,
+    eps: Annotated[
+        str | None, typer.Option("--eps", metavar="E", help=f"{options.EPS_HELP} By default 0.1.")
+    ] = None,
     machines: options.Machines = 1,
     baseline: options.Baseline = "independent",
     mechanism: MechanismOption = None,
@@ -35,7 +35,7 @@ def run(
     names: Annotated[
         bool, typer.Option("--names", help="Print only the names, one a line, in order of start.")
     ] = False,
-    csv: options.Timetable = None,
+    csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -49,9 +49,7 @@ def run(
     if names and json:
         raise InputError("--names and --json each take the report's place. Give one of them.")
     seed = given_seed(seed, seed_hex)
-    require_writable([csv, plot], [jobs, mechanism_file(mechanism)])
-    require_csv(csv)
-    require_figure(plot)
+    outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot)
     batch = reading.load(jobs, sizes)
     with search_progress() as progress:
         draw = schedule(
@@ -67,15 +65,8 @@ def run(
             seed=seed,
             progress=progress,
         )
-    save_timetable(batch, [draw.schedule], csv)
-    save_plot(draw.plot, plot)
-    if json:
-        print_json(lazy_json(draw))
-    elif names:
-        if seed is None:
-            note(replay_advice(draw))
-        if machines > 1 and not csv:
-            note("These are the jobs of all machines. --csv FILE says which runs where.")
-        print_names(draw)
-    else:
-        print_draw(draw, batch)
+    if names and seed is None:
+        note(replay_advice(draw))
+    if names and machines > 1 and not csv:
+        note("These are the jobs of all machines. --csv FILE says which runs where.")
+    outputs.deliver(draw, lambda: print_names(draw) if names else print_draw(draw, batch))

@@ -1,17 +1,20 @@
 """`fairopt solve`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from fairopt import problems
 from fairopt.cli import options
-from fairopt.cli.outputs import require_figure, save_plot
-from fairopt.cli.paths import require_writable
-from fairopt.cli.terminal import note, print_json, progress_bar, search_progress
+from fairopt.cli.outputs import Outputs
+from fairopt.cli.reports.solve import print_solution
+from fairopt.cli.terminal import note, progress_bar, search_progress
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.exact import one_of, parse_eps
+from fairopt.verify.solution import UNCONSTRAINED_SHARE
+from fairopt.verify.solve import solve
 
 if TYPE_CHECKING:
     from fairopt.problems.installed import InstalledProblem
@@ -36,16 +39,6 @@ _KINDS = {
 }
 
 
-Eps = Annotated[
-    str,
-    typer.Option(
-        "--eps",
-        metavar="E",
-        help="How much worse than its baseline an agent may expect to fare: 0.1, 1/10 or 10%.",
-    ),
-]
-
-
 def _count(flag: str, help_text: str) -> Any:
     return typer.Option(flag, metavar="N", help=help_text)
 
@@ -55,7 +48,7 @@ def run(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE...", help="Its file, or TNTP's network and trips.")
     ],
-    eps: Eps = "0.1",
+    eps: options.Eps = "0.1",
     utilities: Annotated[
         bool, typer.Option("--utilities", help="Assignment, matching: the numbers are gains.")
     ] = False,
@@ -64,12 +57,11 @@ def run(
     trips: Annotated[int | None, _count("--trips", "Routing: keep the N largest trips.")] = None,
     paths: Annotated[int | None, _count("--paths", "Routing: each agent's N quickest.")] = None,
     time_limit: options.TimeLimit = None,
-    certificate: Annotated[
-        str | None, typer.Option("--certificate", metavar="FILE", help="Save the proof.")
-    ] = None,
+    certificate: options.Certificate = None,
     seed: Annotated[
         str | None, typer.Option("--seed", metavar="TEXT", help="Draw one outcome from this seed.")
     ] = None,
+    csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -80,12 +72,8 @@ def run(
       fairopt solve assignment models/shifts.csv --eps 5% --seed monday
       fairopt solve flow models/town_net.tntp models/town_trips.tntp --json
     """
-    from fairopt.cli.reports.solve import print_comparison
-    from fairopt.problems.comparison import compare
-
     kind = _KINDS[one_of("The problem", problem, list(_KINDS))]
-    require_writable([certificate, plot], files)
-    require_figure(plot)
+    outputs = Outputs(files, json, csv, plot, certificate)
     # Reading can take a while, so these are refused first.
     parse_eps(eps)
     Deadline.after(time_limit)
@@ -94,18 +82,12 @@ def run(
     model = _read(problem, files, flags | {"--utilities": utilities or None})
     with search_progress() as progress:
         limit = kind.time_limit if time_limit is None else time_limit
-        result = compare(model, eps, time_limit=limit, progress=progress)
-    if certificate:
-        result.solution.write_certificate(certificate)
-        note(f"Wrote {printable(certificate)}.")
-    if plot and result.solution.cost is None:
+        share = None if limit is None else (1 - UNCONSTRAINED_SHARE) * limit
+        result = solve(model, eps, time_limit=share, progress=progress)
+    if plot and result.cost is None:
         note(f"Did not write {printable(plot)}: no fair lottery was found in time.")
-    else:
-        save_plot(result.solution.plot, plot)
-    if json:
-        print_json(result.to_json(seed))
-    else:
-        print_comparison(result, seed)
+        outputs = replace(outputs, plot=None)
+    outputs.deliver(result, lambda: print_solution(result, seed), seed=seed)
 
 
 def _read(problem: str, files: list[str], flags: dict[str, int | None]) -> "InstalledProblem[Any]":

@@ -8,7 +8,7 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
-from fairopt.cli.paths import require_writable
+from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.sweep import print_summary
 from fairopt.cli.terminal import note, progress_bar
@@ -50,6 +50,9 @@ def run(
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
 ) -> None:
     """Run certify over many files, batches, values of ε and machine counts.
 
@@ -62,7 +65,7 @@ def run(
     settings = Settings.of(
         _items(eps), counts, batch, baseline, method, time_limit, load_mechanism(mechanism)
     )
-    require_writable([out], [*files, mechanism_file(mechanism)])
+    outputs = Outputs([*files, mechanism_file(mechanism)], json, csv, plot, others=[out])
     grid = Grid(gather(files, reading.load), settings)
     with progress_bar() as update:
 
@@ -70,7 +73,7 @@ def run(
             update(f"{done:,} of {total:,} instances", done, total)
 
         result = run_sweep(grid, out, workforce, progress, note)
-    print_summary(result, settings, out)
+    outputs.deliver(result, lambda: print_summary(result, settings, out))
     if result.failures:
         raise typer.Exit(1)
 

@@ -8,9 +8,10 @@ from fairopt.jobs import Jobs
 from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS, NARROWING_SECONDS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
-from fairopt.verify.results import MAX_LISTED_JOBS, Certification
+from fairopt.verify.job_certification import MAX_LISTED_JOBS, Certification
 
 _FEW_JOBS = 8
+_SHORTEST_IS_FAIR = "At this ε even shortest first is fair, so fairness costs nothing."
 _METHODS = {
     "enumerate": "LP over all schedules",
     "columns": "column generation",
@@ -22,7 +23,7 @@ _METHODS = {
 def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> None:
     custom = result.mechanism.name == "custom"
     beaten = result.verdict == "suboptimal" or (custom and result.verdict == "unfair")
-    small = result.jobs <= _FEW_JOBS and beaten
+    small = result.jobs <= _FEW_JOBS and (beaten or result.mechanism.name == "optimal")
     listed = lottery or (small and result.method != "bounds" and result.machines <= _FEW_JOBS)
     unlisted = not listed and result.jobs <= MAX_LISTED_JOBS
     print_report(
@@ -30,6 +31,7 @@ def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> 
         _costs(result, jobs),
         paragraph(_legend(result, jobs)),
         paragraph(_known(result)),
+        _SHORTEST_IS_FAIR * (result.unconstrained_eps <= result.eps),
         "The best fair lottery found:\n" * custom + _lottery(result, jobs) if listed else None,
         "--lottery lists the fair lottery." if custom and beaten and unlisted else None,
         paragraph(_grounds(result)),

@@ -40,4 +40,20 @@ def print_frontier(result: Frontier, jobs: Jobs) -> None:
         footer += f" Dominated by another A^k: {result.dominated_count:,}."
     if len(shown) < total:
         footer += f" These are {len(shown)} rows; --csv or --json gives all {total:,}."
-    print_report(text.paragraph(headline), text.table(rows, left=(5,)), text.paragraph(footer))
+    table = text.table(rows, left=(5,))
+    print_report(_placed(result), text.paragraph(headline), table, text.paragraph(footer))
+
+
+def _placed(result: Frontier) -> str | None:
+    if (placed := result.mechanism) is None:
+        return None
+    where = "on the frontier: no lottery that is as fair costs less"
+    if placed.verdict != "optimal":
+        where = (
+            f"{text.percent(placed.excess)} above the frontier: the cheapest lottery that is as "
+            f"fair costs {text.number(placed.optimum)}"
+        )
+    return text.paragraph(
+        f"{text.capitalized(placed.title)} is fair at {text.epsilon(placed.eps)} and costs "
+        f"{text.number(placed.cost)}. It lies {where}."
+    )

@@ -6,8 +6,8 @@ from fairopt import text
 from fairopt.cli.reports.certify import print_certification
 from fairopt.errors import printable
 from fairopt.scheduling.conversion import as_jobs
+from fairopt.verify.job_certification import Certification
 from fairopt.verify.refute import Tally
-from fairopt.verify.results import Certification
 
 _SHOWN_SIZES = 40
 

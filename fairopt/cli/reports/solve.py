@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from fractions import Fraction
+from typing import Any
 
 from fairopt import text
 from fairopt.cli.terminal import print_report
@@ -9,53 +10,49 @@ from fairopt.errors import printable, quoted
 from fairopt.exact import Rational
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.problems.baselines import SEED
-from fairopt.problems.comparison import Comparison, Standing
+from fairopt.verify.solution import Solution, Standing
 
 _AGENTS_SHOWN, _OUTCOMES_SHOWN = 16, 8
 
 
-def print_comparison(result: Comparison, seed: str | None = None) -> None:
+def print_solution(result: Solution[Any], seed: str | None = None) -> None:
     parts = [_headline(result), _totals(result), _baseline(result)]
-    if result.solution.lottery and seed is None:
+    if result.lottery and seed is None:
         parts += [_standings(result), _lottery(result)]
-    elif result.solution.lottery and seed is not None:
-        title, drawn = f"The seed {quoted(seed)} draws:", result.solution.draw(seed)
+    elif result.lottery and seed is not None:
+        title, drawn = f"The seed {quoted(seed)} draws:", result.draw(seed)
         parts += [_standings(result), _listed(result, title, drawn)]
     print_report(*parts, *map(text.paragraph, result.problem.notes))
 
 
-def _shown(result: Comparison, cost: Rational) -> Fraction:
-    return Fraction(-cost if result.problem.has_utilities else cost)
+def _shown(result: Solution[Any], cost: Rational) -> Fraction:
+    return Fraction(-cost if result.has_utilities else cost)
 
 
-def _headline(result: Comparison) -> str:
-    solution, gains = result.solution, result.problem.has_utilities
-    fair = f"fair at {text.epsilon(result.eps)}"
-    if solution.cost is None:
+def _headline(result: Solution[Any]) -> str:
+    gains = result.has_utilities
+    fair = f"fair at {text.epsilon(result.eps or Fraction(0))}"
+    if result.cost is None:
         return text.paragraph(
             f"Time ran out before any lottery {fair} was found. Raise --time-limit."
         )
     best, verb = ("best", "has a welfare of") if gains else ("cheapest", "costs")
-    amount = text.number(_shown(result, solution.cost))
-    if solution.status == "optimal":
+    amount = text.number(_shown(result, result.cost))
+    if result.status == "optimal":
         sentences = [f"The {best} lottery {fair} {verb} {amount}."]
     else:
-        ends = sorted(_shown(result, cost) for cost in (solution.cost, solution.lower_bound))
+        ends = sorted(_shown(result, cost) for cost in (result.cost, result.lower_bound))
         sentences = [
             f"Time ran out. The {best} lottery {fair} {verb} {text.between(*ends)}.",
             f"The one found {verb} {amount}.",
         ]
-    sentences.append(
-        f"That is {_against(result, solution.cost, result.baseline_cost)} the baseline"
-    )
+    sentences.append(f"That is {_against(result, result.cost, result.baseline_cost)} the baseline")
     if (optimum := result.unconstrained_cost) is not None:
-        sentences[-1] += (
-            f", and {_against(result, solution.cost, optimum)} the unconstrained optimum"
-        )
+        sentences[-1] += f", and {_against(result, result.cost, optimum)} the unconstrained optimum"
     return text.paragraph(" ".join(sentences) + ".")
 
 
-def _against(result: Comparison, cost: Rational, other: Rational) -> str:
+def _against(result: Solution[Any], cost: Rational, other: Rational) -> str:
     difference = _shown(result, cost - other)
     if not difference:
         return "the same as"
@@ -63,18 +60,18 @@ def _against(result: Comparison, cost: Rational, other: Rational) -> str:
     return f"{size} {'more' if difference > 0 else 'less'} than"
 
 
-def _totals(result: Comparison) -> str:
-    gains, proved = result.problem.has_utilities, result.unconstrained_cost is not None
+def _totals(result: Solution[Any]) -> str:
+    gains, proved = result.has_utilities, result.unconstrained_cost is not None
     unproved = f"Unconstrained, at {'most' if gains else 'least'}"
     totals = [
-        ("Unconstrained" if proved else unproved, result.unconstrained.lower_bound),
-        (f"Proved {'upper' if gains else 'lower'} bound", result.solution.lower_bound),
-        ("Fair lottery", result.solution.cost),
+        ("Unconstrained" if proved else unproved, result.unconstrained_lower_bound),
+        (f"Proved {'upper' if gains else 'lower'} bound", result.lower_bound),
+        ("Fair lottery", result.cost),
         (result.problem.baseline_label, result.baseline_cost),
     ]
     shown = [(label, _shown(result, cost)) for label, cost in totals if cost is not None]
     outwards = text.UP if gains else text.DOWN
-    bounds = [unproved] if result.solution.status == "optimal" else [unproved, totals[1][0]]
+    bounds = [unproved] if result.status == "optimal" else [unproved, totals[1][0]]
     rounding = defaultdict(lambda: text.NEAREST, dict.fromkeys(bounds, outwards))
     rows = [
         [
@@ -87,7 +84,7 @@ def _totals(result: Comparison) -> str:
     return text.table([["", "welfare" if gains else "cost", "exactly"], *rows], left=(0, 2))
 
 
-def _baseline(result: Comparison) -> str:
+def _baseline(result: Solution[Any]) -> str:
     problem = result.problem
     sentence = f"The baseline is {problem.baseline_name}"
     if problem.baseline_draws:
@@ -99,13 +96,13 @@ def _baseline(result: Comparison) -> str:
     return text.paragraph(sentence + ".")
 
 
-def _standings(result: Comparison) -> str:
+def _standings(result: Solution[Any]) -> str:
     def loss(standing: Standing) -> Fraction:
         lost = (standing.expected or 0) - standing.baseline
         return Fraction(lost, abs(standing.baseline)) if standing.baseline else Fraction(0)
 
     standings, noun = result.standings(), result.problem.noun
-    limit = "floor" if result.problem.has_utilities else "cap"
+    limit = "floor" if result.has_utilities else "cap"
     bound = {each for each in standings if each.expected == each.cap and each.baseline}
     summary = f"At their {limit}: {len(bound):,} of {text.count(len(standings), noun)}."
     if len(standings) > _AGENTS_SHOWN:
@@ -119,8 +116,8 @@ def _standings(result: Comparison) -> str:
     return f"{text.paragraph(summary)}\n\n{text.table(rows)}"
 
 
-def _lottery(result: Comparison) -> str:
-    problem, lottery = result.problem, sorted(result.solution.lottery, key=lambda entry: -entry[0])
+def _lottery(result: Solution[Any]) -> str:
+    problem, lottery = result.problem, sorted(result.lottery, key=lambda entry: -entry[0])
     if len(problem.agents) > _AGENTS_SHOWN or len(lottery) > _OUTCOMES_SHOWN:
         outcomes = text.count(len(lottery), "outcome")
         return f"The lottery has {outcomes}. --json lists it, and --seed TEXT draws from it."
@@ -138,14 +135,14 @@ def _lottery(result: Comparison) -> str:
     )
 
 
-def _listed(result: Comparison, title: str, outcome: LinearOutcome) -> str:
+def _listed(result: Solution[Any], title: str, outcome: LinearOutcome) -> str:
     rows = [(result.problem.noun, result.problem.share_heading), *_shares(result, outcome)]
     width = max(len(name) for name, _ in rows) + 3
     lines = (text.paragraph(f"{name:<{width}}{share}", " " * width) for name, share in rows)
     return "\n".join([title, "", *lines])
 
 
-def _shares(result: Comparison, outcome: LinearOutcome) -> list[tuple[str, str]]:
+def _shares(result: Solution[Any], outcome: LinearOutcome) -> list[tuple[str, str]]:
     return [
         (text.shortened(str(agent)), printable(result.problem.share_text(share)))
         for agent, share in result.problem.shares(outcome).items()

@@ -4,10 +4,9 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import NamedTuple
 
+from fairopt.exact import DEFAULT_EPS
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
-
-DEFAULT_EPS = Fraction(1, 10)
 
 
 class Label(NamedTuple):

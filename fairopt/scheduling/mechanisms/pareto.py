@@ -3,12 +3,12 @@
 from fractions import Fraction
 
 from fairopt.errors import InputError
-from fairopt.exact import whole_number
+from fairopt.exact import DEFAULT_EPS, whole_number
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
 from fairopt.scheduling.lotteries.shuffled_tail import ShuffledTail, longest_fair_head
-from fairopt.scheduling.mechanisms.base import DEFAULT_EPS, Label, Mechanism
+from fairopt.scheduling.mechanisms.base import Label, Mechanism
 
 _BLOCKS = Label(
     "block",

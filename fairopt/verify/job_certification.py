@@ -1,4 +1,4 @@
-"""The result of `certify`: a case in the user's own jobs and units."""
+"""The result of `certify` for jobs: a case in the user's own jobs and units."""
 
 import os
 from collections.abc import Sequence
@@ -10,20 +10,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fairopt.errors import InputError
-from fairopt.exact import json_fields, rounded_text
+from fairopt.exact import json_fields
 from fairopt.lazy import lazily
+from fairopt.plots.certification import plot_changes
+from fairopt.plots.figures import MAX_LABELLED, job_labels
 from fairopt.scheduling.instance import Baseline, Instance
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES
 from fairopt.scheduling.mechanisms.smith import Smith
 from fairopt.scheduling.optimum.methods import Method
 from fairopt.scheduling.times import Times
-from fairopt.verify.cases import Case, Verdict
+from fairopt.tables.jobs import job_table
+from fairopt.tables.table import ResultTable
+from fairopt.text import capitalized, span
+from fairopt.verify.cases import Case
 from fairopt.verify.certificates import write_certificate
+from fairopt.verify.certification import BaseCertification, JudgedMechanism
 from fairopt.verify.lp_files import write_lp
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
+
 MAX_LISTED_JOBS = 1100
 
 
@@ -33,18 +39,16 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class JudgedMechanism:
-    """The mechanism judged. Its cost and its own fairness `eps` each have a lower bound too."""
+class JobMechanism(JudgedMechanism):
+    """A mechanism that schedules jobs.
 
-    name: str
+    Attributes:
+        k: The k of the Pareto mechanism A^k, or None for any other.
+        meaning: What it does, in a sentence.
+    """
+
     k: int | None
-    eps: Fraction
-    eps_lower_bound: Fraction
-    cost: Fraction
-    lower_bound: Fraction
-    title: str = field(compare=False)
     meaning: str = field(compare=False)
-    """What it does, in a sentence."""
     _case: Case = field(compare=False)
 
     @cached_property
@@ -66,14 +70,15 @@ class JudgedMechanism:
         )
         return self._case.mechanism.shuffles_ties and int(np.count_nonzero(alike)) > 1
 
+    def to_json(self) -> dict[str, object]:
+        return {"name": self.name, "k": self.k, **super().to_json(), "worst_job": self.worst_job}
+
     def __repr__(self) -> str:
-        name = self.name if self.k is None else f"{self.name} k={self.k}"
-        cost, eps = _span(self.lower_bound, self.cost), _span(self.eps_lower_bound, self.eps)
-        return f"Mechanism({name}: cost {cost}, own fairness {eps})"
+        return self._described(self.name if self.k is None else f"{self.name} k={self.k}")
 
 
 @dataclass(frozen=True, repr=False)
-class Optimum:
+class JobOptimum:
     """The cheapest fair lottery costs between `lower_bound` and `cost`."""
 
     cost: Fraction
@@ -109,23 +114,30 @@ class Optimum:
         return not self._case.optimum.exact_times
 
     def __repr__(self) -> str:
-        return f"Optimum(cost {_span(self.lower_bound, self.cost)})"
+        return f"Optimum(cost {span(self.lower_bound, self.cost)})"
 
 
 @dataclass(frozen=True, repr=False)
-class Certification:
-    """A verdict and its grounds. Attributes are named as the keys of `certify --json`."""
+class Certification(BaseCertification):
+    """The verdict on a mechanism for jobs. Its table has each job's expected finish times.
 
+    Attributes:
+        mechanism: The mechanism that was judged.
+        optimum: The cheapest fair lottery.
+        jobs: How many jobs there are.
+        machines: How many machines there are.
+        baseline: `independent` or `balanced`.
+        method: How the optimum was found.
+        unconstrained_cost: The cost of shortest first.
+    """
+
+    mechanism: JobMechanism
+    optimum: JobOptimum
     jobs: int
     machines: int
-    eps: Fraction
     baseline: Baseline
     method: Method
     unconstrained_cost: Fraction
-    baseline_cost: Fraction
-    mechanism: JudgedMechanism
-    optimum: Optimum
-    verdict: Verdict
     _case: Case = field(compare=False)
 
     @cached_property
@@ -139,12 +151,6 @@ class Certification:
         """The own fairness of Smith's rule, whose cost is `unconstrained_cost`."""
         return Smith().lottery(self._case.instance, self.eps).assessment.eps
 
-    @property
-    def saving(self) -> Fraction:
-        """The share of the mechanism's cost that a fair lottery is proved to save."""
-        least = self.mechanism.lower_bound
-        return 1 - self.optimum.cost / least if self.optimum.cost < least else Fraction(0)
-
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Save a proof that `check` verifies without a solver."""
         write_certificate(self._case, path)
@@ -154,65 +160,69 @@ class Certification:
         write_lp(self._case, path)
 
     def to_json(self, *, lottery: bool = False) -> dict[str, Any]:
-        mechanism = self.mechanism
-        optimum = json_fields(cost=self.optimum.cost, lower_bound=self.optimum.lower_bound)
+        """What `certify --json` prints, with the optimum's `lottery` if that is asked for."""
+        answer = self.lazy_json()
         if lottery:
-            optimum["lottery"] = [
+            answer["optimum"]["lottery"] = [
                 {**json_fields(probability=probability), "schedule": schedule}
                 for probability, schedule in self.optimum.lottery
             ]
+        return answer
+
+    def lazy_json(self) -> dict[str, Any]:
         return {
             "jobs": self.jobs,
             "machines": self.machines,
             **json_fields(eps=self.eps),
             "baseline": self.baseline,
             "method": self.method,
-            **json_fields(
-                unconstrained_cost=self.unconstrained_cost, baseline_cost=self.baseline_cost
-            ),
-            "mechanism": {
-                "name": mechanism.name,
-                "k": mechanism.k,
-                **json_fields(eps=mechanism.eps, eps_lower_bound=mechanism.eps_lower_bound),
-                **json_fields(cost=mechanism.cost, lower_bound=mechanism.lower_bound),
-                "worst_job": mechanism.worst_job,
-            },
-            "optimum": optimum,
-            "verdict": self.verdict,
-        }
+            **json_fields(unconstrained_cost=self.unconstrained_cost),
+        } | super().lazy_json()
 
-    def to_frame(self) -> "DataFrame":
-        """A row for each job: when it expects to finish under each of the three."""
-        from fairopt.tables.scheduling import expectations_frame
-
-        return expectations_frame(self._case.instance, self._times())
+    def table(self) -> ResultTable:
+        instance = self._case.instance
+        by_job = {name: times[instance.ranks] for name, times in self._expected_by_rank().items()}
+        return job_table(instance.jobs, np.arange(self.jobs), by_job)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """What each job gains or loses against its baseline, with the mechanism and the optimum."""
-        from fairopt.plots.certification import plot_certification
+        instance, mechanism, optimum = self._case.instance, self.mechanism, self.optimum
+        expected, at_most = self._expected_by_rank(), " (at most)"
+        judged = capitalized(mechanism.title) + at_most * (mechanism.cost != mechanism.lower_bound)
+        best = "Cheapest fair lottery" + " found" * (optimum.cost != optimum.lower_bound)
+        best += at_most * optimum.expected_is_bound
+        agents: list[str] | str = f"Jobs, in order of size{' over weight' * instance.weighted}"
+        if self.jobs <= MAX_LABELLED:
+            agents = list(map(job_labels(instance.jobs).__getitem__, instance.order))
+        return plot_changes(
+            ax,
+            expected["baseline"],
+            [(judged, expected["mechanism"]), (best, expected["optimum"])],
+            verdict=self.verdict,
+            eps=self.eps,
+            agents=agents,
+            noun="job",
+            measure="Expected finish, against random order",
+        )
 
-        return plot_certification(self, self._case.instance, self._times(), ax)
-
-    def _times(self) -> dict[str, Times]:
-        case = self._case
+    def _expected_by_rank(self) -> dict[str, Any]:
+        case, scale = self._case, self._case.instance.jobs.scale
         return {
-            "baseline": case.instance.baseline_times,
-            "mechanism": case.lottery.times(),
-            "optimum": case.optimum.times(),
+            "baseline": case.instance.baseline_times.over(scale).floats(),
+            "mechanism": case.lottery.times().over(scale).floats(),
+            "optimum": case.optimum.times().over(scale).floats(),
         }
 
     def __repr__(self) -> str:
-        return (
-            f"Certification({self.verdict} at eps={_span(self.eps, self.eps)}: "
-            f"jobs={self.jobs}, machines={self.machines}, method={self.method}\n"
-            f"  {self.mechanism!r}\n  {self.optimum!r})"
+        return self._described(
+            f": jobs={self.jobs}, machines={self.machines}, method={self.method}"
         )
 
 
 def certification_of(case: Case) -> Certification:
     instance, assessment, proof = case.instance, case.lottery.assessment, case.optimum.proof
     label, real = case.mechanism.label_on(instance, case.eps), instance.real_cost
-    mechanism = JudgedMechanism(
+    mechanism = JobMechanism(
         name=label.name,
         k=label.k,
         eps=assessment.eps,
@@ -232,7 +242,7 @@ def certification_of(case: Case) -> Certification:
         unconstrained_cost=real(instance.unconstrained_cost),
         baseline_cost=real(instance.baseline_cost),
         mechanism=mechanism,
-        optimum=Optimum(real(proof.upper.cost), real(proof.lower.value), case),
+        optimum=JobOptimum(real(proof.upper.cost), real(proof.lower.value), case),
         verdict=case.verdict,
         _case=case,
     )
@@ -245,9 +255,3 @@ def require_listable(instance: Instance) -> None:
             f"A lottery is listed for at most {MAX_LISTED_JOBS:,} jobs or machines. "
             "Draw one schedule from it with schedule, or save it in a certificate."
         )
-
-
-def _span(low: Fraction, high: Fraction) -> str:
-    if low != high:
-        return f"{rounded_text(low)} to {rounded_text(high)}"
-    return str(low) if max(low.as_integer_ratio()) < 10**15 else f"about {rounded_text(low)}"
