@@ -59,12 +59,38 @@ def rational(value: object) -> Fraction:
         raise InputError(f"{quoted(str(value))} is not a number")
     if not isinstance(value, numbers.Rational):
         return parse_number(str(value))
-    number = Fraction(int(value.numerator), int(value.denominator))
+    number = python_fraction(value)
     if max(abs(number.numerator), number.denominator) > LARGEST:
         raise InputError(
             f"is beyond the limit of {MAX_DIGITS} digits and an exponent of {MAX_EXPONENT}"
         )
     return number
+
+
+def exact_number(value: object, where: str) -> Rational:
+    """`rational(value)`, as an int if it is whole. An error starts with `where`."""
+    if type(value) is int or type(value) is float:
+        if abs(value) < 1e15 and value == int(value):
+            return int(value)
+    elif type(value) is Fraction and abs(exact := python_fraction(value)) <= LARGEST:
+        # An exact expectation or a dual may be far longer than any number that a user types.
+        return plain(exact)
+    try:
+        return plain(rational(value))
+    except InputError as error:
+        raise InputError(f"{where}: {error}.") from None
+
+
+def python_fraction(value: numbers.Rational) -> Fraction:
+    """The same number in Python's integers. Even a Fraction may hold numpy's, which overflow."""
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def plain(value: Rational) -> Rational:
+    """An int where that will do, since ints are many times as fast as Fractions."""
+    return value.numerator if value.denominator == 1 else value
 
 
 def parse_eps(value: object) -> Fraction:

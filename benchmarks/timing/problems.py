@@ -24,7 +24,7 @@ import networkx as nx
 import fairopt
 from benchmarks.claims.conjecture import REAL
 from benchmarks.timing.measure import Rows, clock, excess, print_table
-from fairopt.lp.linear.model import Row, weighted_sum
+from fairopt.lp.model import Constraint, weighted_sum
 from fairopt.problems import Assignment, Flow, Matching, Routing
 
 EPS = Fraction(1, 20)
@@ -84,10 +84,15 @@ def _write_relaxation(problem: Any, path: Path) -> int:
     def written(terms: dict[int, int]) -> str:
         return "\n".join(f" {value:+} x{variable}" for variable, value in terms.items())
 
-    model, forms = problem._model, problem._forms
+    model, forms = problem.linear_model.region, problem.linear_model.costs
     caps = [cost + EPS * abs(cost) for cost in problem.baseline()]
-    rows = [*model.rows, *(Row.of(form, None, cap) for form, cap in zip(forms, caps, strict=True))]
-    rows += [Row({at: 1}, None, top) for at, top in enumerate(model.upper) if top.denominator > 1]
+    rows = [
+        *model.constraints,
+        *(Constraint.of(form, None, cap) for form, cap in zip(forms, caps, strict=True)),
+    ]
+    rows += [
+        Constraint({at: 1}, None, top) for at, top in enumerate(model.upper) if top.denominator > 1
+    ]
     objective = weighted_sum(forms, [1] * len(forms))
     lines = ["Minimize", written(objective.terms), "Subject To"]
     for terms, lower, upper in rows:

@@ -11,8 +11,8 @@ from operator import mul
 from typing import Any
 
 from fairopt.exact import Rational, over_common_denominator
-from fairopt.lp.columns import Column, Shares
-from fairopt.lp.problem import FairOptimum, Outcome
+from fairopt.lp.columns import Column
+from fairopt.lp.problem import CostedLottery, FairOptimum, Outcome
 
 
 @dataclass(frozen=True)
@@ -32,35 +32,24 @@ class Bound:
         value = best.weighted(objective) + overshoot(best, multipliers, caps)
         return cls(value, tuple(multipliers))
 
-    def solution(
-        self, lottery: Shares[Outcome], caps: Sequence[Fraction], objective: Sequence[int]
+    def with_lottery(
+        self,
+        lottery: CostedLottery[Outcome] | None,
+        caps: Sequence[Fraction],
+        objective: Sequence[int],
     ) -> FairOptimum[Outcome]:
-        """This bound with a fair lottery, which is empty if none is known."""
-        likeliest_first = sorted(lottery, key=lambda entry: -entry[0])
+        """This bound with a fair lottery, if one is known."""
+        if lottery is None:
+            return FairOptimum(None, self.value, (), self.multipliers, caps=tuple(caps))
+        likeliest_first = tuple(sorted(lottery.entries, key=lambda entry: -entry[0]))
         return FairOptimum(
-            total_cost(lottery, objective) if lottery else None,
+            lottery.cost(objective),
             self.value,
-            tuple((probability, column.outcome) for probability, column in likeliest_first),
+            likeliest_first,
             self.multipliers,
-            expected=tuple(expected_costs(lottery)),
+            expected=tuple(lottery.expected),
             caps=tuple(caps),
         )
-
-
-def total_cost(lottery: Shares[Any], objective: Sequence[int]) -> Fraction:
-    odds, denominator = _odds(lottery)
-    totals = (sum(map(mul, objective, column.costs)) for _, column in lottery)
-    return Fraction(sum(map(mul, odds, totals)), denominator)
-
-
-def expected_costs(lottery: Shares[Any]) -> list[Fraction]:
-    odds, denominator = _odds(lottery)
-    by_agent = zip(*(column.costs for _, column in lottery), strict=True)
-    return [Fraction(sum(map(mul, odds, costs)), denominator) for costs in by_agent]
-
-
-def _odds(lottery: Shares[Any]) -> tuple[list[int], int]:
-    return over_common_denominator([share / column.denominator for share, column in lottery])
 
 
 def overshoot(

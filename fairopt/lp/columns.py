@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from operator import mul
-from typing import Any, Generic, TypeAlias
+from typing import Any, Generic
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, over_common_denominator, parse_eps
-from fairopt.lp.problem import Outcome, Problem
+from fairopt.exact import Rational, over_common_denominator, parse_eps, python_fraction
+from fairopt.lp.problem import CostedLottery, ModelledProblem, Outcome, Problem
 from fairopt.rules.listed import read_lottery
 
 _SAMPLE = (
@@ -31,10 +31,6 @@ class Column(Generic[Outcome]):
         return Fraction(sum(map(mul, weights, self.costs)), self.denominator)
 
 
-Shares: TypeAlias = Sequence[tuple[Fraction, Column[Outcome]]]
-"""A lottery over columns."""
-
-
 def column_of(
     problem: Problem[Outcome], outcome: Outcome, agents: int, source: str = "best"
 ) -> Column[Outcome]:
@@ -50,10 +46,40 @@ def column_of(
     return Column(outcome, tuple(numerators), denominator)
 
 
+def lottery_over(shares: Sequence[tuple[Fraction, Column[Any]]]) -> CostedLottery[Any]:
+    """The lottery that plays each column with its share, a column of `as_one_column` included."""
+    odds, denominator = over_common_denominator([p / column.denominator for p, column in shares])
+    by_agent = zip(*(column.costs for _, column in shares), strict=True)
+    expected = [Fraction(sum(map(mul, odds, costs)), denominator) for costs in by_agent]
+    chances: dict[Any, Fraction] = {}
+    for share, column in shares:
+        played = column.outcome
+        for part, outcome in played.entries if isinstance(played, CostedLottery) else [(1, played)]:
+            chances[outcome] = chances.get(outcome, 0) + share * part
+    return CostedLottery([(chance, outcome) for outcome, chance in chances.items()], expected)
+
+
+def as_one_column(lottery: CostedLottery[Any]) -> Column[Any]:
+    numerators, denominator = over_common_denominator(lottery.expected)
+    return Column(lottery, tuple(numerators), denominator)
+
+
+def costed(
+    problem: Problem[Outcome], lottery: Sequence[tuple[Fraction, Outcome]], agents: int
+) -> CostedLottery[Outcome]:
+    """A lottery of checked outcomes, with each agent's expected cost."""
+    if isinstance(problem, ModelledProblem):
+        return CostedLottery(lottery, problem.expected_costs(lottery))
+    return lottery_over([(share, column_of(problem, played, agents)) for share, played in lottery])
+
+
 def checked(problem: Problem[Outcome], outcome: Any, where: str) -> Outcome:
     """An outcome that came from a user, as the problem holds it."""
-    if hasattr(problem, "_checked"):
-        return problem._checked(outcome, where)  # type: ignore[no-any-return]
+    if isinstance(problem, ModelledProblem):
+        try:
+            return problem.outcome(outcome)  # type: ignore[no-any-return]
+        except InputError as error:
+            raise InputError(f"{where} gave no outcome of the model. {error}") from None
     try:
         if outcome is None:
             raise TypeError
@@ -81,6 +107,8 @@ def baseline_of(problem: Problem[Any]) -> list[Fraction]:
 
 def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
     """Each agent's cap, from one ε or one for each agent."""
+    if isinstance(problem, ModelledProblem) and hasattr(eps, "keys"):
+        eps = problem.in_agent_order(eps, "eps")
     baseline = baseline_of(problem)
     if isinstance(eps, Mapping | Set):
         raise InputError("eps must be one number, or a list of them in the agents' order.")
@@ -101,15 +129,14 @@ def cap(baseline: Fraction, eps: Fraction) -> Fraction:
     return baseline + eps * abs(baseline)
 
 
-def fair_lottery_of(problem: Problem[Outcome], agents: int) -> Shares[Outcome]:
+def fair_lottery_of(problem: Problem[Outcome], agents: int) -> CostedLottery[Outcome] | None:
     """What the problem's optional `fair_lottery` gives, which need not be fair."""
     entries = problem.fair_lottery() if hasattr(problem, "fair_lottery") else None
     if entries is None:
-        return []
-    listed = read_lottery(entries, lambda outcome: outcome, method_name(problem, "fair_lottery"))
-    return [
-        (share, column_of(problem, outcome, agents, "fair_lottery")) for share, outcome in listed
-    ]
+        return None
+    where = method_name(problem, "fair_lottery")
+    listed = read_lottery(entries, lambda outcome: outcome, where)
+    return costed(problem, [(p, checked(problem, played, where)) for p, played in listed], agents)
 
 
 def is_mechanism(given: Any) -> bool:
@@ -151,8 +178,7 @@ def _exact_numbers(problem: object, method: str, values: object) -> list[Rationa
         if type(value) is int:
             exact.append(value)
         elif isinstance(value, numbers.Rational):
-            # Even a Fraction may hold numpy integers, which overflow.
-            exact.append(Fraction(int(value.numerator), int(value.denominator)))
+            exact.append(python_fraction(value))
         else:
             raise InputError(
                 f"{method_name(problem, method)} returned {quoted(repr(value))} for agent {agent}. "

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from operator import mul
-from pathlib import Path
 
-from fairopt.exact import Rational
+from fairopt.deadline import Deadline
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
-from fairopt.lp.columns import Column, column_of
+from fairopt.lp.columns import Column, column_of, lottery_over
+from fairopt.lp.exact_master import ExactMaster
 from fairopt.lp.problem import FairOptimum, Infeasible, Outcome, Problem
-from fairopt.lp.simplex import Basis, Simplex
+from fairopt.lp.simplex import Basis
 
 
 def solve_over(
@@ -23,12 +22,18 @@ def solve_over(
 
     `objective` gives each agent's weight in the cost, if they are not all 1.
     """
-    from fairopt.lp.master import Master
+    from fairopt.lp.master import FloatMaster
+    from fairopt.lp.scaling import Scaling
 
     objective = objective or [1] * len(caps)
     columns = _columns(problem, outcomes, len(caps))
-    guess = Master(caps, columns, objective).basis()
-    return _sift(columns, list(columns), guess, caps, objective)[0]
+    master, scaling = FloatMaster(len(caps)), Scaling(caps, columns, objective)
+    for column in columns:
+        master.add(scaling.column(column))
+    master.solve(Deadline())
+    guess = master.basis()
+    working = [columns[index] for index in guess.variables]
+    return _sift(columns, working, Basis(range(len(working)), guess.tight), caps, objective)[0]
 
 
 def solve_each(
@@ -46,7 +51,7 @@ def solve_each(
         return []
     objective = objective or [1] * len(list_of_caps[0])
     columns = _columns(problem, outcomes, len(objective))
-    working, basis = [cheapest(columns, objective)], Basis([0], [])
+    working, basis = [cheapest(columns, objective)], Basis([0])
     solutions = []
     for caps in list_of_caps:
         solution, basis = _sift(columns, working, basis, caps, objective)
@@ -67,35 +72,20 @@ def _sift(
     caps: Sequence[Fraction],
     objective: Sequence[int],
 ) -> tuple[FairOptimum[Outcome], Basis]:
-    """Pivot among the working columns, and add to them while pricing finds a better one."""
-    simplex = Simplex(caps, working, guess, objective)
+    """Sifting: pivot among the working columns, and add to them while another is better."""
+    master = ExactMaster(caps, working, guess, objective)
     while True:
-        while simplex.pivot():
+        while master.pivot():
             pass
-        multipliers = simplex.multipliers()
-        if simplex.feasible:
+        multipliers = master.multipliers()
+        if master.feasible:
             best = cheapest(columns, pricing_weights(objective, multipliers))
             bound = Bound.from_best(best, multipliers, caps, objective)
-            solution = bound.solution(simplex.lottery(), caps, objective)
+            solution = bound.with_lottery(lottery_over(master.lottery()), caps, objective)
             if solution.status == "optimal":
-                return solution, simplex.basis()
+                return solution, master.basis()
         else:
             best = cheapest(columns, multipliers)
             if overshoot(best, multipliers, caps) > 0:
                 raise Infeasible(multipliers)
         working.append(best)
-
-
-def write_program(
-    path: Path,
-    outcomes: Sequence[Sequence[Fraction]],
-    caps: Sequence[Fraction],
-    *,
-    objective: Sequence[Rational] | None = None,
-) -> None:
-    """Save the program over these outcomes' costs as its mathematics reads, unscaled."""
-    from fairopt.lp.program import Program
-
-    by_agent = [list(map(float, costs)) for costs in zip(*outcomes, strict=True)]
-    totals = [float(sum(map(mul, objective or [1] * len(caps), costs))) for costs in outcomes]
-    Program(totals, by_agent, list(map(float, caps))).write(path)

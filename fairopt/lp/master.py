@@ -1,147 +1,145 @@
-"""The program in floats, kept warm in HiGHS. Whatever comes out of it is only a hint."""
+"""The master program in floats, kept warm in HiGHS. Its answers guide a search and prove nothing.
+
+    minimise Σ_s p_s·cost_s   subject to   Σ_s p_s·excess_sj ≤ −margin for each agent j,
+                                           Σ_s p_s = 1,  p ≥ 0.
+
+A column's excess says how far each agent's cost is over its cap. The caller scales costs and
+excesses to be near 1. One more variable oversteps all the caps at a high price, so that there is
+always a solution. Most caps never bind, so each becomes a row only once a solution breaks it.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
-from fairopt.exact import over_common_denominator
-from fairopt.lp.columns import Column
-from fairopt.lp.program import Program
+from fairopt.deadline import Deadline
+from fairopt.lp.highs import TOLERANCE, Floats, Status, new_highs, solve_lp
 from fairopt.lp.simplex import Basis
 
-_TOLERANCE = 1e-9
-_LARGEST_COEFFICIENT = 10**9
 _PENALTIES = (1e3, 1e6, 1e9)
-_PRIMAL_SIMPLEX = 4
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_FIRST_ROWS = 200
+_MOST_PIVOTS = 10**9
 
 
-@dataclass(frozen=True)
-class Hint:
-    multipliers: NDArray[np.float64]
-    cost: Fraction | None
-    """None while the columns need to overstep the caps."""
+class FloatColumn(NamedTuple):
+    cost: float
+    excess: Floats
+
+    def lagrangian(self, multipliers: Floats) -> float:
+        # einsum, unlike BLAS, gives the same sum on any number of threads.
+        return self.cost + float(np.einsum("j,j->", self.excess, multipliers))
 
 
-class Excess(NamedTuple):
-    """By how much a column's costs exceed the caps, each and in the objective, in one unit."""
+class MasterSolution(NamedTuple):
+    cost: float
+    fair: bool
+    """False while the columns so far need to overstep the caps."""
+    probabilities: Floats
+    multipliers: Floats
+    threshold: float
+    """A column improves the solution if its Lagrangian is below this."""
 
-    over_caps: NDArray[np.float64]
-    total: float
-
-    def lagrangian(self, multipliers: NDArray[np.float64]) -> float:
-        return self.total + float(self.over_caps @ multipliers)
+    def is_improved_by(self, column: FloatColumn) -> bool:
+        return column.lagrangian(self.multipliers) < self.threshold - TOLERANCE
 
 
-class Master:
-    """The program over the columns so far, scaled so that its coefficients are near 1.
+class FloatMaster:
+    def __init__(self, agents: int, *, margin: float = 0.0) -> None:
+        self.pivots = 0
+        """Over all solves so far."""
+        self._margin = margin
+        self._columns = 0
+        self._excesses = np.empty((16, agents))
+        self._rows = np.empty(0, dtype=np.intp)
+        """The agent of each row after the first, which sums the probabilities."""
+        self._penalties = [penalty * agents for penalty in _PENALTIES]
+        self._highs = new_highs(presolve="off")
+        self._highs.addRow(1, 1, 0, [], [])
+        self._highs.addCol(self._penalties.pop(0), 0, math.inf, 0, [], [])
 
-    Probabilities sum to 1, so each row can hold C_j − cap_j in place of C_j. That is taken in
-    exact arithmetic, and keeps costs such as 1e13 + {0, 1, 2} apart.
-    """
+    @property
+    def excesses(self) -> Floats:
+        """A line for each column so far."""
+        return self._excesses[: self._columns]
 
-    def __init__(
-        self, caps: Sequence[Fraction], columns: Sequence[Column[Any]], objective: Sequence[int]
-    ) -> None:
-        self._objective = objective
-        self._caps, self._denominator = over_common_denominator(caps)
-        spread = max(
-            max(map(abs, self._overshoots(column))) // column.denominator for column in columns
-        )
-        scales = [min(abs(cap), spread) or spread or 1 for cap in self._caps]
-        # The objective comes last, and is scaled like one more row.
-        widest = max(map(mul, objective, scales)) or max(scales)
-        self._scales = [*scales, widest]
-        self._dual_scales = np.array([_ratio(widest, scale, 10**100) for scale in scales])
-        self._penalties = list(_PENALTIES)
-        penalty = self._penalties.pop(0) * len(caps)
+    @property
+    def entries(self) -> int:
+        """The size of the program that HiGHS holds."""
+        return int(self._highs.getNumNz())
 
-        *costs, totals = zip(*map(self._coefficients, columns), strict=True)
-        program = Program(totals, costs, [0.0] * len(caps), penalty=penalty)
-        self._highs = program.solve(
-            presolve="off",
-            primal_feasibility_tolerance=_TOLERANCE,
-            dual_feasibility_tolerance=_TOLERANCE,
-        )
-        # A new column leaves the last basis feasible, which is where the primal method starts.
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        self._rows = np.arange(len(caps) + 1, dtype=np.int32)
-        self._duals: NDArray[np.float64] | None = None
+    def add(self, column: FloatColumn) -> None:
+        if self._columns == len(self._excesses):
+            self._excesses = np.concatenate([self._excesses, self._excesses])
+        self._excesses[self._columns] = column.excess
+        self._columns += 1
+        entries = np.concatenate([[1.0], column.excess[self._rows]])
+        rows = np.arange(len(entries), dtype=np.int32)
+        self._highs.addCol(column.cost, 0.0, math.inf, len(rows), rows, entries)
 
-    def solve(self) -> Hint | None:
-        """The optimum over the columns so far, or None if floats cannot find it."""
-        self._duals = None
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._highs.clearSolver()
-            self._highs.run()
-            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return None
-        solution = self._highs.getSolution()
-        self._duals = np.array(solution.row_dual)
-        multipliers = np.maximum(-self._duals[:-1], 0.0) * self._dual_scales
-        if solution.col_value[0] > _TOLERANCE:
-            return Hint(multipliers, None)
-        overshoot = Fraction(self._highs.getObjectiveValue()) * self._scales[-1]
-        at_caps = sum(map(mul, self._objective, self._caps))
-        return Hint(multipliers, (at_caps + overshoot) / self._denominator)
-
-    def improves(self, column: Column[Any]) -> bool:
-        """Whether the column's reduced cost looks negative at the last solution."""
-        *costs, total = self._coefficients(column)
-        return self._duals is not None and bool(total - self._duals @ [*costs, 1.0] < -_TOLERANCE)
-
-    def reaches(self, hint: Hint, bound: Fraction) -> bool:
-        """Whether the cost looks as low as the bound."""
-        unit = Fraction(self._scales[-1], self._denominator)
-        return hint.cost is not None and (hint.cost - bound) / unit < _TOLERANCE
-
-    def excess(self, column: Column[Any]) -> Excess:
-        *costs, total = self._coefficients(column)
-        return Excess(np.array(costs) / self._dual_scales, total)
-
-    def add(self, column: Column[Any]) -> None:
-        *costs, total = self._coefficients(column)
-        entries = np.array([*costs, 1.0])
-        self._highs.addCol(total, 0.0, math.inf, len(entries), self._rows, entries)
+    def solve(self, deadline: Deadline, most_pivots: int = _MOST_PIVOTS) -> MasterSolution | None:
+        """The optimum over the columns so far, or None if HiGHS fails or reaches a limit."""
+        # A new column leaves the last basis primal feasible, and a new row dual feasible.
+        method, last_pivot = _PRIMAL_SIMPLEX, self.pivots + min(most_pivots, _MOST_PIVOTS)
+        while self._run(method, deadline, last_pivot):
+            solution = self._highs.getSolution()
+            values = np.array(solution.col_value)
+            overstep, probabilities = values[0], values[1:]
+            if self._add_broken_caps(probabilities, overstep):
+                method = _DUAL_SIMPLEX
+                continue
+            duals, multipliers = np.array(solution.row_dual), np.zeros(self._excesses.shape[1])
+            multipliers[self._rows] = np.maximum(-duals[1:], 0.0)
+            cost, fair = self._highs.getObjectiveValue(), overstep <= TOLERANCE + 2 * self._margin
+            return MasterSolution(cost, bool(fair), probabilities, multipliers, float(duals[0]))
+        return None
 
     def raise_penalty(self) -> bool:
         """Make overstepping the caps dearer, unless it is already as dear as floats can bear."""
         if not self._penalties:
             return False
-        self._highs.changeColCost(0, self._penalties.pop(0) * len(self._caps))
+        self._highs.changeColCost(0, self._penalties.pop(0))
         return True
 
     def basis(self) -> Basis:
-        basis = self._highs.getBasis()
-        basic = highspy.HighsBasisStatus.kBasic
-        return Basis(
-            columns=[index for index, status in enumerate(basis.col_status[1:]) if status == basic],
-            tight=[agent for agent, status in enumerate(basis.row_status[:-1]) if status != basic],
-        )
+        """The columns that the last solution plays, and the agents whom it holds at their caps."""
+        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        if not basis.valid:
+            return Basis([0])
+        overstep, *statuses = basis.col_status
+        tight = [row for row, status in enumerate(basis.row_status[1:]) if status != basic]
+        if overstep == basic and tight:
+            # The exact program has no such variable, so the dearest cap is broken in its place.
+            tight.remove(min(tight, key=self._highs.getSolution().row_dual[1:].__getitem__))
+        played = [column for column, status in enumerate(statuses) if status == basic]
+        return Basis(played, self._rows[tight].tolist())
 
-    def _overshoots(self, column: Column[Any]) -> list[int]:
-        return [
-            cost * self._denominator - cap * column.denominator
-            for cost, cap in zip(column.costs, self._caps, strict=True)
-        ]
+    def _run(self, method: int, deadline: Deadline, last_pivot: int) -> bool:
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", method)
+        for from_scratch in (False, True):
+            if from_scratch:
+                highs.clearSolver()
+            highs.setOptionValue("simplex_iteration_limit", max(last_pivot - self.pivots, 0))
+            status = solve_lp(highs, deadline)
+            self.pivots += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            if status in (Status.kOptimal, Status.kTimeLimit, Status.kIterationLimit):
+                break
+        return bool(status == Status.kOptimal)
 
-    def _coefficients(self, column: Column[Any]) -> list[float]:
-        overshoots = self._overshoots(column)
-        total = sum(map(mul, self._objective, overshoots))
-        return [
-            _ratio(overshoot, scale * column.denominator, _LARGEST_COEFFICIENT)
-            for overshoot, scale in zip([*overshoots, total], self._scales, strict=True)
-        ]
-
-
-def _ratio(numerator: int, denominator: int, limit: int) -> float:
-    if abs(numerator) < limit * denominator:
-        return numerator / denominator
-    return float(limit if numerator > 0 else -limit)
+    def _add_broken_caps(self, probabilities: Floats, overstep: float) -> bool:
+        """Make rows of the caps that this lottery breaks most, and say whether it breaks any."""
+        played = np.flatnonzero(probabilities)
+        excess = np.einsum("s,sj->j", probabilities[played], self._excesses[played]) - overstep
+        excess[self._rows] = -math.inf
+        # A cap that is met only within the tolerance might be broken in exact arithmetic.
+        broken = np.flatnonzero(excess > -self._margin - TOLERANCE)
+        worst = broken[np.argsort(-excess[broken], kind="stable")[: _FIRST_ROWS + len(self._rows)]]
+        columns = np.arange(self._columns + 1, dtype=np.int32)
+        for agent in worst:
+            entries = np.concatenate([[-1.0], self.excesses[:, agent]])
+            self._highs.addRow(-math.inf, -self._margin, len(columns), columns, entries)
+        self._rows = np.concatenate([self._rows, worst])
+        return len(worst) > 0

@@ -4,16 +4,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Generic, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from fairopt.errors import InputError, quoted
 from fairopt.exact import over_common_denominator
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column, column_of, method_name
+from fairopt.lp.highs import Floats
 from fairopt.lp.problem import Infeasible, Outcome, Problem
-
-Floats = NDArray[np.float64]
 
 _SOLVER_GAP = Fraction(1, 10_000)
 """What MIP solvers leave open by default. A `best` that is further off than this is refused."""
@@ -23,10 +19,11 @@ class Pricing(Protocol[Outcome]):
     """What column generation asks. `known` are the columns so far."""
 
     first: Column[Outcome]
+    """The column to start from."""
 
     @property
     def bound(self) -> Bound:
-        """The best so far."""
+        """The highest bound proved so far."""
 
     def candidates(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
         """Columns that may improve the master, from the quickest to find to the surest."""
@@ -39,7 +36,7 @@ class Pricing(Protocol[Outcome]):
     def price_ray(
         self, ray: Sequence[Fraction], known: Sequence[Column[Outcome]]
     ) -> Column[Outcome] | None:
-        """The same at the Farkas ray of an infeasible master. Raises `Infeasible` if none is."""
+        """The same at an infeasible master's Farkas ray. Raises `Infeasible` if none helps."""
 
     def finish(self, multipliers: Floats | None, known: Sequence[Column[Outcome]]) -> Bound:
         """The final bound. `multipliers` are the most promising, if the search was cut short."""
@@ -55,7 +52,7 @@ class OraclePricing(Generic[Outcome]):
         self._caps = caps
         self._objective = objective
         free = [Fraction(0)] * len(caps)
-        self.first = self._bounding = self._best(pricing_weights(objective, free))
+        self.first = self._best_at_bound = self._best(pricing_weights(objective, free))
         self.bound = Bound.from_best(self.first, free, caps, objective)
 
     def candidates(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
@@ -67,7 +64,7 @@ class OraclePricing(Generic[Outcome]):
         self, multipliers: Sequence[Fraction], known: Sequence[Column[Outcome]]
     ) -> Column[Outcome] | None:
         weights = pricing_weights(self._objective, multipliers)
-        best = self._held_to_account(self._price(multipliers), weights, known)
+        best = self._confirmed(self._price(multipliers), weights, known)
         if best not in known:
             return best
         self._correct_bound(known)
@@ -77,7 +74,7 @@ class OraclePricing(Generic[Outcome]):
     def price_ray(
         self, ray: Sequence[Fraction], known: Sequence[Column[Outcome]]
     ) -> Column[Outcome] | None:
-        best = self._held_to_account(self._best(ray), ray, known)
+        best = self._confirmed(self._best(ray), ray, known)
         if overshoot(best, ray, self._caps) > 0:
             raise Infeasible(ray)
         return best
@@ -99,32 +96,33 @@ class OraclePricing(Generic[Outcome]):
     def _keep(self, best: Column[Outcome], multipliers: Sequence[Fraction]) -> None:
         bound = Bound.from_best(best, multipliers, self._caps, self._objective)
         if bound.value > self.bound.value:
-            self.bound, self._bounding = bound, best
+            self.bound, self._best_at_bound = bound, best
 
     def _correct_bound(self, known: Sequence[Column[Outcome]]) -> None:
         multipliers = self.bound.multipliers
         weights = pricing_weights(self._objective, multipliers)
-        self._bounding = self._held_to_account(self._bounding, weights, known)
-        self.bound = Bound.from_best(self._bounding, multipliers, self._caps, self._objective)
+        self._best_at_bound = self._confirmed(self._best_at_bound, weights, known)
+        self.bound = Bound.from_best(self._best_at_bound, multipliers, self._caps, self._objective)
 
-    def _held_to_account(
+    def _confirmed(
         self, best: Column[Outcome], weights: Sequence[Fraction], known: Sequence[Column[Outcome]]
     ) -> Column[Outcome]:
-        """`best`, or a known column that ties with it or beats it by a solver's rounding.
+        """The cheapest of `best` and the known columns. `best` is refused if it is far from that.
 
-        At the final multipliers every outcome of the lottery ties, and floats cannot rank them.
+        At the final multipliers every outcome of the lottery ties, so a `best` that works in floats
+        may be beaten by a hair.
         """
-        rival = cheapest([*known, best], weights)
+        cheaper = cheapest([*known, best], weights)
         whole, _ = over_common_denominator(weights)
         size = sum(weight * abs(cost) for weight, cost in zip(whole, best.costs, strict=True))
-        if best.weighted(whole) - rival.weighted(whole) > _SOLVER_GAP * size / best.denominator:
+        if best.weighted(whole) - cheaper.weighted(whole) > _SOLVER_GAP * size / best.denominator:
             raise InputError(
                 f"{method_name(self._problem, 'best')} is not exact: it returned "
                 f"{quoted(repr(best.outcome))}, but at the same weights the outcome "
-                f"{quoted(repr(rival.outcome))} costs less. It must minimise the weighted sum "
+                f"{quoted(repr(cheaper.outcome))} costs less. It must minimise the weighted sum "
                 "of costs(). If the outcomes are those of a MIP, use fairopt.LinearProblem."
             )
-        return rival
+        return cheaper
 
 
 def suggested(problem: Problem[Outcome], weights: Floats) -> Column[Outcome]:

@@ -1,12 +1,15 @@
 """What a problem must offer, and what solving it gives back."""
 
 import os
-from collections.abc import Callable, Hashable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import le, mul
 from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeAlias, TypeVar
 
-from fairopt.exact import Rational
+from fairopt.deadline import Deadline
+from fairopt.exact import Rational, over_common_denominator
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
@@ -39,6 +42,22 @@ class Problem(Protocol[Outcome]):
 def is_problem(value: object) -> "TypeIs[Problem[Any]]":
     """Whether this is meant as a problem, though it may lack a method."""
     return any(callable(getattr(value, name, None)) for name in ("baseline", "costs", "best"))
+
+
+@dataclass(frozen=True)
+class CostedLottery(Generic[Outcome]):
+    """(probability, outcome) pairs, and each agent's expected cost under them."""
+
+    entries: Sequence[tuple[Fraction, Outcome]]
+    expected: Sequence[Fraction]
+
+    def cost(self, objective: Sequence[int]) -> Fraction:
+        """The sum of the expected costs, each with its weight in `objective`."""
+        numerators, denominator = over_common_denominator(self.expected)
+        return Fraction(sum(map(mul, objective, numerators)), denominator)
+
+    def meets(self, caps: Sequence[Fraction]) -> bool:
+        return all(map(le, self.expected, caps))
 
 
 class Certificate(Protocol):
@@ -103,6 +122,53 @@ class Reporter:
         self.cost = cost
         if self._progress:
             self._progress(Progress(self._rounds, cost, lower_bound))
+
+
+class Solver(Protocol[Outcome]):
+    """Solves one problem under one set of caps after another."""
+
+    def solve(
+        self,
+        caps: Sequence[Fraction],
+        deadline: Deadline,
+        reporter: Reporter,
+        incumbent: CostedLottery[Outcome] | None = None,
+    ) -> FairOptimum[Outcome]:
+        """The cheapest lottery that meets the caps. If `incumbent` does, it costs no more."""
+
+    def unconstrained(self, deadline: Deadline) -> FairOptimum[Outcome]:
+        """The cheapest outcome of all, as a lottery of one."""
+
+
+class ModelledProblem(ABC, Generic[Outcome]):
+    """What the engine asks of a `LinearProblem`, beyond the methods of any `Problem`."""
+
+    agents: tuple[Hashable, ...]
+    has_named_agents: bool
+
+    @abstractmethod
+    def outcome(self, values: Any, /) -> Outcome:
+        """The outcome that a user describes. Raises `InputError` if there is none."""
+
+    @abstractmethod
+    def expected_costs(self, lottery: Iterable[tuple[Fraction, Outcome]]) -> list[Fraction]:
+        """Each agent's expected cost, without costing each outcome."""
+
+    @abstractmethod
+    def in_agent_order(self, given: Any, what: str) -> list[Any]:
+        """One item for each agent, from a list or a mapping by name."""
+
+    @abstractmethod
+    def make_solver(self) -> Solver[Outcome]: ...
+
+
+def by_name(
+    problem: object, values: Sequence[Fraction]
+) -> tuple[Fraction, ...] | dict[Any, Fraction]:
+    """One value for each agent, or none, in the form in which the agents were given."""
+    if isinstance(problem, ModelledProblem) and problem.has_named_agents:
+        return dict(zip(problem.agents, values, strict=False))
+    return tuple(values)
 
 
 class Infeasible(Exception):

@@ -1,191 +1,213 @@
-"""The simplex method in exact arithmetic: it confirms a solver's basis, or pivots on from it.
+"""The bounded simplex method in exact arithmetic: it confirms a solver's basis, or pivots on.
 
-Row j < n is agent j's cap and row n makes the probabilities sum to 1. Variable j < n is the
-slack of row j, and variable n + s is column s's probability over its denominator, which makes
-the matrix whole. A slack in the basis only drops its row, so the systems solved are as small as
-the lottery, however many agents there are.
+The index ~i, which is negative, stands for the activity of constraint i. A constraint that is not
+held at a limit takes no part in the linear systems, so they are only as large as the number of
+basic variables. Until all bounds hold, the objective is the sum of the violations. If that cannot
+reach 0, its duals are a Farkas ray.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from fractions import Fraction
-from operator import mul
-from typing import Any, Generic
+from typing import Any, Literal, NamedTuple
 
-from flint import fmpq, fmpz_mat
+from flint import fmpq, fmpq_mat
 
-from fairopt.exact import over_common_denominator
-from fairopt.lp.columns import Column
-from fairopt.lp.problem import Outcome
+from fairopt.exact import Rational
+from fairopt.lp.elimination import solve_sparse
+from fairopt.lp.model import ZERO, FeasibleRegion, Limit, LinearExpression, Point, dot
 
-_ARTIFICIAL = -1
-_STALLS_BEFORE_BLAND = 50
+_STALLS_BEFORE_BLAND = 30
 
 
-@dataclass(frozen=True)
-class Basis:
-    """A guess at the columns that the optimum plays and the agents whom it holds at their caps."""
+class Basis(NamedTuple):
+    """A guess at the optimal basis, which may be wrong or singular."""
 
-    columns: Sequence[int]
-    tight: Sequence[int]
+    variables: Collection[int] = ()
+    """The basic ones."""
+    tight: Collection[int] = ()
+    """The constraints that are held at a limit."""
+    at_upper: Collection[int] = ()
+    """The other variables that rest at their upper bound, and ~i for such a constraint i."""
 
 
-class Simplex(Generic[Outcome]):
-    """A vertex of the program over `columns`, a list to which the caller may append."""
+class Vertex(NamedTuple):
+    status: Literal["optimal", "infeasible", "unbounded"]
+    values: Point
+    duals: LinearExpression
+    """One for each constraint: a Farkas ray if the status is infeasible."""
 
-    def __init__(
-        self,
-        caps: Sequence[Fraction],
-        columns: Sequence[Column[Outcome]],
-        guess: Basis,
-        objective: Sequence[int],
-    ) -> None:
-        self._objective = objective
-        self._agents = agents = len(caps)
-        self._columns = columns
+
+def solve_exactly(
+    region: FeasibleRegion, objective: LinearExpression, guess: Basis | None = None
+) -> Vertex:
+    """The least of the objective over the region, with no variable held to integers."""
+    simplex = Simplex(region, objective, guess or Basis())
+    while simplex.pivot():
+        pass
+    return simplex.vertex()
+
+
+class Simplex:
+    """Between pivots the caller may add variables with a lower bound of 0, and their terms."""
+
+    def __init__(self, region: FeasibleRegion, objective: LinearExpression, guess: Basis) -> None:
+        self._region, self._objective = region, objective
         self._stalls = 0
-        self._artificial: list[int] = []
-        self._duals: tuple[list[int], int] | None = None
-
-        played, tight = self._independent([agents + s for s in guess.columns or [0]], guess.tight)
-        slacks = sorted(set(range(agents)) - set(tight))
-        self._values: dict[int, Any] = dict.fromkeys(slacks + played)
-        limits, denominator = over_common_denominator([*caps, 1])
-        self._values = {v: value / denominator for v, value in self._express(limits).items()}
-        self._absorb_negatives()
+        self._unbounded = False
+        try:
+            self._start(guess)
+        except ZeroDivisionError:
+            self._start(Basis(at_upper=guess.at_upper))
 
     @property
     def feasible(self) -> bool:
-        """Whether the vertex is a fair lottery. Until it is, pivots aim at fairness alone."""
-        return _ARTIFICIAL not in self._values
-
-    def lottery(self) -> list[tuple[Fraction, Column[Outcome]]]:
-        played = [
-            (_fraction(value), self._columns[variable - self._agents])
-            for variable, value in sorted(self._values.items())
-            if variable >= self._agents and value > 0
-        ]
-        return [(share * column.denominator, column) for share, column in played]
+        return not self._violations
 
     def basis(self) -> Basis:
-        variables, _, rows = self._system()
-        return Basis([v - self._agents for v in variables if v != _ARTIFICIAL], rows[:-1])
+        return Basis(sorted(self._basic), sorted(self._tight))
 
-    def multipliers(self) -> list[Fraction]:
-        """The price of each cap. None is negative once `pivot` has returned False."""
-        duals, denominator = self._dual_solution()
-        return [Fraction(-dual, denominator) for dual in duals[:-1]]
+    def point(self) -> Point:
+        return {index: _exact(x) for index, x in self._values.items() if x and index >= 0}
+
+    def duals(self) -> LinearExpression:
+        """Those of the objective, or while the point is not feasible those of the violations."""
+        terms, _, denominator = self._dual_solution()
+        scale = self._objective.denominator if self.feasible else 1
+        return LinearExpression(terms, 0, denominator * scale)
+
+    def vertex(self) -> Vertex:
+        """The answer, once `pivot` has returned False."""
+        if self._unbounded:
+            return Vertex("unbounded", {}, ZERO)
+        if not self.feasible:
+            return Vertex("infeasible", {}, self.duals())
+        return Vertex("optimal", self.point(), self.duals())
 
     def pivot(self) -> bool:
-        """Move to a next vertex, or return False if no column or slack can improve on this one."""
-        entering = self._entering()
-        if entering is None:
+        """Move to a next vertex, or return False if there is no better one."""
+        if (move := self._entering()) is None:
             return False
-        direction = self._express(self._vector(entering))
-        # Ties go to the lowest variable: the artificial one first, and otherwise Bland's rule.
-        step, leaving = min(
-            (self._values[variable] / rate, variable)
-            for variable, rate in direction.items()
-            if rate > 0
-        )
-        for variable, rate in direction.items():
-            self._values[variable] -= step * rate
-        del self._values[leaving]
-        self._values[entering] = step
+        entering, sign = move
+        direction = self._completed({entering: fmpq(sign)})
+        steps = []
+        for index, rate in direction.items():
+            violation = self._violations.get(index, 0)
+            # A value that is out of bounds stops where it comes in, and never if it moves away.
+            if rate and violation * rate <= 0:
+                upwards = violation > 0 if violation else rate > 0
+                if (limit := self._limits(index)[upwards]) is not None:
+                    steps.append(((_fmpq(limit) - self._values.get(index, 0)) / rate, index))
+        if not steps:
+            self._unbounded = True
+            return False
+
+        step, leaving = min(steps)
+        for index, rate in direction.items():
+            self._values[index] = self._values.get(index, 0) + step * rate
+        for index in (entering, leaving):
+            if index >= 0:
+                self._basic ^= {index}
+            else:
+                self._tight ^= {~index}
         self._stalls = 0 if step else self._stalls + 1
-        self._duals = None
+        self._note_violations()
         return True
 
-    def _entering(self) -> int | None:
-        duals, denominator = self._dual_solution()
-        *cap_duals, threshold = duals
-        unit = denominator * self.feasible
-        weights = [unit * own - dual for own, dual in zip(self._objective, cap_duals, strict=True)]
-        improving = [(-dual, agent) for agent, dual in enumerate(cap_duals) if dual > 0]
-        if not improving:
-            for variable, column in enumerate(self._columns, self._agents):
-                reduced = sum(map(mul, weights, column.costs)) - threshold * column.denominator
-                if reduced < 0:
-                    improving.append((reduced // column.denominator, variable))
-        if not improving:
-            return None
-        # The steepest choice can cycle on a degenerate vertex; the first choice cannot.
-        return improving[0][1] if self._stalls > _STALLS_BEFORE_BLAND else min(improving)[1]
+    def _start(self, guess: Basis) -> None:
+        self._basic, self._tight = set(guess.variables), set(guess.tight)
+        at_upper, resting = set(guess.at_upper), {}
+        for index in [*range(len(self._region.lower)), *(~row for row in self._tight)]:
+            lower, upper = self._limits(index)
+            limit = upper if lower is None or (index in at_upper and upper is not None) else lower
+            if limit and index not in self._basic:
+                resting[index] = _fmpq(limit)
+        self._values = self._completed(resting)
+        self._note_violations()
 
-    def _vector(self, variable: int) -> list[int]:
-        if variable == _ARTIFICIAL:
-            return self._artificial
-        if variable < self._agents:
-            return [int(row == variable) for row in range(self._agents + 1)]
-        column = self._columns[variable - self._agents]
-        return [*column.costs, column.denominator]
+    def _limits(self, index: int) -> tuple[Limit, Limit]:
+        region = self._region
+        if index < 0:
+            return region.constraints[~index][1:]
+        return region.lower[index], region.upper[index]
 
-    def _system(self) -> tuple[list[int], list[list[int]], list[int]]:
-        """The basic variables other than slacks, their vectors, and the rows with no slack."""
-        variables = [v for v in self._values if not 0 <= v < self._agents]
-        rows = [row for row in range(self._agents) if row not in self._values]
-        return variables, [self._vector(v) for v in variables], [*rows, self._agents]
+    def _completed(self, nonbasic: dict[int, Any]) -> dict[int, Any]:
+        """These nonbasic values, with the basic values and the activities that follow from them."""
+        constraints, basic = self._region.constraints, self._basic
+        if len(basic) != len(self._tight):
+            raise ZeroDivisionError
+        equations, sides = [], []
+        for row in sorted(self._tight):
+            terms = constraints[row].terms
+            equations.append({index: terms[index] for index in terms.keys() & basic})
+            sides.append(nonbasic.get(~row, 0) - dot(terms, nonbasic))
+        values = nonbasic | solve_sparse(equations, sides)
 
-    def _express(self, vector: Sequence[int]) -> dict[int, Any]:
-        """The vector as a combination of the basic variables' vectors."""
-        variables, vectors, rows = self._system()
-        solution = _matrix(vectors, rows).transpose().solve(_matrix([vector], rows).transpose())
-        numerators, denominator = solution.numer_denom()
-        used = (fmpz_mat(vectors).transpose() * numerators).entries()
-        combination = dict(zip(variables, solution.entries(), strict=True))
-        for slack in self._values.keys() - combination.keys():
-            combination[slack] = vector[slack] - fmpq(used[slack], denominator)
-        return combination
+        numerators, _, denominator = _over_one_denominator(values)
+        for row, (terms, _, _) in enumerate(constraints):
+            if row not in self._tight:
+                values[~row] = fmpq(dot(terms, numerators), denominator)
+        return values
 
-    def _dual_solution(self) -> tuple[list[int], int]:
-        """One dual for each row, over a positive common denominator."""
+    def _note_violations(self) -> None:
+        """−1 for each value below its bounds, and 1 for each above."""
+        self._violations: dict[int, int] = {}
+        self._duals: LinearExpression | None = None
+        for index, value in self._values.items():
+            lower, upper = self._limits(index)
+            if lower is not None and value < _fmpq(lower):
+                self._violations[index] = -1
+            elif upper is not None and value > _fmpq(upper):
+                self._violations[index] = 1
+
+    def _dual_solution(self) -> LinearExpression:
+        """The duals that leave every basic variable and activity a reduced cost of 0."""
         if self._duals is None:
-            variables, vectors, rows = self._system()
-            if self.feasible:
-                objective = [[sum(map(mul, self._objective, vector))] for vector in vectors]
-            else:
-                objective = [[int(variable == _ARTIFICIAL)] for variable in variables]
-            solution = _matrix(vectors, rows).solve(fmpz_mat(objective))
-            numerators, denominator = solution.numer_denom()
-            duals = dict(zip(rows, map(int, numerators.entries()), strict=True))
-            self._duals = [duals.get(row, 0) for row in range(self._agents + 1)], int(denominator)
+            constraints, costs = self._region.constraints, self._violations or self._objective.terms
+            sides = {index: costs.get(index, 0) for index in self._basic}
+            duals = {~index: fmpq(-sign) for index, sign in self._violations.items() if index < 0}
+            for row, dual in duals.items():
+                for index in constraints[row].terms.keys() & self._basic:
+                    sides[index] -= dual * constraints[row].terms[index]
+            columns: dict[int, dict[int, int]] = {index: {} for index in sides}
+            for row in self._tight:
+                terms = constraints[row].terms
+                for index in terms.keys() & self._basic:
+                    columns[index][row] = terms[index]
+            duals |= solve_sparse(list(columns.values()), list(sides.values()))
+            self._duals = _over_one_denominator(duals)
         return self._duals
 
-    def _independent(self, played: list[int], tight: Sequence[int]) -> tuple[list[int], list[int]]:
-        """As much of a guess as forms a square system that can be solved."""
-        rows = [self._agents, *tight]
-        square = _matrix([self._vector(variable) for variable in played], rows)
-        if len(played) == len(rows) and square.det() != 0:
-            return played, list(tight)
-        played = [played[index] for index in _pivot_columns(square.transpose())]
-        kept = _pivot_columns(_matrix([self._vector(variable) for variable in played], rows))
-        return played, [rows[index] for index in kept[1:]]
-
-    def _absorb_negatives(self) -> None:
-        """Lift all negative values at once with one artificial variable, to be pivoted out."""
-        negative = [variable for variable, value in self._values.items() if value < 0]
-        if not negative:
-            return
-        vectors = [self._vector(variable) for variable in negative]
-        self._artificial = [-sum(row) for row in zip(*vectors, strict=True)]
-        lowest = min(negative, key=self._values.__getitem__)
-        lift = -self._values[lowest]
-        for variable in negative:
-            self._values[variable] += lift
-        del self._values[lowest]
-        self._values[_ARTIFICIAL] = lift
+    def _entering(self) -> tuple[int, int] | None:
+        """An index whose reduced cost improves the objective, and the way that it must move."""
+        duals, _, denominator = self._dual_solution()
+        costs = self._violations or self._objective.terms
+        reduced = [costs.get(index, 0) * denominator for index in range(len(self._region.lower))]
+        for row, dual in duals.items():
+            for index, coefficient in self._region.constraints[row].terms.items():
+                reduced[index] -= dual * coefficient
+        improving = {}
+        for index, rate in [*((~row, duals.get(row)) for row in self._tight), *enumerate(reduced)]:
+            if rate:
+                limit, value = self._limits(index)[rate < 0], self._values.get(index)
+                if limit is None or limit != (_exact(value) if value else 0):
+                    improving[index] = rate
+        if not improving:
+            return None
+        # The steepest choice can cycle on a degenerate vertex. Bland's rule, the first, cannot.
+        steepest = max(improving, key=lambda index: abs(improving[index]))
+        index = min(improving) if self._stalls > _STALLS_BEFORE_BLAND else steepest
+        return index, -1 if improving[index] > 0 else 1
 
 
-def _matrix(vectors: Sequence[Sequence[int]], rows: Sequence[int]) -> Any:
-    """The vectors' entries in `rows`, one vector to a line."""
-    return fmpz_mat([[vector[row] for row in rows] for vector in vectors])
+def _over_one_denominator(values: Mapping[int, Any]) -> LinearExpression:
+    numerators, denominator = fmpq_mat(1, len(values), list(values.values())).numer_denom()
+    pairs = zip(values, map(int, numerators.entries()), strict=True)
+    return LinearExpression({index: value for index, value in pairs if value}, 0, int(denominator))
 
 
-def _pivot_columns(matrix: Any) -> list[int]:
-    """The first columns of `matrix` that are independent and span it."""
-    echelon, _, rank = matrix.rref()
-    return [next(i for i, entry in enumerate(line) if entry) for line in echelon.tolist()[:rank]]
+def _fmpq(value: Rational) -> Any:
+    return fmpq(value.numerator, value.denominator)
 
 
-def _fraction(value: Any) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+def _exact(value: Any) -> Rational:
+    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))

@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational
+from fairopt.exact import Rational, exact_number
 from fairopt.problems.formats.lines import FilePath, TextFile
 from fairopt.problems.formats.matrix import read_matrix
-from fairopt.problems.installed import Baseline, InstalledProblem, number, position
+from fairopt.problems.installed import Baseline, InstalledProblem, position
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.random_matching import random_matching
 from fairopt.text import count
@@ -85,7 +85,7 @@ class Assignment(InstalledProblem[Hashable]):
             )
         place = f"The row of agent {quoted(str(agent))}"
         return {
-            task: number(cell, place)
+            task: exact_number(cell, place)
             for task, cell in enumerate(row)
             if type(cell) is int or str(cell) not in ("None", "nan", "<NA>", "inf", "-inf")
         }

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, rational
+from fairopt.exact import Rational, exact_number
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.problems.model import ModelBuilder, Terms
@@ -41,7 +41,6 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
         utilities: bool,
         baseline: Any,
     ) -> None:
-        self.has_utilities = utilities
         self._natural = self._natural_baseline() if baseline is None else None
         if self._natural:
             baseline = list(self._natural.expected)
@@ -116,18 +115,8 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
         """The variables that are not 0, from each agent's share."""
 
 
-def number(value: object, place: str) -> Rational:
-    if type(value) is int and abs(value) < 10**100:
-        return value
-    try:
-        exact = rational(value)
-    except InputError as error:
-        raise InputError(f"{place}: {error}.") from None
-    return exact.numerator if exact.denominator == 1 else exact
-
-
 def amount(value: object, place: str) -> Rational:
-    if (exact := number(value, place)) < 0:
+    if (exact := exact_number(value, place)) < 0:
         raise InputError(f"{place} is negative. It must be 0 or more.")
     return exact
 

@@ -7,10 +7,10 @@ from typing import Any, Self
 import networkx as nx
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational
+from fairopt.exact import Rational, exact_number
 from fairopt.problems.formats.edges import read_edges
 from fairopt.problems.formats.lines import FilePath, TextFile
-from fairopt.problems.installed import Baseline, InstalledProblem, number, position, require_graph
+from fairopt.problems.installed import Baseline, InstalledProblem, position, require_graph
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.random_matching import Partners, random_matching
 
@@ -142,4 +142,4 @@ def _worth(graph: "nx.Graph[Any]", node: Hashable, other: Hashable, key: str | N
     place = f"The edge from {quoted(str(node))} to {quoted(str(other))}"
     if value is None:
         raise InputError(f"{place} has no {quoted(str(key))} for that end. Give every edge one.")
-    return number(value, place)
+    return exact_number(value, place)

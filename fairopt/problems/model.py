@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational
-from fairopt.lp.linear.model import Form, Model, Row
+from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression
 
 Terms: TypeAlias = dict[str, Rational]
 """A number for each of some variables: their coefficients, or their values."""
@@ -21,9 +21,9 @@ class ModelBuilder:
     """It offers a `LinearProblem` what the reader of a PuLP model does."""
 
     def __init__(self) -> None:
-        self.model = Model([], [], [], [])
+        self.region = FeasibleRegion([], [], [], [])
         self.names: list[str] = []
-        self.row_names: list[str] = []
+        self.constraint_names: list[str] = []
         self._places: dict[str, int] = {}
 
     def binary(self, name: str) -> str:
@@ -38,16 +38,16 @@ class ModelBuilder:
         """Add a constraint. `rule` says what it means, for the outcome that breaks it."""
         if terms:
             limits = (None if sense == "<=" else limit), (None if sense == ">=" else limit)
-            self.model.rows.append(Row.of(self.form(terms), *limits))
-            self.row_names.append(f"rule that {rule}")
+            self.region.constraints.append(Constraint.of(self.expression(terms), *limits))
+            self.constraint_names.append(f"rule that {rule}")
 
-    def form(self, terms: Terms, where: str = "") -> Form:
-        return Form.of({self._places[name]: value for name, value in terms.items()})
+    def expression(self, terms: Terms, where: str = "") -> LinearExpression:
+        return LinearExpression.of({self._places[name]: value for name, value in terms.items()})
 
     def _variable(self, name: str, upper: Rational, *, integer: bool) -> str:
         self._places[name] = len(self.names)
         self.names.append(name)
-        self.model.lower.append(0)
-        self.model.upper.append(upper)
-        self.model.integer.append(integer)
+        self.region.lower.append(0)
+        self.region.upper.append(upper)
+        self.region.integer.append(integer)
         return name

@@ -10,8 +10,7 @@ from typing import Any, Self, TypeAlias
 import networkx as nx
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, over_common_denominator, whole_number
-from fairopt.lp.linear.model import plain
+from fairopt.exact import Rational, over_common_denominator, plain, whole_number
 from fairopt.problems.baselines import in_random_order
 from fairopt.problems.congestion import Latency, SharedLink, rounded, use
 from fairopt.problems.formats.lines import FilePath, TextFile

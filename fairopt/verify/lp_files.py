@@ -23,7 +23,7 @@ def require_program(instance: Instance, method: str) -> None:
 
 def write_lp(case: Case, path: str | os.PathLike[str]) -> None:
     """Save the program over all schedules if they are few, and else over the lottery's."""
-    from fairopt.lp.enumeration import write_program
+    from fairopt.lp.program import write_program
 
     instance = case.instance
     require_program(instance, case.optimum.method)

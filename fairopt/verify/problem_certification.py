@@ -12,10 +12,9 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import parse_eps
-from fairopt.lp.bound import expected_costs
-from fairopt.lp.columns import Shares, baseline_of, cap, column_of, lottery_of
-from fairopt.lp.problem import Grounds, Problem, Progress, Reporter
-from fairopt.lp.solve import by_name, solver_of
+from fairopt.lp.columns import baseline_of, cap, costed, lottery_of
+from fairopt.lp.problem import CostedLottery, Grounds, Problem, Progress, Reporter, by_name
+from fairopt.lp.solve import solver_of
 from fairopt.plots.certification import plot_changes
 from fairopt.plots.figures import MAX_LABELLED
 from fairopt.rules.runs import LEAST_SECONDS
@@ -123,7 +122,7 @@ def certify_problem(
 ) -> ProblemCertification:
     """Judge the mechanism at `eps`, or at its own fairness if that is None."""
     allowance, deadline = None if eps is None else parse_eps(eps), Deadline.after(time_limit)
-    judged, columns = follow_mechanism(problem, mechanism, deadline)
+    judged, incumbent = follow_mechanism(problem, mechanism, deadline)
     if allowance is None:
         if not isinstance(judged.eps, Fraction):
             raise InputError(
@@ -134,7 +133,7 @@ def certify_problem(
 
     baseline = baseline_of(problem)
     caps = [cap(cost, allowance) for cost in baseline]
-    found = solver_of(problem).solve(caps, deadline, Reporter(progress), columns)
+    found = solver_of(problem).solve(caps, deadline, Reporter(progress), incumbent)
     bounds = MechanismBounds.exact(judged.cost, judged.eps)
     decided = verdict(
         bounds, proved_optimum(found.cost, found.lower_bound, found.grounds), allowance
@@ -145,8 +144,8 @@ def certify_problem(
 
 def follow_mechanism(
     problem: Problem[Any], mechanism: Any, deadline: Deadline
-) -> tuple[ProblemMechanism, Shares[Any]]:
-    """What a rule or a listed lottery gives each agent, and the lottery as LP columns."""
+) -> tuple[ProblemMechanism, CostedLottery[Any]]:
+    """What a rule or a listed lottery gives each agent, and its lottery for the search to beat."""
     if mechanism is None or isinstance(mechanism, str):
         raise InputError(
             "A problem has no built-in mechanisms. Give as the mechanism a function "
@@ -154,8 +153,8 @@ def follow_mechanism(
         )
     baseline = baseline_of(problem)
     lottery = lottery_of(problem, mechanism, "The mechanism", deadline.at_least(LEAST_SECONDS))
-    columns = [(share, column_of(problem, outcome, len(baseline))) for share, outcome in lottery]
-    expected = expected_costs(columns)
+    incumbent = costed(problem, lottery, len(baseline))
+    expected = incumbent.expected
     losses = [
         (cost - due) / abs(due) if due else math.inf if cost > 0 else -math.inf
         for cost, due in zip(expected, baseline, strict=True)
@@ -174,4 +173,4 @@ def follow_mechanism(
         expected=named,
         lottery=tuple(sorted(lottery, key=lambda entry: -entry[0])),
     )
-    return judged, columns
+    return judged, incumbent

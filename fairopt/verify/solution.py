@@ -123,7 +123,7 @@ class Solution(FairOptimum[Outcome], Result):
 
     @property
     def has_utilities(self) -> bool:
-        return isinstance(self.problem, LinearProblem) and self.problem._utilities
+        return isinstance(self.problem, LinearProblem) and self.problem.has_utilities
 
     def standings(self) -> list[Standing]:
         baseline = baseline_of(self.problem)

@@ -3,7 +3,7 @@ import random
 import pytest
 from flint import fmpq
 
-from fairopt.lp.linear.elimination import solve_sparse
+from fairopt.lp.elimination import solve_sparse
 
 
 @pytest.mark.parametrize("density", [0, 0.05, 0.2, 1])

@@ -355,8 +355,8 @@ def test_rounding_down_gives_an_outcome_only_where_it_is_nearly_as_good():
         bought = model.add_variable("bought", 0, cat="Integer")
         model += 2 * bought <= 2 * items + 1
         problem = fairopt.LinearProblem(model, utilities=[bought], baseline=[0])
-        relaxed = relaxation.Relaxation(problem._model)
-        relaxed.set_objective(problem._forms[0])
+        relaxed = relaxation.Relaxation(problem.linear_model.region)
+        relaxed.set_objective(problem.linear_model.costs[0])
         return rounded_down(relaxed, Deadline())
 
     assert (rounded(20), rounded(1)) == ({0: 20}, None)

@@ -15,8 +15,9 @@ from fairopt.deadline import Deadline
 from fairopt.lp import master
 from fairopt.lp.columns import caps_of, column_of
 from fairopt.lp.enumeration import solve_each, solve_over
-from fairopt.lp.generation import Search
-from fairopt.lp.simplex import Basis, Simplex
+from fairopt.lp.exact_master import ExactMaster
+from fairopt.lp.generation import ColumnGeneration
+from fairopt.lp.simplex import Basis
 from tests.lp.models import Table
 
 COSTS = [
@@ -81,7 +82,7 @@ def test_tighter_caps_end_in_a_proof_either_way(rows):
 @settings(max_examples=30)
 @given(tables().map(Table))
 def test_the_answer_is_exact_when_floats_give_no_help(monkeypatch, problem):
-    monkeypatch.setattr(master.Master, "solve", lambda self: None)
+    monkeypatch.setattr(master.FloatMaster, "solve", lambda *_: None)
     assert_proved(problem, problem.means, fairopt.solve(problem, 0))
 
 
@@ -92,7 +93,7 @@ def test_the_simplex_reaches_the_optimum_from_every_guess_however_wrong():
     columns = [column_of(problem, row, 2) for row in range(4)]
     for played in (c for size in range(5) for c in combinations(range(4), size)):
         for tight in ([], [0], [1], [0, 1]):
-            simplex = Simplex(caps, columns, Basis(played, tight), [1, 1])
+            simplex = ExactMaster(caps, columns, Basis(played, tight), [1, 1])
             while simplex.pivot():
                 pass
             assert sorted((p, c.costs) for p, c in simplex.lottery()) == [
@@ -112,7 +113,7 @@ def test_every_method_proves_the_optimum_of_a_weighted_objective(problem, weight
     assert_proved(
         problem, caps, solve_over(problem, outcomes, caps, objective=objective), objective
     )
-    search = Search(problem, all_caps[1], Deadline(), objective=objective)
+    search = ColumnGeneration(problem, all_caps[1], Deadline(), objective=objective)
     assert_proved(problem, all_caps[1], search.run(), objective)
 
 

@@ -10,16 +10,17 @@ from typing import Any
 from fairopt.exact import Rational, exact_text
 from fairopt.files import atomic_path
 from fairopt.lp.linear.cuts import Cut
-from fairopt.lp.linear.model import Form
+from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.tree import Node
+from fairopt.lp.model import LinearExpression
 from fairopt.lp.problem import FairOptimum
 
 
 @dataclass(frozen=True, repr=False)
 class LinearCertificate:
-    problem: LinearProblem
+    model: LinearModel
+    baseline: Sequence[Fraction]
     solution: FairOptimum[LinearOutcome]
     cuts: Sequence[Cut]
     tree: Node
@@ -45,7 +46,7 @@ class LinearCertificate:
                 "multipliers": list(map(_text, solution.multipliers)),
                 "cuts": [
                     {
-                        "terms": self._named(Form(row.terms)),
+                        "terms": self._named(LinearExpression(row.terms)),
                         "lower": _text(row.lower),
                         "duals": _duals(duals),
                     }
@@ -56,7 +57,7 @@ class LinearCertificate:
         }
 
     def _model(self) -> dict[str, Any]:
-        model, names = self.problem._model, self.problem._names.in_order
+        model, names = self.model.region, self.model.variables.in_order
         variables = zip(names, model.lower, model.upper, model.integer, strict=True)
         return {
             "variables": {
@@ -64,15 +65,18 @@ class LinearCertificate:
                 for name, lower, upper, integer in variables
             },
             "constraints": [
-                {"terms": self._named(Form(terms)), "lower": _text(lower), "upper": _text(upper)}
-                for terms, lower, upper in model.rows
+                {
+                    "terms": self._named(LinearExpression(terms)),
+                    "lower": _text(lower),
+                    "upper": _text(upper),
+                }
+                for terms, lower, upper in model.constraints
             ],
         }
 
     def _agents(self) -> list[dict[str, Any]]:
-        problem = self.problem
         agents = zip(
-            problem.agents, problem._forms, problem.baseline(), self.solution.caps, strict=True
+            self.model.agents, self.model.costs, self.baseline, self.solution.caps, strict=True
         )
         return [
             {
@@ -88,15 +92,15 @@ class LinearCertificate:
     def _node(self, node: Node) -> dict[str, Any]:
         if node.branch:
             variable, floor, _, _ = node.branch
-            return {"branch": self.problem._names.in_order[variable], "at": _text(floor)}
+            return {"branch": self.model.variables.in_order[variable], "at": _text(floor)}
         return {"ray" if node.bound is None else "duals": _duals(node.duals)}
 
-    def _named(self, form: Form) -> dict[str, str]:
-        names = self.problem._names.in_order
+    def _named(self, form: LinearExpression) -> dict[str, str]:
+        names = self.model.variables.in_order
         return {names[variable]: text for variable, text in _duals(form).items()}
 
 
-def _duals(form: Form) -> dict[int, str]:
+def _duals(form: LinearExpression) -> dict[int, str]:
     unit, terms = form.denominator, sorted(form.terms.items())
     return {key: exact_text(value if unit == 1 else Fraction(value, unit)) for key, value in terms}
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
-from fairopt.lp.linear.model import Form, Model, Row, dot
 from fairopt.lp.linear.relaxation import INTEGRALITY, Floats, Relaxation
+from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression, dot
 
 Bools = NDArray[np.bool_]
 
@@ -31,8 +31,8 @@ _DENSEST = 2000
 
 
 class Cut(NamedTuple):
-    row: Row
-    duals: Form
+    row: Constraint
+    duals: LinearExpression
     """They prove the row, from the model's rows and earlier cuts."""
 
 
@@ -47,11 +47,13 @@ class _Sum(NamedTuple):
 class CutPool:
     """`model` is the problem's, with the cuts so far as further rows."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = Model(model.lower, model.upper, model.integer, list(model.rows))
+    def __init__(self, model: FeasibleRegion) -> None:
+        self.model = FeasibleRegion(
+            model.lower, model.upper, model.integer, list(model.constraints)
+        )
         self.cuts: list[Cut] = []
         self._entries = 0
-        self._whole = [index for index, row in enumerate(model.rows) if self._is_whole(row)]
+        self._whole = [index for index, row in enumerate(model.constraints) if self._is_whole(row)]
         self._lower = np.array([-math.inf if x is None else float(x) for x in model.lower])
         self._upper = np.array([math.inf if x is None else float(x) for x in model.upper])
 
@@ -66,7 +68,7 @@ class CutPool:
         enough = deadline.share(0.25)
         stalls, last = 0, -math.inf
         while True:
-            if rows := self.model.rows[len(relaxation.model.rows) - skip :]:
+            if rows := self.model.constraints[len(relaxation.model.constraints) - skip :]:
                 relaxation.add_rows(rows)
             value = relaxation.run(deadline)
             stalls, last = 0 if value > last + 1e-7 else stalls + 1, value
@@ -85,15 +87,15 @@ class CutPool:
             if (
                 cut
                 and len(cut.row.terms) <= _DENSEST
-                and cut.row not in self.model.rows[-_CUTS_A_ROUND:]
+                and cut.row not in self.model.constraints[-_CUTS_A_ROUND:]
             ):
-                self._whole.append(len(self.model.rows))
-                self.model.rows.append(cut.row)
+                self._whole.append(len(self.model.constraints))
+                self.model.constraints.append(cut.row)
                 self.cuts.append(cut)
                 self._entries += len(cut.row.terms)
         return len(self.cuts) > known
 
-    def _is_whole(self, row: Row) -> bool:
+    def _is_whole(self, row: Constraint) -> bool:
         whole = all(limit is None or limit.denominator == 1 for limit in (row.lower, row.upper))
         small = all(abs(coefficient) < 2**40 for coefficient in row.terms.values())
         return whole and small and all(map(self.model.integer.__getitem__, row.terms))
@@ -114,7 +116,7 @@ class CutPool:
         sums: list[_Sum] = []
         signs: list[tuple[int, int]] = []
         for index in self._whole:
-            terms, lower, upper = self.model.rows[index]
+            terms, lower, upper = self.model.constraints[index]
             mask = sum(bits[v] for v in terms.keys() & bits.keys() if terms[v] % 2)
             activity = sum(terms[v] * values[v] for v in terms.keys() & values.keys())
             sides = [
@@ -137,7 +139,7 @@ class CutPool:
         terms: dict[int, int] = {}
         side: Rational = 0
         for index, sign in signs.items():
-            row = self.model.rows[index]
+            row = self.model.constraints[index]
             side += sign * ((row.lower if sign > 0 else row.upper) or 0)
             for variable, coefficient in row.terms.items():
                 terms[variable] = terms.get(variable, 0) + sign * coefficient
@@ -153,7 +155,7 @@ class CutPool:
         halved = {variable: value // 2 for variable, value in terms.items() if value}
         if not halved or side % 2 == 0:
             return None
-        return Cut(Row(halved, (side + 1) // 2, None), Form(signs, 0, 2))
+        return Cut(Constraint(halved, (side + 1) // 2, None), LinearExpression(signs, 0, 2))
 
 
 def _light_sums(sums: list[_Sum], weights: list[float]) -> list[int]:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fairopt.deadline import Deadline
-from fairopt.exact import Rational
+from fairopt.exact import Rational, plain
 from fairopt.lp.linear.diving import dive
-from fairopt.lp.linear.model import Model, Row, Values, dot, plain
 from fairopt.lp.linear.relaxation import Relaxation
+from fairopt.lp.model import Constraint, FeasibleRegion, Point, dot
 
 _RETRIES = 100
 _REACH = 1000
@@ -31,9 +31,11 @@ class _Side:
     slack: Rational
 
 
-def decompose(model: Model, point: Values, deadline: Deadline) -> Iterator[tuple[Fraction, Values]]:
+def decompose(
+    model: FeasibleRegion, point: Point, deadline: Deadline
+) -> Iterator[tuple[Fraction, Point]]:
     """Outcomes with their probabilities. If those sum to 1, their mean is `point`."""
-    if model.admits(point):
+    if model.contains(point):
         yield Fraction(1), point
         return
     free, fixed, face = _around(model, point)
@@ -61,13 +63,13 @@ def decompose(model: Model, point: Values, deadline: Deadline) -> Iterator[tuple
         yield Fraction(share, scale), fixed | {free[place]: x for place, x in values.items()}
 
 
-def _around(model: Model, point: Values) -> tuple[list[int], Values, Model]:
+def _around(model: FeasibleRegion, point: Point) -> tuple[list[int], Point, FeasibleRegion]:
     """The variables that can move, the others' values, and a model of the former alone.
 
     An integer variable keeps to the integers next to its value. Every variable gets bounds, since
     in an unbounded face the mass could run out and leave a ray over.
     """
-    free, fixed, face = [], {}, Model([], [], [], [])
+    free, fixed, face = [], {}, FeasibleRegion([], [], [], [])
     for variable, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
         value = point.get(variable, 0)
         if model.integer[variable]:
@@ -81,17 +83,20 @@ def _around(model: Model, point: Values) -> tuple[list[int], Values, Model]:
         elif value:
             fixed[variable] = value
     places = {variable: place for place, variable in enumerate(free)}
-    for terms, *limits in model.rows:
+    for terms, *limits in model.constraints:
         if moving := {places[v]: coefficient for v, coefficient in terms.items() if v in places}:
             used = dot(terms, fixed)
-            face.rows.append(Row(moving, *(None if x is None else x - used for x in limits)))
+            face.constraints.append(
+                Constraint(moving, *(None if x is None else x - used for x in limits))
+            )
     return free, fixed, face
 
 
-def _sides(face: Model, rest: Values, mass: int) -> Iterator[_Side]:
+def _sides(face: FeasibleRegion, rest: Point, mass: int) -> Iterator[_Side]:
     variables = [(False, v, rest[v], face.lower[v], face.upper[v]) for v in range(len(face.lower))]
     rows = [
-        (True, i, dot(row.terms, rest), row.lower, row.upper) for i, row in enumerate(face.rows)
+        (True, i, dot(row.terms, rest), row.lower, row.upper)
+        for i, row in enumerate(face.constraints)
     ]
     for of_row, index, activity, lower, upper in variables + rows:
         for sign, limit in ((1, lower), (-1, upper)):
@@ -99,5 +104,9 @@ def _sides(face: Model, rest: Values, mass: int) -> Iterator[_Side]:
                 yield _Side(of_row, index, sign, limit, sign * (activity - limit * mass))
 
 
-def _activity(face: Model, side: _Side, values: Values) -> Rational:
-    return dot(face.rows[side.index].terms, values) if side.of_row else values.get(side.index, 0)
+def _activity(face: FeasibleRegion, side: _Side, values: Point) -> Rational:
+    return (
+        dot(face.constraints[side.index].terms, values)
+        if side.of_row
+        else values.get(side.index, 0)
+    )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.linear.model import Limit, Values
 from fairopt.lp.linear.relaxation import INTEGRALITY, Floats, Relaxation
+from fairopt.lp.model import Limit, Point
 
 _ROUNDING_LOSS = 0.1
 _SHARE_TO_IMPROVE = 0.05
@@ -15,7 +15,7 @@ _SHARE_TO_IMPROVE = 0.05
 
 
 class Dive(NamedTuple):
-    values: Values | None
+    values: Point | None
     """The best outcome found, which is exactly feasible."""
     exhaustive: bool
     """Whether floats see nothing better."""
@@ -60,7 +60,7 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
     return Dive(values, sure and not path and (values is None) == (best is None))
 
 
-def rounded_down(relaxation: Relaxation, deadline: Deadline) -> Values | None:
+def rounded_down(relaxation: Relaxation, deadline: Deadline) -> Point | None:
     """The relaxation's optimum rounded down, if that is an outcome and nearly as good.
 
     In a knapsack it is, and a dive there takes two LPs for each item left out.

@@ -10,11 +10,12 @@ from fairopt.exact import Rational
 from fairopt.lp.columns import Column, column_of
 from fairopt.lp.linear.cuts import ROOM_TO_PROVE, CutPool
 from fairopt.lp.linear.diving import dive
-from fairopt.lp.linear.model import Values, weighted_sum
+from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node
+from fairopt.lp.model import Point, weighted_sum
+from fairopt.lp.problem import Problem
 
 GRACE_SECONDS = 1.0
 """What a first answer may take, however short the time limit."""
@@ -25,23 +26,23 @@ _RETRIES = 200
 class Optimiser:
     """It keeps the relaxation warm, and the cuts, which hold for all weights."""
 
-    def __init__(self, problem: LinearProblem) -> None:
-        self.problem = problem
-        self.pool = CutPool(problem._model)
+    def __init__(self, problem: Problem[LinearOutcome], model: LinearModel) -> None:
+        self.problem, self.model = problem, model
+        self.pool = CutPool(model.region)
 
     @cached_property
     def relaxation(self) -> Relaxation:
-        return Relaxation(self.problem._model)
+        return Relaxation(self.model.region)
 
     def aim(
         self, weights: Sequence[Rational], deadline: Deadline, room: int = ROOM_TO_PROVE
     ) -> Relaxation:
         """The relaxation with the weighted cost as its objective, tightened by cuts."""
-        self.relaxation.set_objective(weighted_sum(self.problem._forms, weights))
+        self.relaxation.set_objective(weighted_sum(self.model.costs, weights))
         self.pool.tighten(self.relaxation, deadline, room=room)
         return self.relaxation
 
-    def good_outcome(self, weights: Sequence[Rational], deadline: Deadline) -> Values | None:
+    def good_outcome(self, weights: Sequence[Rational], deadline: Deadline) -> Point | None:
         """None if time runs out. Raises `InputError` if the model has no outcome."""
         deadline = deadline.at_least(GRACE_SECONDS)
         relaxation = self.aim(weights, deadline)
@@ -67,10 +68,10 @@ class Optimiser:
 
     def require_outcome(self, deadline: Deadline) -> None:
         """An empty model can look unbounded, or as if its caps were at fault."""
-        self.good_outcome([0] * len(self.problem.agents), deadline)
+        self.good_outcome([0] * len(self.model.agents), deadline)
 
-    def column(self, values: Values) -> Column[LinearOutcome]:
-        return column_of(self.problem, self.problem._outcome(values), len(self.problem.agents))
+    def column(self, values: Point) -> Column[LinearOutcome]:
+        return column_of(self.problem, self.model.outcome(values), len(self.model.agents))
 
 
 def empty_model(tree: Node) -> InputError:
@@ -81,9 +82,9 @@ def empty_model(tree: Node) -> InputError:
     )
 
 
-def unbounded_model(problem: LinearProblem) -> InputError:
-    names, model = problem._names.in_order, problem._model
-    priced = sorted({variable for form in problem._forms for variable in form.terms})
+def unbounded_model(linear: LinearModel) -> InputError:
+    names, model = linear.variables.in_order, linear.region
+    priced = sorted({variable for form in linear.costs for variable in form.terms})
     loose = [names[v] for v in priced if None in (model.lower[v], model.upper[v])]
     return InputError(
         "The model is unbounded: an agent's cost can fall without limit. Give bounds or "

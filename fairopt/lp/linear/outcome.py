@@ -5,13 +5,13 @@ from itertools import islice
 from typing import Any
 
 from fairopt.exact import Rational, rounded_text
-from fairopt.lp.linear.model import Values
+from fairopt.lp.model import Point
 
 _SHOWN = 6
 _CLEANED = str.maketrans(dict.fromkeys(" -+[]>/", "_"))
 
 
-class Names:
+class VariableNames:
     """The variables' names, which all outcomes of one problem share."""
 
     def __init__(self, names: Sequence[str]) -> None:
@@ -30,39 +30,39 @@ class Names:
 class LinearOutcome(Mapping[str, Rational]):
     """Each variable's exact value, by its name. Only those that are not 0 are stored."""
 
-    __slots__ = ("_names", "_values")
+    __slots__ = ("names", "point")
 
-    def __init__(self, names: Names, values: Values) -> None:
-        self._names = names
-        self._values = {place: values[place] for place in sorted(values) if values[place]}
+    def __init__(self, names: VariableNames, point: Point) -> None:
+        self.names = names
+        self.point = {place: point[place] for place in sorted(point) if point[place]}
 
     @property
     def nonzero(self) -> dict[str, Rational]:
-        return {self._names.in_order[place]: value for place, value in self._values.items()}
+        return {self.names.in_order[place]: value for place, value in self.point.items()}
 
     def __getitem__(self, variable: Any) -> Rational:
-        if (place := self._names.place(variable)) is None:
+        if (place := self.names.place(variable)) is None:
             raise KeyError(variable)
-        return self._values.get(place, 0)
+        return self.point.get(place, 0)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._names.in_order)
+        return iter(self.names.in_order)
 
     def __len__(self) -> int:
-        return len(self._names.in_order)
+        return len(self.names.in_order)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, LinearOutcome) and other._names is self._names:
-            return other._values == self._values
+        if isinstance(other, LinearOutcome) and other.names is self.names:
+            return other.point == self.point
         return super().__eq__(other)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._values.values())) ^ hash(frozenset(self.nonzero))
+        return hash(tuple(self.point.values())) ^ hash(frozenset(self.nonzero))
 
     def __repr__(self) -> str:
         parts = [
             f"{name[:30]}={value if value.denominator < 10**6 else rounded_text(value)}"
             for name, value in islice(self.nonzero.items(), _SHOWN)
         ]
-        more = [f"and {len(self._values) - _SHOWN:,} more"] * (len(self._values) > _SHOWN)
+        more = [f"and {len(self.point) - _SHOWN:,} more"] * (len(self.point) > _SHOWN)
         return f"LinearOutcome({', '.join(parts + more) or 'all 0'})"

@@ -11,11 +11,11 @@ from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column
 from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
 from fairopt.lp.linear.diving import dive, rounded_down
-from fairopt.lp.linear.model import Values
 from fairopt.lp.linear.optimiser import Optimiser
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.relaxation import Floats
 from fairopt.lp.linear.tree import BranchAndBound, Node
+from fairopt.lp.model import Point
 from fairopt.lp.pricing import shortened, suggested
 from fairopt.lp.problem import Infeasible, Reporter
 
@@ -119,7 +119,9 @@ class TreePricing:
         return search
 
     def _search(self, weights: Sequence[Fraction], known: Columns) -> BranchAndBound:
-        best = self._optimiser.problem._values(cheapest(known, weights).outcome)
+        best = cheapest(
+            [c for c in known if isinstance(c.outcome, LinearOutcome)], weights
+        ).outcome.point
         return BranchAndBound(self._optimiser.aim(weights, self._deadline), best, self._deadline)
 
     def _solver_confirms(self, search: BranchAndBound) -> bool:
@@ -128,6 +130,6 @@ class TreePricing:
             return False
         return self._optimiser.relaxation.solve_mip(self._below(search.best), self._deadline)[1]
 
-    def _below(self, values: Values) -> float:
+    def _below(self, values: Point) -> float:
         relaxation = self._optimiser.relaxation
         return relaxation.below(relaxation.scaled(relaxation.objective.at(values)))

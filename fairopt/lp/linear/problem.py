@@ -5,14 +5,15 @@ from fractions import Fraction
 from typing import Any
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational
-from fairopt.lp.bound import expected_costs
-from fairopt.lp.columns import column_of, is_mechanism, lottery_of
-from fairopt.lp.linear.model import Values, plain
-from fairopt.lp.linear.outcome import LinearOutcome, Names
+from fairopt.exact import Rational, exact_number
+from fairopt.lp.columns import is_mechanism, lottery_of
+from fairopt.lp.linear.model import LinearModel
+from fairopt.lp.linear.outcome import LinearOutcome, VariableNames
+from fairopt.lp.model import Point
+from fairopt.lp.problem import ModelledProblem, Solver
 
 
-class LinearProblem:
+class LinearProblem(ModelledProblem[LinearOutcome]):
     """Agents who share one solution of `model`, a `pulp.LpProblem` whose objective is ignored.
 
     `costs` has a linear expression for each agent, in a list or by name. `utilities` may stand in
@@ -30,24 +31,26 @@ class LinearProblem:
         if (costs is None) == (utilities is None):
             raise InputError("Give either costs or utilities: a linear expression for each agent.")
         reader = self._read(model)
-        self._model, self._names = reader.model, Names(reader.names)
-        self._row_names = reader.row_names
         self._source = model  # PuLP 4's variables, which a rule may use, die with their model.
 
-        self._utilities = costs is None
-        given, kind = (utilities, "utility") if self._utilities else (costs, "cost")
-        self._by_name = hasattr(given, "keys") and not hasattr(given, "constant")
-        expressions = list(dict(given).values()) if self._by_name else _listed(given, kind)
-        if not expressions:
+        self.has_utilities = costs is None
+        given, kind = (utilities, "utility") if self.has_utilities else (costs, "cost")
+        self.has_named_agents = named = hasattr(given, "keys") and not hasattr(given, "constant")
+        values = list(dict(given).values()) if named else _listed(given, kind)
+        if not values:
             raise InputError(f"There are no agents. Give a {kind} for each.")
-        self.agents: tuple[Hashable, ...] = tuple(
-            given.keys() if self._by_name else range(len(expressions))
-        )
-        forms = [
-            reader.form(expression, f"The {kind} of {_agent(name)}")
-            for name, expression in zip(self.agents, expressions, strict=True)
+        self.agents = tuple(given.keys() if named else range(len(values)))
+        expressions = [
+            reader.expression(value, f"The {kind} of {_agent(name)}")
+            for name, value in zip(self.agents, values, strict=True)
         ]
-        self._forms = [form.negated() for form in forms] if self._utilities else forms
+        self.linear_model = LinearModel(
+            VariableNames(reader.names),
+            reader.region,
+            reader.constraint_names,
+            self.agents,
+            [each.negated() for each in expressions] if self.has_utilities else expressions,
+        )
 
         self._mechanism: Any = None
         self._lottery: list[tuple[Fraction, LinearOutcome]] | None = None
@@ -65,20 +68,28 @@ class LinearProblem:
             except BaseException:
                 self._mechanism = mechanism
                 raise
-            agents = len(self.agents)
-            columns = [(share, column_of(self, played, agents)) for share, played in self._lottery]
-            self._baseline = expected_costs(columns)
+            self._baseline = self.expected_costs(self._lottery)
         return list(self._baseline)
 
     def costs(self, outcome: Mapping[Any, Any], /) -> list[Rational]:
-        values = self._values(outcome)
-        return [plain(form.at(values)) for form in self._forms]
+        """Each agent's cost at this outcome."""
+        return self.linear_model.costs_at(self.outcome(outcome).point)
+
+    def expected_costs(self, lottery: Iterable[tuple[Fraction, LinearOutcome]]) -> list[Fraction]:
+        return self.linear_model.expected_costs(lottery)
 
     def best(self, weights: Sequence[Rational], /) -> LinearOutcome:
         """An outcome of least weighted cost, proved so by exact branch and bound."""
         from fairopt.lp.linear.solver import LinearSolver
 
-        return LinearSolver(self).best(self._numbers(weights, "weights"))
+        return LinearSolver(self, self.linear_model).best(self._numbers(weights, "weights"))
+
+    def make_solver(self) -> Solver[LinearOutcome]:
+        """What `solve`, `certify` and `frontier` use. A subclass may return a solver of its own."""
+        # The solver takes a third of a second to import, and a closed-form answer never needs it.
+        from fairopt.lp.linear.solver import LinearSolver
+
+        return LinearSolver(self, self.linear_model)
 
     def fair_lottery(self) -> Iterable[tuple[Rational, Mapping[Any, Any]]] | None:
         """A lottery to start from and to fall back on: the baseline, if it is a mechanism."""
@@ -87,54 +98,43 @@ class LinearProblem:
 
     def outcome(self, values: Mapping[Any, Any], /) -> LinearOutcome:
         """The outcome with these values. Raises `InputError` unless it is exactly feasible."""
-        if isinstance(values, LinearOutcome) and values._names is self._names:
+        model = self.linear_model
+        if isinstance(values, LinearOutcome) and values.names is model.variables:
             return values
-        from fairopt.lp.linear.reading import exact_number
-
         if not isinstance(values, Mapping):
             raise InputError(
                 f"An outcome is a mapping from variables to values, not {quoted(repr(values))}."
             )
-        exact: Values = {}
+        exact: Point = {}
         for variable, value in values.items():
             name = getattr(variable, "name", variable)
-            if (place := self._names.place(name)) is None:
+            if (place := model.variables.place(name)) is None:
                 raise InputError(f"The model has no variable named {quoted(str(name))}.")
             number = int(value) if _is_truth(value) else exact_number(value, f"The value of {name}")
             exact[place] = number
-        self._require_feasible(exact)
-        return self._outcome(exact)
+        _require_feasible(model, exact)
+        return model.outcome(exact)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_source": None}
 
     def __repr__(self) -> str:
+        region = self.linear_model.region
         return (
             f"{type(self).__name__}(agents: {len(self.agents):,}, "
-            f"variables: {len(self._model.lower):,}, of them integer: "
-            f"{sum(self._model.integer):,}, constraints: {len(self._model.rows):,})"
+            f"variables: {len(region.lower):,}, of them integer: "
+            f"{sum(region.integer):,}, constraints: {len(region.constraints):,})"
         )
 
     def _read(self, model: Any) -> Any:
-        from fairopt.lp.linear.reading import Reader
+        from fairopt.lp.linear.reading import PulpReader
 
-        return Reader(model)
+        return PulpReader(model)
 
-    def _checked(self, values: Any, where: str) -> LinearOutcome:
-        try:
-            return self.outcome(values)
-        except InputError as error:
-            raise InputError(f"{where} gave no outcome of the model. {error}") from None
-
-    def _outcome(self, values: Values) -> LinearOutcome:
-        return LinearOutcome(self._names, values)
-
-    def _values(self, outcome: Mapping[Any, Any]) -> Values:
-        return self.outcome(outcome)._values
-
-    def _in_order(self, given: Any, what: str) -> list[Any]:
-        """One item for each agent, from a list or a mapping by name."""
-        if not hasattr(given, "keys") or (not self._by_name and not isinstance(given, Mapping)):
+    def in_agent_order(self, given: Any, what: str) -> list[Any]:
+        if not hasattr(given, "keys") or (
+            not self.has_named_agents and not isinstance(given, Mapping)
+        ):
             items = _listed(given, what)
             if len(items) != len(self.agents):
                 raise InputError(
@@ -149,11 +149,9 @@ class LinearProblem:
         return [given[name] for name in self.agents]
 
     def _numbers(self, given: Any, what: str) -> list[Fraction]:
-        from fairopt.lp.linear.reading import exact_number
-
         return [
             Fraction(exact_number(value, f"The {what} of {_agent(name)}"))
-            for name, value in zip(self.agents, self._in_order(given, what), strict=True)
+            for name, value in zip(self.agents, self.in_agent_order(given, what), strict=True)
         ]
 
     def _read_baseline(self, baseline: Any) -> None:
@@ -165,7 +163,7 @@ class LinearProblem:
         if not callable(baseline) and not hasattr(baseline, "keys"):
             baseline = _listed(baseline, "baseline")
         if not is_mechanism(baseline):
-            sign = -1 if self._utilities else 1
+            sign = -1 if self.has_utilities else 1
             self._baseline = [sign * value for value in self._numbers(baseline, "baseline")]
             return
         self._mechanism = baseline
@@ -173,23 +171,23 @@ class LinearProblem:
         if not callable(baseline):
             self.baseline()
 
-    def _require_feasible(self, values: Values) -> None:
-        model = self._model
-        if (variable := model.broken_variable(values)) is not None:
-            value = values.get(variable, 0)
-            whole = value.denominator == 1 or not model.integer[variable]
-            fault = "out of its bounds" if whole else "no integer. Round what a solver returns"
-            raise InputError(
-                f"The outcome gives {quoted(self._names.in_order[variable])} the value "
-                f"{quoted(str(value))}, which is {fault}."
-            )
-        if (index := model.broken_row(values)) is not None:
-            terms = model.rows[index].terms
-            names = ", ".join(self._names.in_order[place] for place in list(terms)[:4])
-            raise InputError(
-                f"The outcome breaks the {self._row_names[index]}, on {quoted(names)}. "
-                "It must hold exactly, so write a third as Fraction(1, 3)."
-            )
+
+def _require_feasible(model: LinearModel, point: Point) -> None:
+    region, names = model.region, model.variables.in_order
+    if (variable := region.broken_variable(point)) is not None:
+        value = point.get(variable, 0)
+        whole = value.denominator == 1 or not region.integer[variable]
+        fault = "out of its bounds" if whole else "no integer. Round what a solver returns"
+        raise InputError(
+            f"The outcome gives {quoted(names[variable])} the value {quoted(str(value))}, "
+            f"which is {fault}."
+        )
+    if (index := region.broken_constraint(point)) is not None:
+        some = ", ".join(names[place] for place in list(region.constraints[index].terms)[:4])
+        raise InputError(
+            f"The outcome breaks the {model.constraint_names[index]}, on {quoted(some)}. "
+            "It must hold exactly, so write a third as Fraction(1, 3)."
+        )
 
 
 def _agent(name: Hashable) -> str:

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
-from fairopt.lp.linear.model import ZERO, Form, Limit, Model, Row, Values
-from fairopt.lp.linear.simplex import Vertex, solve_exactly
+from fairopt.lp.model import ZERO, Constraint, FeasibleRegion, Limit, LinearExpression, Point
+from fairopt.lp.simplex import Basis, Vertex, solve_exactly
 
 Floats = NDArray[np.float64]
 
@@ -32,8 +32,8 @@ _VALUE_WITHOUT_OPTIMUM = {_Status.kInfeasible: math.inf, _Status.kUnbounded: -ma
 
 
 class Relaxation:
-    def __init__(self, model: Model) -> None:
-        self.model = Model(list(model.lower), list(model.upper), model.integer, [])
+    def __init__(self, model: FeasibleRegion) -> None:
+        self.model = FeasibleRegion(list(model.lower), list(model.upper), model.integer, [])
         self.objective = ZERO
         self._step = 0.0
         self.integers = np.flatnonzero(model.integer)
@@ -50,9 +50,9 @@ class Relaxation:
             np.array([_float(limit, -math.inf) for limit in model.lower]),
             np.array([_float(limit, math.inf) for limit in model.upper]),
         )
-        self.add_rows(model.rows)
+        self.add_rows(model.constraints)
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
+    def add_rows(self, rows: Sequence[Constraint]) -> None:
         exponents = [_typical_exponent(row.terms.values()) for row in rows]
         pairs = list(zip(rows, exponents, strict=True))
         starts = [0, *accumulate(len(row.terms) for row in rows)]
@@ -65,11 +65,11 @@ class Relaxation:
             np.array([variable for row in rows for variable in row.terms], dtype=np.int32),
             np.array([a / (1 << exponent) for row, exponent in pairs for a in row.terms.values()]),
         )
-        self.model.rows += rows
+        self.model.constraints += rows
         self._row_exponents += exponents
 
     def set_row(self, index: int, lower: Limit, upper: Limit) -> None:
-        self.model.set_row(index, lower, upper)
+        self.model.set_limits(index, lower, upper)
         exponent = self._row_exponents[index]
         self._highs.changeRowBounds(
             index, _float(lower, -math.inf, exponent), _float(upper, math.inf, exponent)
@@ -79,7 +79,7 @@ class Relaxation:
         self.model.lower[variable], self.model.upper[variable] = lower, upper
         self._highs.changeColBounds(variable, _float(lower, -math.inf), _float(upper, math.inf))
 
-    def set_objective(self, objective: Form) -> None:
+    def set_objective(self, objective: LinearExpression) -> None:
         self.objective = objective
         length = objective.denominator.bit_length()
         self._exponent = _typical_exponent(objective.terms.values()) - length + 1
@@ -134,29 +134,39 @@ class Relaxation:
         if basis.valid:
             self._highs.setBasis(basis)
 
-    def rounded_duals(self) -> Form:
+    def rounded_duals(self) -> LinearExpression:
         return self._rounded(np.array(self._highs.getSolution().row_dual), self._exponent)
 
-    def rounded_ray(self) -> Form:
+    def rounded_ray(self) -> LinearExpression:
         _, found, ray = self._highs.getDualRay()
         return self._rounded(ray / np.abs(ray).max(), 0) if found and ray.any() else ZERO
 
     def exact(self) -> Vertex:
         """The exact optimum, from the basis of the last run."""
-        basis = self.basis()
-        statuses = np.array([s.value for s in (*basis.col_status, *basis.row_status)])
-        basic, at_upper = (
-            np.flatnonzero(statuses == status.value).tolist() if basis.valid else []
-            for status in (highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper)
-        )
-        return solve_exactly(self.model, self.objective, basic, at_upper)
+        basis, guess = self.basis(), Basis()
+        if basis.valid:
+            columns = np.array([status.value for status in basis.col_status])
+            rows = np.array([status.value for status in basis.row_status])
+            basic, upper = (
+                highspy.HighsBasisStatus.kBasic.value,
+                highspy.HighsBasisStatus.kUpper.value,
+            )
+            at_upper = np.concatenate(
+                [np.flatnonzero(columns == upper), ~np.flatnonzero(rows == upper)]
+            )
+            guess = Basis(
+                np.flatnonzero(columns == basic).tolist(),
+                np.flatnonzero(rows != basic).tolist(),
+                at_upper.tolist(),
+            )
+        return solve_exactly(self.model, self.objective, guess)
 
-    def outcome_near(self, point: Floats) -> Values | None:
+    def outcome_near(self, point: Floats) -> Point | None:
         """An exactly feasible point with these integer values, at its best continuous ones."""
         model, rounded = self.model, np.round(point[self.integers])
         if len(self.integers) == len(self._all):
-            values: Values = {v: int(rounded[v]) for v in np.flatnonzero(rounded).tolist()}
-            return values if model.admits(values) else None
+            values: Point = {v: int(rounded[v]) for v in np.flatnonzero(rounded).tolist()}
+            return values if model.contains(values) else None
 
         saved = [(v, model.lower[v], model.upper[v]) for v in self.integers.tolist()]
         for (variable, _, _), value in zip(saved, map(int, rounded), strict=True):
@@ -164,7 +174,7 @@ class Relaxation:
         vertex = self.exact() if math.isfinite(self.run()) else None
         for bounds in saved:
             self.set_bounds(*bounds)
-        found = vertex and vertex.status == "optimal" and model.admits(vertex.values)
+        found = vertex and vertex.status == "optimal" and model.contains(vertex.values)
         return vertex.values if vertex and found else None
 
     def solve_mip(self, cutoff: float, deadline: Deadline) -> tuple[Floats | None, bool]:
@@ -189,17 +199,17 @@ class Relaxation:
         settled = (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound)
         return None, highs.getModelStatus() in settled
 
-    def _rounded(self, scaled: Floats, exponent: int) -> Form:
+    def _rounded(self, scaled: Floats, exponent: int) -> LinearExpression:
         """Short exact duals near these, less any whose sign calls for a bound that is missing."""
         whole = np.round(np.nan_to_num(scaled).clip(-_LARGEST, _LARGEST) * 2.0**_DUAL_BITS)
         shifts = {}
         for index in np.flatnonzero(whole).tolist():
-            row = self.model.rows[index]
+            row = self.model.constraints[index]
             if (row.lower if whole[index] > 0 else row.upper) is not None:
                 shifts[index] = exponent - self._row_exponents[index] - _DUAL_BITS
         lowest = min([0, *shifts.values()])
         terms = {index: int(whole[index]) << shift - lowest for index, shift in shifts.items()}
-        return Form(terms, 0, 1 << -lowest)
+        return LinearExpression(terms, 0, 1 << -lowest)
 
 
 def _quiet_highs() -> Any:

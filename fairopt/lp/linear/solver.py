@@ -16,29 +16,28 @@ from operator import mul
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
 from fairopt.lp.bound import Bound, pricing_weights
-from fairopt.lp.columns import Column, Shares, fair_lottery_of
-from fairopt.lp.generation import Search
+from fairopt.lp.columns import Column, baseline_of, column_of, fair_lottery_of, lottery_over
+from fairopt.lp.generation import ColumnGeneration
 from fairopt.lp.linear.certificate import LinearCertificate
 from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
 from fairopt.lp.linear.decomposition import decompose
-from fairopt.lp.linear.model import Form, Row, Values, round_up, weighted_sum
+from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.optimiser import GRACE_SECONDS, Optimiser, empty_model, unbounded_model
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.pricing import TreeBound, TreePricing
-from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node, Unbounded
-from fairopt.lp.problem import FairOptimum, Infeasible, Reporter
-from fairopt.lp.solve import by_name
+from fairopt.lp.model import Constraint, LinearExpression, Point, weighted_sum
+from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Problem, Reporter, by_name
 
 _SPLITTING_SECONDS = 5.0
 
 
 class LinearSolver:
-    def __init__(self, problem: LinearProblem) -> None:
-        self._problem, self._forms = problem, problem._forms
+    def __init__(self, problem: Problem[LinearOutcome], model: LinearModel) -> None:
+        self._problem, self._model, self._forms = problem, model, model.costs
         self._ones = [1] * len(self._forms)
-        self._optimiser = Optimiser(problem)
+        self._optimiser = Optimiser(problem, model)
         self._pool = self._optimiser.pool
         self._played: list[LinearOutcome] = []
 
@@ -47,25 +46,26 @@ class LinearSolver:
         caps: Sequence[Fraction],
         deadline: Deadline,
         reporter: Reporter,
-        rival: Shares[LinearOutcome] = (),
+        incumbent: CostedLottery[LinearOutcome] | None = None,
     ) -> FairOptimum[LinearOutcome]:
         with self._explaining_unbounded(deadline):
             point, bound = self._relax(caps, deadline.at_least(GRACE_SECONDS))
             reporter.round(None, bound.value)
             lottery = [] if point is None else self._split(point, deadline)
             if sum(share for share, _ in lottery) == 1:
-                solution = bound.solution(lottery, caps, self._ones)
+                solution = bound.with_lottery(lottery_over(lottery), caps, self._ones)
                 reporter.round(solution.cost, bound.value)
                 return self._certified(solution, bound)
 
-            known = lottery or rival
-            first = known[0][1] if known else self._first_column(bound, deadline)
+            first = lottery[0][1] if lottery else self._first_column(bound, deadline)
             if first is None:
-                return self._certified(bound.solution([], caps, self._ones), bound)
+                return self._certified(bound.with_lottery(None, caps, self._ones), bound)
             pricing = TreePricing(self._optimiser, caps, first, bound, deadline, reporter)
-            search = Search(self._problem, caps, deadline, reporter, pricing=pricing)
+            search = ColumnGeneration(self._problem, caps, deadline, reporter, pricing=pricing)
             start = [*(column.outcome for _, column in lottery), *self._played]
-            solution = search.run(start, rival=rival, smooth=True, enough=pricing.enough)
+            solution = search.run(
+                start, incumbent=incumbent, smooth=True, lottery_deadline=pricing.enough
+            )
 
         solution = self._certified(solution, pricing.bound)
         if unproved := pricing.unproved:
@@ -77,31 +77,36 @@ class LinearSolver:
         with self._explaining_unbounded(Deadline()):
             search = self._optimiser.minimise(weights, Deadline(), math.inf)
         assert search.best is not None
-        return self._problem._outcome(search.best)
+        return self._model.outcome(search.best)
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
         with self._explaining_unbounded(deadline):
             search = self._optimiser.minimise(self._ones, deadline, MAX_SIZE)
         best = search.best
-        lottery = [] if best is None else [(Fraction(1), self._optimiser.column(best))]
-        solution = self._bound_without_caps(search.root).solution(lottery, (), self._ones)
+        lottery = (
+            None if best is None else lottery_over([(Fraction(1), self._optimiser.column(best))])
+        )
+        solution = self._bound_without_caps(search.root).with_lottery(lottery, (), self._ones)
         return replace(solution, grounds="exact", problem=self._problem)
 
     @cached_property
     def _capped(self) -> Relaxation:
         """Its first rows are the caps."""
-        model, caps = self._problem._model, [Row(form.terms, None, None) for form in self._forms]
-        relaxation = Relaxation(replace(model, rows=caps + model.rows))
+        model, caps = (
+            self._model.region,
+            [Constraint(form.terms, None, None) for form in self._forms],
+        )
+        relaxation = Relaxation(replace(model, constraints=caps + model.constraints))
         relaxation.set_objective(weighted_sum(self._forms, self._ones))
         return relaxation
 
     def _relax(
         self, caps: Sequence[Fraction], deadline: Deadline
-    ) -> tuple[Values | None, TreeBound]:
+    ) -> tuple[Point | None, TreeBound]:
         """The capped relaxation's optimum, if there is time for it, and its bound."""
         agents = len(caps)
         for agent, (form, cap) in enumerate(zip(self._forms, caps, strict=True)):
-            self._capped.set_row(agent, None, Row.of(form, None, cap).upper)
+            self._capped.set_row(agent, None, Constraint.of(form, None, cap).upper)
         value = self._pool.tighten(self._capped, deadline, room=ROOM_TO_SEARCH, skip=agents)
         if math.isnan(value) and deadline.passed:
             root = BranchAndBound(self._optimiser.aim(self._ones, deadline), None, deadline).root
@@ -121,11 +126,13 @@ class LinearSolver:
         # The other rows' duals prove that the point is best under the weights 1 + λ.
         objective = weighted_sum(self._forms, pricing_weights(self._ones, multipliers))
         others = {row - agents: dual for row, dual in duals.terms.items() if row >= agents}
-        least = round_up(objective.at(point), objective, self._pool.model.step(objective))
-        leaf = Node(least, Form(others, 0, duals.denominator))
+        least = objective.round_up(objective.at(point), self._pool.model.step(objective))
+        leaf = Node(least, LinearExpression(others, 0, duals.denominator))
         return point, TreeBound(least - sum(map(mul, multipliers, caps)), tuple(multipliers), leaf)
 
-    def _split(self, point: Values, deadline: Deadline) -> Shares[LinearOutcome]:
+    def _split(
+        self, point: Point, deadline: Deadline
+    ) -> list[tuple[Fraction, Column[LinearOutcome]]]:
         parts = decompose(self._pool.model, point, deadline.at_least(_SPLITTING_SECONDS))
         return [(share, self._optimiser.column(values)) for share, values in parts]
 
@@ -139,7 +146,7 @@ class LinearSolver:
 
     def _given_column(self) -> Column[LinearOutcome] | None:
         given = fair_lottery_of(self._problem, len(self._ones))
-        return given[0][1] if given else None
+        return column_of(self._problem, given.entries[0][1], len(self._ones)) if given else None
 
     def _bound_without_caps(self, tree: Node) -> TreeBound:
         if (least := tree.least()) is None:
@@ -156,7 +163,9 @@ class LinearSolver:
             caps=by_name(problem, list(solution.caps)),
             grounds="exact",
             problem=problem,
-            certificate=LinearCertificate(problem, solution, tuple(self._pool.cuts), bound.tree),
+            certificate=LinearCertificate(
+                self._model, baseline_of(problem), solution, tuple(self._pool.cuts), bound.tree
+            ),
         )
 
     @contextmanager
@@ -165,4 +174,4 @@ class LinearSolver:
             yield
         except Unbounded:
             self._optimiser.require_outcome(deadline)
-            raise unbounded_model(self._problem) from None
+            raise unbounded_model(self._model) from None

@@ -16,8 +16,8 @@ from typing import Any
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
-from fairopt.lp.linear.model import ZERO, Form, Limit, Values, round_up
 from fairopt.lp.linear.relaxation import Relaxation
+from fairopt.lp.model import ZERO, Limit, LinearExpression, Point
 
 MAX_SIZE = 3 * 10**6
 """Duals in all, each leaf counting for 50 more. That keeps a certificate near 100 MB."""
@@ -36,7 +36,7 @@ class Unbounded(Exception):
 class Node:
     bound: Fraction | None
     """None if the node is infeasible; `duals` are then a Farkas ray."""
-    duals: Form
+    duals: LinearExpression
     estimate: float = math.inf
     fractional: Mapping[int, Rational | float] = field(default_factory=dict)
     limits: Mapping[int, tuple[Limit, Limit]] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Node:
 class BranchAndBound:
     """Minimises the relaxation's objective over integer points, starting from `best` if given."""
 
-    def __init__(self, relaxation: Relaxation, best: Values | None, deadline: Deadline) -> None:
+    def __init__(self, relaxation: Relaxation, best: Point | None, deadline: Deadline) -> None:
         self._relaxation = relaxation
         self._model, self._objective = relaxation.model, relaxation.objective
         self._deadline = deadline
@@ -167,7 +167,7 @@ class BranchAndBound:
             if math.isnan(estimate):
                 relaxation.run()
             return None
-        bound = round_up(bound, self._objective, self._step)
+        bound = self._objective.round_up(bound, self._step)
         if self._prunes(bound) or (math.isnan(estimate) and self._deadline.passed):
             return Node(bound, duals)
         if not estimate + _TIE * (1 + abs(estimate)) < self._cutoff():
@@ -186,7 +186,7 @@ class BranchAndBound:
         fractional = {v: x for v, x in values.items() if integer[v] and x.denominator != 1}
         if not fractional and not self._prunes(value):
             self.best, self._target, self.improved = values, value, True
-        bound = round_up(value, self._objective, self._step)
+        bound = self._objective.round_up(value, self._step)
         return Node(bound, duals, self._relaxation.scaled(value), fractional)
 
     def _prunes(self, bound: Fraction) -> bool:

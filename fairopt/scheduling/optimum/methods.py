@@ -171,11 +171,11 @@ def _columns(
     time_limit: float | None,
     progress: Callable[[Progress], None] | None,
 ) -> Proof:
-    from fairopt.lp.generation import Search
+    from fairopt.lp.generation import ColumnGeneration
 
     deadline = Deadline.after(time_limit)
     caps, weights = instance.caps_by_rank(eps), instance.weights.tolist()
-    search = Search(problem_of(instance), caps, deadline, progress, objective=weights)
+    search = ColumnGeneration(problem_of(instance), caps, deadline, progress, objective=weights)
     solution = search.run(schedule for _, schedule in known.upper.lottery.expand() or ())
 
     upper, lower = known.upper, known.lower

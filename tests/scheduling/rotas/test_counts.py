@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from fairopt.deadline import Deadline
-from fairopt.lp.program import MixedProgram, Row
 from fairopt.scheduling.rotas.counts import exhaustion
 from fairopt.scheduling.rotas.counts.branching import Answer, branch
 from fairopt.scheduling.rotas.counts.finding import Finding
 from fairopt.scheduling.rotas.counts.lattice import Lattice
+from fairopt.scheduling.rotas.counts.program import FloatConstraint, MixedProgram
 from fairopt.scheduling.rotas.counts.search import CountSearch
 from fairopt.scheduling.rotas.counts.tallies import Outcomes
 
@@ -74,7 +74,11 @@ def test_a_lattice_loses_no_point_and_starts_in_its_region():
 
 
 def test_the_solver_finds_the_best_integer_point():
-    rows = [Row(0, [1, 0], 9), Row(0, [0, 1], 9), Row(None, [3, 5], 14.5)]
+    rows = [
+        FloatConstraint(0, [1, 0], 9),
+        FloatConstraint(0, [0, 1], 9),
+        FloatConstraint(None, [3, 5], 14.5),
+    ]
     answer = branch(lambda: MixedProgram([-4, -7], rows, 0, whole=True), Deadline())
     assert answer == Answer([3, 1], final=True)
 
@@ -82,10 +86,10 @@ def test_the_solver_finds_the_best_integer_point():
 def market_split():
     """Too hard for branch and bound to settle."""
     rows = [
-        Row(sum(r) // 2, r, sum(r) // 2)
+        FloatConstraint(sum(r) // 2, r, sum(r) // 2)
         for r in np.random.default_rng(0).integers(0, 100, (6, 50)).tolist()
     ]
-    rows += [Row(0, unit, 1) for unit in np.eye(50).tolist()]
+    rows += [FloatConstraint(0, unit, 1) for unit in np.eye(50).tolist()]
     return MixedProgram([1] * 50, rows, 0, whole=True)
 
 

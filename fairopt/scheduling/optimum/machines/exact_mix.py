@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from fairopt.lp.columns import Column
-from fairopt.lp.simplex import Simplex
+from fairopt.lp.exact_master import ExactMaster
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.optimum.machines.pool import Mix, Pool
@@ -45,8 +45,8 @@ class ExactProgram:
             columns.append(Column(ranks, tuple(completion_times(instance.sizes, ranks)), 1))
             self._work.spend(50 + jobs)
         basis = self._pool.basis()
-        pivot = 500 + 3 * len(basis.columns) * jobs + len(columns) * jobs / 5
-        simplex = Simplex(self._caps, columns, basis, [1] * jobs)
+        pivot = 500 + 3 * len(basis.variables) * jobs + len(columns) * jobs / 5
+        simplex = ExactMaster(self._caps, columns, basis, [1] * jobs)
         self._work.spend(2 * pivot)
         while simplex.pivot():
             self._work.spend(pivot)

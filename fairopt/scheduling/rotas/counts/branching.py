@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 
 from fairopt.deadline import Deadline
-from fairopt.lp.program import Model
+from fairopt.lp.program import PulpProgram
 
 MAX_VARIABLES = 6000
 """A larger model takes so long to build and start that it could not be stopped in time."""
@@ -30,7 +30,7 @@ class Answer:
     """Whether the solver says that no point is better, or with no `values` that there is none."""
 
 
-def branch(build: Callable[[], Model], deadline: Deadline) -> Answer:
+def branch(build: Callable[[], PulpProgram], deadline: Deadline) -> Answer:
     """Build and solve a model on a thread of its own, as HiGHS seldom checks for interrupts."""
     answer: Future[Answer] = Future()
     stop = threading.Event()

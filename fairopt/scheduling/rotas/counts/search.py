@@ -21,11 +21,11 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.exact import over_common_denominator
-from fairopt.lp.program import MixedProgram, Row
 from fairopt.scheduling.rotas.counts.branching import MAX_VARIABLES, branch
 from fairopt.scheduling.rotas.counts.exhaustion import Exhaustion, TooMany
 from fairopt.scheduling.rotas.counts.finding import Finding
 from fairopt.scheduling.rotas.counts.lattice import Integers, Lattice
+from fairopt.scheduling.rotas.counts.program import FloatConstraint, MixedProgram
 from fairopt.scheduling.rotas.counts.tallies import Outcomes
 
 RESOLUTION = 10**6
@@ -192,11 +192,11 @@ def _within_facets(outcomes: Outcomes, lattice: Lattice, rounds: int) -> Iterato
         yield rounds * int(low) - start, form @ lattice.basis, rounds * int(high) - start
 
 
-def _in_floats(low: int | None, coefficients: Integers, high: int | Fraction) -> Row:
+def _in_floats(low: int | None, coefficients: Integers, high: int | Fraction) -> FloatConstraint:
     """The row, scaled down if it is beyond the solver's resolution."""
     scale = max(1, -(-int(abs(coefficients).max()) // RESOLUTION))
     far = RESOLUTION**3 * scale
-    return Row(
+    return FloatConstraint(
         None if low is None else max(-far, min(low, far)) / scale,
         (coefficients / scale).tolist(),
         float(max(-far, min(high, far)) / scale),

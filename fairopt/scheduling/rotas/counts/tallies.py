@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
-from fairopt.lp.program import Program
+from fairopt.lp.program import LotteryProgram
 from fairopt.scheduling.rotas.counts.branching import MAX_VARIABLES, branch
 from fairopt.scheduling.rotas.counts.lattice import Integers
 
@@ -68,7 +68,9 @@ class Outcomes:
             return None
         rows = np.vstack([self.marks[usable].T, -self.marks[usable].T]).tolist()
         caps = [*wanted.tolist(), *(-wanted).tolist()]
-        answer = branch(lambda: Program([1] * len(usable), rows, caps, rounds=rounds), deadline)
+        answer = branch(
+            lambda: LotteryProgram([1] * len(usable), rows, caps, rounds=rounds), deadline
+        )
         if answer.values is None:
             return None
         spread = np.zeros(len(self), dtype=np.int64)

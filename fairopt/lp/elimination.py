@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 _MOST_FILL_IN = 100
 
@@ -19,17 +19,25 @@ def solve_sparse(equations: Sequence[Mapping[int, int]], sides: Sequence[Any]) -
 
     Raises `ZeroDivisionError` unless there is exactly one.
     """
-    rows = {i: {k: fmpq(value) for k, value in terms.items()} for i, terms in enumerate(equations)}
     right = list(map(fmpq, sides))
+    if len(unknowns := sorted(set().union(*equations))) != len(equations):
+        raise ZeroDivisionError
+    if 3 * sum(map(len, equations)) > len(equations) ** 2:
+        lines = [[terms.get(unknown, 0) for unknown in unknowns] for terms in equations]
+        return _solve_dense(fmpz_mat(lines), right, unknowns)
+
+    rows = {i: {k: fmpq(value) for k, value in terms.items()} for i, terms in enumerate(equations)}
     holders: dict[int, set[int]] = defaultdict(set)
     for index, row in rows.items():
         for unknown in row:
             holders[unknown].add(index)
-    if len(holders) != len(rows):
-        raise ZeroDivisionError
-
     pivots = _eliminate(rows, right, holders)
-    solution = _solve_dense(rows, right, list(holders))
+    core = fmpq_mat(len(rows), len(rows))
+    place = {unknown: column for column, unknown in enumerate(holders)}
+    for line, row in enumerate(rows.values()):
+        for unknown, value in row.items():
+            core[line, place[unknown]] = value
+    solution = _solve_dense(core, [right[index] for index in rows], list(holders))
     for unknown, row, side in reversed(pivots):
         solution[unknown] = side - sum(value * solution[other] for other, value in row.items())
     return solution
@@ -71,17 +79,10 @@ def _eliminate(
     return pivots
 
 
-def _solve_dense(
-    rows: Mapping[int, Mapping[int, Any]], right: Sequence[Any], unknowns: Sequence[int]
-) -> dict[int, Any]:
-    if not rows:
+def _solve_dense(matrix: Any, right: Sequence[Any], unknowns: Sequence[int]) -> dict[int, Any]:
+    if not unknowns:
         return {}
-    place = {unknown: column for column, unknown in enumerate(unknowns)}
-    matrix = fmpq_mat(len(rows), len(rows))
-    for line, row in enumerate(rows.values()):
-        for unknown, value in row.items():
-            matrix[line, place[unknown]] = value
     # Long denominators on the right would otherwise be multiplied into the matrix.
-    sides, denominator = fmpq_mat([[right[index]] for index in rows]).numer_denom()
-    solution = matrix.solve(fmpq_mat(sides)) / denominator
+    sides, denominator = fmpq_mat(len(right), 1, right).numer_denom()
+    solution = matrix.solve(type(matrix)(sides)) / denominator
     return dict(zip(unknowns, solution.entries(), strict=True))
