@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from itertools import groupby
+from itertools import chain, groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,9 +30,7 @@ class CertificateError(ValueError):
     """The certificate does not prove its claim."""
 
 
-class LinearClaim(NamedTuple):
-    """What a certificate proves: a fair lottery costs `cost`, and none below `lower_bound`."""
-
+class LinearClaimTuple(NamedTuple):
     status: str
     agents: int
     variables: int
@@ -41,6 +39,17 @@ class LinearClaim(NamedTuple):
     leaves: int
     cost: Fraction | None
     lower_bound: Fraction
+
+
+class LinearClaim(LinearClaimTuple):
+    """What a certificate proves: a fair lottery costs `cost`, and none below `lower_bound`.
+
+    If it lists a mechanism's lottery, that costs `mechanism_cost` and earns the `verdict`. Callers
+    may unpack the tuple, so these two are attributes outside it.
+    """
+
+    verdict: str | None = None
+    mechanism_cost: Fraction | None = None
 
 
 def check(path: str | os.PathLike[str]) -> LinearClaim:
@@ -66,9 +75,17 @@ def check_document(document: Any, length: int) -> LinearClaim:
     known = isinstance(document, dict) and document.get("format") == FORMAT
     require(known, f'its "format" is not "{FORMAT}"')
     version = document.get("version")
-    require(type(version) is int and version == 1, 'its "version" is unknown; this checker reads 1')
-    fields(document, "the certificate", "format version model agents claim proof")
-    claim = fields(document["claim"], "claim", "cost lower_bound")
+    known = type(version) is int and version in (1, 2)
+    require(known, 'its "version" is unknown; this checker reads 1 and 2')
+    judges = version == 2 and "mechanism" in document
+    fields(
+        document,
+        "the certificate",
+        "format version model agents claim proof" + " mechanism" * judges,
+    )
+    claim = fields(
+        document["claim"], "claim", "cost lower_bound" + " mechanism_cost verdict" * judges
+    )
     proof = fields(document["proof"], "proof", "lottery multipliers cuts tree")
 
     budget = Budget(MAX_WORK + MAX_WORK_PER_BYTE * length, MAX_SPACE + MAX_SPACE_PER_BYTE * length)
@@ -79,16 +96,36 @@ def check_document(document: Any, length: int) -> LinearClaim:
 
     cost = None
     if claim["cost"] is not None or lottery:
-        cost = fair_lottery_cost(model, agents, lottery)
-        confirm(claim, "cost", cost)
+        costs = expected_costs(model, agents, lottery, "changes" if version == 2 else "outcome")
+        for place, (paid, agent) in enumerate(zip(costs, agents, strict=True)):
+            require(paid <= agent.cap, f"the lottery breaks the cap of agent {place}")
+        cost = confirmed(claim, "cost", total(costs, budget))
     for cut in listed(proof["cuts"], "proof.cuts"):
-        add_cut(model, cut)
+        add_cut(model, cut, version == 2 and isinstance(cut, dict) and "split" in cut)
     bound = lagrangian_bound(model, agents, proof["multipliers"], proof["tree"])
-    confirm(claim, "lower_bound", bound)
+    confirmed(claim, "lower_bound", bound)
 
     status = "unknown" if cost is None else "optimal" if cost == bound else "feasible"
     sizes = len(agents), len(model.places), constraints, len(lottery), len(proof["tree"]) // 2 + 1
-    return LinearClaim(status, *sizes, cost, bound)
+    result = LinearClaim(status, *sizes, cost, bound)
+    if judges:
+        del model.rows[constraints:]  # The cuts follow from the constraints.
+        costs = expected_costs(model, agents, listed(document["mechanism"], "mechanism"), "changes")
+        result.mechanism_cost = confirmed(claim, "mechanism_cost", total(costs, budget))
+        fair = all(paid <= agent.cap for paid, agent in zip(costs, agents, strict=True))
+        result.verdict = verdict(fair, result.mechanism_cost, cost, bound)
+        require(
+            claim["verdict"] == result.verdict, f"the verdict is {result.verdict}, not that claimed"
+        )
+    return result
+
+
+def verdict(fair: bool, mechanism_cost: Fraction, cost: Fraction | None, bound: Fraction) -> str:
+    if not fair:
+        return "unfair"
+    if cost is not None and cost < mechanism_cost:
+        return "suboptimal"
+    return "optimal" if mechanism_cost == bound else "undecided"
 
 
 # The model
@@ -190,10 +227,14 @@ def read_agent(model: Model, value: Any) -> Agent:
     return Agent(terms, constant, baseline + eps * abs(baseline))
 
 
-def by_variable(model: Model, value: Any, where: str) -> Vector:
+def by_place(model: Model, value: Any, where: str) -> dict[int, Any]:
     texts = mapping(value, where)
     require(texts.keys() <= model.places.keys(), f"{where}: a variable is not in the model")
-    return vector({model.places[name]: text for name, text in texts.items()}, where, model.budget)
+    return {model.places[name]: text for name, text in texts.items()}
+
+
+def by_variable(model: Model, value: Any, where: str) -> Vector:
+    return vector(by_place(model, value, where), where, model.budget)
 
 
 def whole_terms(model: Model, value: Any) -> dict[int, int]:
@@ -206,51 +247,71 @@ def whole_terms(model: Model, value: Any) -> dict[int, int]:
 # The upper bound: a lottery over feasible outcomes that meets every cap
 
 
-def fair_lottery_cost(model: Model, agents: list[Agent], lottery: list[Any]) -> Fraction:
-    entries = [fields(entry, "a lottery's entry", "probability outcome") for entry in lottery]
-    chances = [number(entry["probability"], "a probability") for entry in entries]
-    require(all(chance > 0 for chance in chances), "a probability is not positive")
-    require(total(chances, model.budget) == 1, "the probabilities do not sum to 1")
-    outcomes = [by_variable(model, entry["outcome"], "an outcome") for entry in entries]
-    require_feasible(model, outcomes)
+def expected_costs(
+    model: Model, agents: list[Agent], lottery: list[Any], key: str
+) -> list[Fraction]:
+    entries = [fields(entry, "a lottery's entry", f"probability {key}") for entry in lottery]
+    texts = dict(enumerate(entry["probability"] for entry in entries))
+    chances = vector(texts, "a probability", model.budget)
+    odds = list(chances.entries.values())
+    require(all(share > 0 for share in odds), "a probability is not positive")
+    require(sum(odds) == chances.denominator, "the probabilities do not sum to 1")
+    steps = [by_place(model, entry[key], "an outcome") for entry in entries]
+    if key == "outcome":  # Version 1 lists each outcome whole, so what it leaves out goes to 0.
+        steps = [dict.fromkeys(old, "0") | new for old, new in pairwise([{}, *steps])]
 
-    mean = combination(chances, outcomes, model.budget)
+    sums, unit = sum_of_feasible_outcomes(model, odds, steps)
+    mean = Vector(dict(enumerate(sums)), unit * chances.denominator)
     largest, costs = mean.largest, []
-    for place, (terms, constant, cap) in enumerate(agents):
+    for terms, constant, _ in agents:
         model.budget.spend(3 + len(terms.entries), largest, terms.largest)
         model.budget.spend(3, largest, largest)
-        product = sum(value * mean.entries.get(i, 0) for i, value in terms.entries.items())
+        product = sum(value * sums[i] for i, value in terms.entries.items())
         costs.append(Fraction(product, terms.denominator * mean.denominator) + constant)
-        require(costs[-1] <= cap, f"the lottery breaks the cap of agent {place}")
-    return total(costs, model.budget)
+    return costs
 
 
-def require_feasible(model: Model, outcomes: list[Vector]) -> None:
-    def within(value: int, unit: int, lower: int | None, upper: int | None) -> bool:
+def sum_of_feasible_outcomes(
+    model: Model, odds: list[int], steps: list[dict[int, Any]]
+) -> tuple[list[int], int]:
+    """Σ odds·outcome, in units of 1/unit, and the unit. Each step changes some of the values.
+
+    The first outcome is checked in full, and each later one only where it has changed.
+    """
+
+    def within(value: int, lower: int | None, upper: int | None) -> bool:
         above = lower is None or lower * unit <= value * model.scale
         return above and (upper is None or value * model.scale <= upper * unit)
 
+    texts = dict(enumerate(text for step in steps for text in step.values()))
+    given = vector(texts, "an outcome", model.budget)
+    numbers, unit, odds_left = iter(given.entries.values()), given.denominator, sum(odds)
+    factors = given.largest, model.largest, model.scale, odds_left
+    model.budget.keep(len(model.places) + len(model.rows), math.prod(factors))
     columns: list[list[tuple[int, int]]] = [[] for _ in model.places]
     for index, row in enumerate(model.rows):
         for i, coefficient in row.terms.items():
             columns[i].append((index, coefficient))
-    never_0 = [i for i in range(len(columns)) if not within(0, 1, model.lower[i], model.upper[i])]
 
-    for place, outcome in enumerate(outcomes):
-        values, unit = dict.fromkeys(never_0, 0) | outcome.entries, outcome.denominator
-        factors = outcome.largest, model.largest, model.scale
-        model.budget.spend(3 * len(model.rows), *factors)
-        model.budget.spend(sum(3 + len(columns[i]) for i in values), *factors)
-        activities = [0] * len(model.rows)
-        for i, value in values.items():
-            inside = within(value, unit, model.lower[i], model.upper[i])
+    values, sums, activities = [0] * len(columns), [0] * len(columns), [0] * len(model.rows)
+    changes, touched = dict(enumerate(values)), set(range(len(model.rows)))
+    for place, (share, step) in enumerate(zip(odds, steps, strict=True)):
+        changes.update(zip(step, numbers, strict=False))
+        model.budget.spend(3 * sum(1 + len(columns[i]) for i in changes), *factors)
+        for i, value in changes.items():
+            inside = within(value, model.lower[i], model.upper[i])
             require(inside, f"outcome {place} breaks a variable's bound")
             require(not (model.integer[i] and value % unit), f"outcome {place} is not integral")
+            change, values[i] = value - values[i], value
+            sums[i] += change * odds_left  # The change holds for this outcome and all later ones.
             for index, coefficient in columns[i]:
-                activities[index] += coefficient * value
-        for index, (activity, row) in enumerate(zip(activities, model.rows, strict=True)):
-            if not within(activity, unit, row.lower, row.upper):
-                raise CertificateError(f"outcome {place} breaks constraint {index}")
+                activities[index] += coefficient * change
+                touched.add(index)
+        for index in touched:
+            inside = within(activities[index], *model.rows[index][1:])
+            require(inside, f"outcome {place} breaks constraint {index}")
+        changes, touched, odds_left = {}, set(), odds_left - share
+    return sums, unit
 
 
 # The lower bound: every fair lottery costs at least W(1 + λ) − Σ λ_j·cap_j, for any λ ≥ 0
@@ -269,12 +330,22 @@ def lagrangian_bound(model: Model, agents: list[Agent], texts: Any, tree: Any) -
     return round_up(model, objective, tree_bound(model, objective, tree)) + rest
 
 
-def add_cut(model: Model, cut: Any) -> None:
-    """A Chvátal–Gomory cut: a row that every outcome meets, by duals and rounding."""
-    fields(cut, "a cut", "terms lower duals")
+def add_cut(model: Model, cut: Any, has_split: bool) -> None:
+    """A row that every outcome meets, by duals and rounding, perhaps on each side of a split."""
+    fields(cut, "a cut", "terms lower " + ("split at below above" if has_split else "duals"))
     terms, lower = whole_terms(model, cut["terms"]), integer(cut["lower"], "a cut's lower", model)
-    proved = round_up(model, Vector(terms, 1), dual_bound(model, Vector(terms, 1), cut["duals"]))
-    require(lower <= proved, "a cut's duals do not prove it")
+    left_side = Vector(terms, 1)
+    if has_split:
+        split, at = whole_terms(model, cut["split"]), integer(cut["at"], "a cut's at", model)
+        require(all(model.integer[i] for i in split), "a split is on a variable that is not whole")
+        model.rows.append(Row(split, None, at * model.scale))
+        below = dual_bound(model, left_side, cut["below"])
+        model.rows[-1] = Row(split, (at + 1) * model.scale, None)
+        proved = min(below, dual_bound(model, left_side, cut["above"]))
+        model.rows.pop()
+    else:
+        proved = dual_bound(model, left_side, cut["duals"])
+    require(lower <= round_up(model, left_side, proved), "a cut's duals do not prove it")
     model.rows.append(Row(terms, lower * model.scale, None))
 
 
@@ -320,21 +391,22 @@ def dual_bound(model: Model, objective: Vector, texts: Any) -> Fraction:
     duals = vector({int(key): text for key, text in keys.items()}, "a dual", model.budget)
     used = [model.rows[index].terms for index in duals.entries]
     model.budget.spend(len(used) + sum(map(len, used)), duals.largest, model.largest)
-    model.budget.keep(len(model.places), duals.largest)
+    charges = dict.fromkeys(chain(objective.entries, *used), 0)
+    model.budget.keep(len(charges), duals.largest)
     model.budget.space = space  # A leaf's numbers are let go before the next is read.
     unit = math.lcm(objective.denominator, duals.denominator)
     cost_scale, dual_scale = unit // objective.denominator, unit // duals.denominator
     for factors in ((objective.largest, cost_scale), (duals.largest, dual_scale, model.largest)):
-        model.budget.spend(len(model.places), *factors, model.largest)
+        model.budget.spend(len(charges), *factors, model.largest)
     model.budget.spend(3, unit, unit, objective.largest, duals.largest, model.largest)
 
-    least, charges = 0, [0] * len(model.places)
+    least = 0
     for index, dual in duals.entries.items():
         terms, lower, upper = model.rows[index]
         least += least_product(dual, lower, upper) * dual_scale
         for i, coefficient in terms.items():
             charges[i] += dual * coefficient
-    for i, charge in enumerate(charges):
+    for i, charge in charges.items():
         reduced_cost = objective.entries.get(i, 0) * cost_scale - charge * dual_scale
         least += least_product(reduced_cost, model.lower[i], model.upper[i])
     return Fraction(least, unit * model.scale)
@@ -409,9 +481,10 @@ def require(condition: bool, otherwise: str) -> None:
         raise CertificateError(otherwise)
 
 
-def confirm(claim: dict[str, Any], key: str, proved: Fraction) -> None:
+def confirmed(claim: dict[str, Any], key: str, proved: Fraction) -> Fraction:
     if number(claim[key], f"claim.{key}") != proved:
         raise CertificateError(f"claim.{key} is not what the proof gives, {about(proved)}")
+    return proved
 
 
 def about(value: Fraction) -> str:
@@ -480,7 +553,7 @@ def main(arguments: list[str]) -> int:
         print(f"Rejected: {error}.")
         return 1
     print(f"Verified: {claim.status}.")
-    for key, value in list(claim._asdict().items())[1:]:
+    for key, value in [*claim._asdict().items(), *vars(claim).items()][1:]:
         print(f"  {key}: {about(value) if isinstance(value, Fraction) else value}")
     return 0
 

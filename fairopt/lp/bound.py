@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
-from typing import Any
+from typing import Any, TypeVar
 
 from fairopt.exact import Rational, over_common_denominator
 from fairopt.lp.columns import Column
 from fairopt.lp.problem import CostedLottery, FairOptimum, Outcome
+
+Exact = TypeVar("Exact", Fraction, Rational)
 
 
 @dataclass(frozen=True)
@@ -70,5 +72,5 @@ def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) ->
     return min(columns, key=lambda column: column.weighted(whole))
 
 
-def pricing_weights(objective: Sequence[int], multipliers: Sequence[Fraction]) -> list[Fraction]:
+def pricing_weights(objective: Sequence[int], multipliers: Sequence[Exact]) -> list[Exact]:
     return [own + multiplier for own, multiplier in zip(objective, multipliers, strict=True)]

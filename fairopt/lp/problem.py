@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from operator import le, mul
-from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational, over_common_denominator
@@ -60,8 +60,16 @@ class CostedLottery(Generic[Outcome]):
         return all(map(le, self.expected, caps))
 
 
+class Judgement(NamedTuple):
+    """A mechanism's lottery, its cost and the verdict on it, for a certificate to prove."""
+
+    lottery: Sequence[tuple[Fraction, Any]]
+    cost: Fraction
+    verdict: str
+
+
 class Certificate(Protocol):
-    def write(self, path: str | os.PathLike[str]) -> None: ...
+    def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None: ...
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,7 +83,7 @@ class FairOptimum(Generic[Outcome]):
 
     cost: Fraction | None
     lower_bound: Fraction
-    lottery: tuple[tuple[Fraction, Outcome], ...]
+    lottery: Sequence[tuple[Fraction, Outcome]]
     multipliers: tuple[Fraction, ...]
     expected: tuple[Fraction, ...] | dict[Any, Fraction] = ()
     """Each agent's expected cost; by name if the agents were given by name."""
@@ -83,6 +91,14 @@ class FairOptimum(Generic[Outcome]):
     grounds: Grounds = "oracle"
     problem: Any = field(default=None, compare=False)
     certificate: Certificate | None = field(default=None, compare=False)
+    solver_bound: Fraction | None = field(default=None, compare=False)
+    """A higher bound than `lower_bound` that HiGHS reports in floats, if any. It is not proved."""
+
+    @property
+    def probabilities(self) -> list[Fraction]:
+        """Those of the lottery, without making its outcomes if it is lazy."""
+        lazy = getattr(self.lottery, "probabilities", None)
+        return lazy or [probability for probability, _ in self.lottery]
 
     @property
     def status(self) -> Literal["optimal", "feasible", "unknown"]:

@@ -17,7 +17,7 @@ from fairopt.lazy import lazily, plain_json
 from fairopt.lp.columns import baseline_of
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.problem import FairOptimum, Outcome
+from fairopt.lp.problem import Certificate, FairOptimum, Outcome
 from fairopt.lp.solve import unconstrained
 from fairopt.plots.solution import plot_expectations
 from fairopt.problems.baselines import SEED
@@ -56,6 +56,7 @@ class Solution(FairOptimum[Outcome], Result):
             found yet.
         cost: The lottery's expected cost, or None while the status is `unknown`.
         lower_bound: No fair lottery costs less.
+        solver_bound: A higher bound that HiGHS reports in floats, or None. It is not proved.
         grounds: What the bound rests on: `exact` for a proof that can be checked, `solver` for
             HiGHS's floats, or `oracle` for the problem's own `best`.
         lottery: (probability, outcome) pairs.
@@ -95,17 +96,20 @@ class Solution(FairOptimum[Outcome], Result):
         randomness = Randomness(seed_text(seed))
         if not self.lottery:
             raise InputError("There is no fair lottery to draw from. Give solve more time.")
-        odds, _ = over_common_denominator([probability for probability, _ in self.lottery])
+        odds, _ = over_common_denominator(self.probabilities)
         return self.lottery[randomness.pick(odds)][1]
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Save the model, the lottery and the proof of the bound, for `check`."""
+        self.required_certificate().write(path)
+
+    def required_certificate(self) -> Certificate:
         if self.certificate is None:
             raise InputError(
                 "This bound rests on the problem's own best(), which a checker cannot verify. "
                 "For a certificate, state the problem as a fairopt.LinearProblem."
             )
-        self.certificate.write(path)
+        return self.certificate
 
     def to_json(self, seed: str | int | None = None) -> dict[str, Any]:
         """What `solve --json` prints, with the outcome that `seed` draws if one is given."""

@@ -56,6 +56,7 @@ def certificate(**changes):
         "lottery": [entry("1", x="2", z="1/2")],
         "multipliers": ["0", "0"],
         "cuts": [],
+        "version": 1,
         "tree": [branch("x", "1"), RAY, LEAF],
     } | changes
 
@@ -64,7 +65,7 @@ def certificate(**changes):
 
     return {
         "format": "fairopt-linear-certificate",
-        "version": 1,
+        "version": parts["version"],
         "model": pick("variables constraints"),
         "agents": parts["agents"],
         "claim": pick("cost lower_bound"),
@@ -74,6 +75,50 @@ def certificate(**changes):
 
 def bound_alone(lower_bound, **changes):
     return certificate(cost=None, lottery=[], lower_bound=lower_bound, **changes)
+
+
+def step(probability, **changes):
+    return {"probability": probability, "changes": changes}
+
+
+def second(*lottery, **changes):
+    """The same in version 2."""
+    return certificate(version=2, lottery=list(lottery or [step("1", x="2", z="1/2")]), **changes)
+
+
+def judging(verdict, mechanism_cost, *mechanism, **changes):
+    document = second(**changes) | {"mechanism": list(mechanism)}
+    document["claim"] |= {"mechanism_cost": mechanism_cost, "verdict": verdict}
+    return document
+
+
+def split_cut(lower, split, at, below, above, **terms):
+    return {
+        "terms": terms,
+        "lower": lower,
+        "split": split,
+        "at": at,
+        "below": below,
+        "above": above,
+    }
+
+
+def with_split(*cut, lower_bound="2", **changes):
+    """z ≥ 3 − 2x and z ≥ 2x − 3, so that z ≥ 1 where x is whole. Only z is paid for."""
+    parts = {
+        "constraints": V_SHAPE,
+        "agents": [agent("9", constant="1", z="1")],
+        "multipliers": ["0"],
+        "cuts": [split_cut(*cut, z="1")],
+        "tree": [{"duals": {"2": "1"}}],
+    }
+    document = second(lower_bound=lower_bound, cost=None, **parts | changes)
+    document["proof"]["lottery"] = []
+    return document
+
+
+V_SHAPE = [row("3", None, x="2", z="1"), row("-3", None, x="-2", z="1")]
+BELOW, ABOVE = {"0": "1", "2": "-2"}, {"1": "1", "2": "2"}
 
 
 def check(document):
@@ -103,6 +148,20 @@ def test_the_claim_is_returned_with_the_sizes_of_its_proof():
 
 ONLY_X = {"agents": [agent("9", x="2/3", z="0")], "multipliers": ["0"]}
 RIGHT = {
+    "a cut that holds on each side of a split": with_split("1", {"x": "1"}, "1", BELOW, ABOVE),
+    "a cut by rounding, in version 2": second(
+        cuts=[cut("2", {"0": "1/2"}, x="1")], tree=[{"duals": {"1": "1"}}]
+    ),
+    # z is 2, 1/2 and 1, and x stays 2 throughout.
+    "outcomes as changes": second(
+        step("1/6", x="2", z="2"), step("1/3", z="1/2"), step("1/2", z="1"), cost="4"
+    ),
+    "a variable that goes back to 0 where version 1 leaves it out": certificate(
+        variables={"x": X, "z": Z, "w": variable("0", "1")},
+        agents=[agent("3", x="1", w="1"), SECOND],
+        lottery=[entry("1/4", x="2", z="1/2", w="1"), entry("3/4", x="2", z="1/2")],
+        cost="15/4",
+    ),
     "a dual on a lower bound": bound_alone("3", tree=[{"duals": {"0": "1/2"}}]),
     # −5/3 from the row, and x costs 1 + 2/3 at its lower bound 0.
     "a dual on an upper bound": bound_alone("-1/6", tree=[{"duals": {"0": "-1/3"}}]),
@@ -174,6 +233,28 @@ def playing(cost, *lottery, **changes):
 
 GOOD, DEAR = {"x": "2", "z": "1/2"}, {"x": "2", "z": "2"}
 FORGED = [
+    ("breaks constraint 0", playing("5/2", entry("1", x="1", z="1/2"))),
+    ("breaks constraint 0", playing("9/2", entry("1", x="3", z="1/2"))),
+    ("outcome 0 breaks constraint 0", second(step("1", z="1/2"), cost="3/2")),
+    (
+        "outcome 0 breaks constraint 1",
+        second(constraints=[*V_SHAPE[:1], row("1", None)], tree=[LEAF], lower_bound="3/2"),
+    ),
+    ("outcome 1 breaks constraint 0", second(step("1/2", **GOOD), step("1/2", x="1"), cost="3")),
+    ("outcome 1 breaks a variable's", second(step("1/2", **GOOD), step("1/2", z="0"), cost="13/4")),
+    ("outcome 1 is not integral", second(step("1/2", **GOOD), step("1/2", x="3/2"), cost="13/4")),
+    ("do not prove it", with_split("2", {"x": "1"}, "1", BELOW, ABOVE, lower_bound="3")),
+    ("do not prove it", with_split("1", {"x": "1"}, "1", {}, ABOVE)),
+    ("do not prove it", with_split("1", {"x": "1"}, "1", BELOW, {})),
+    ("do not prove it", with_split("1", {"x": "1"}, "2", BELOW, ABOVE)),
+    ("do not prove it", with_split("1", {"x": "1"}, "0", BELOW, ABOVE)),
+    (
+        "split is on a variable that is not whole",
+        with_split("1", {"x": "1"}, "1", BELOW, ABOVE, variables={"x": variable("0", "3"), "z": Z}),
+    ),
+    ("the verdict is optimal", judging("suboptimal", "7/2", step("1", **GOOD))),
+    ("the verdict is suboptimal", judging("optimal", "5", step("1", **DEAR))),
+    ("outcome 0 breaks constraint 0", judging("undecided", "5/2", step("1", x="1", z="1/2"))),
     ("probability is not positive", playing("2", entry("2", **GOOD), entry("-1", **DEAR))),
     ("probability is not positive", playing("7/2", entry("1", **GOOD), entry("0", **DEAR))),
     ("do not sum to 1", playing("9/4", entry("1/2", **GOOD))),
@@ -231,7 +312,7 @@ FORGED = [
     ("goes on after its last leaf", bound_alone("3/2", tree=[LEAF, LEAF])),
     ("must be a boolean", certificate(variables={"x": variable("0", "3", 1), "z": Z})),
     ("name must be text", certificate(agents=[FIRST | {"name": 1}, SECOND])),
-    ("version", certificate() | {"version": 2}),
+    ("version", certificate() | {"version": 3}),
     ("version", certificate() | {"version": 0}),
     ("version", certificate() | {"version": True}),
     ("format", certificate() | {"format": "fairopt-linear-certificate-2"}),
@@ -249,6 +330,27 @@ def test_a_forgery_is_rejected_by_one_rule_and_passes_without_it(message, docume
     assert check(document).lower_bound == Fraction(document["claim"]["lower_bound"])
 
 
+@pytest.mark.parametrize(
+    ("verdict", "cost", "outcome", "changes"),
+    [
+        ("optimal", "7/2", GOOD, {}),
+        ("suboptimal", "5", DEAR, {}),  # The second agent pays exactly its cap.
+        ("unfair", "5", DEAR, {"agents": [FIRST, agent("2", constant="1", z="1")]}),
+        ("undecided", "7/2", GOOD, {"tree": [LEAF], "lower_bound": "3/2"}),
+    ],
+)
+def test_a_mechanism_gets_the_verdict_that_its_lottery_earns(verdict, cost, outcome, changes):
+    claim = check(judging(verdict, cost, step("1", **outcome), **changes))
+    assert (claim.verdict, claim.mechanism_cost, len(claim)) == (verdict, Fraction(cost), 8)
+    assert (check(second()).verdict, check(second()).mechanism_cost) == (None, None)
+
+
+def test_a_mechanism_is_judged_by_the_bound_alone_where_no_lottery_is_listed():
+    document = judging("optimal", "7/2", step("1", **GOOD), cost=None)
+    document["proof"]["lottery"] = []
+    assert check(document).verdict == "optimal"
+
+
 def with_extra_key(*path):
     document = part = copy.deepcopy(certificate(cuts=[cut("0", {})]))
     for key in path:
@@ -258,8 +360,17 @@ def with_extra_key(*path):
 
 
 WRONG = [
-    ("breaks constraint 0", playing("5/2", entry("1", x="1", z="1/2"))),
-    ("breaks constraint 0", playing("9/2", entry("1", x="3", z="1/2"))),
+    ("claim.mechanism_cost is not", judging("optimal", "7/2", step("1", **DEAR))),
+    ("exactly the keys", certificate() | {"mechanism": []}),
+    ("exactly the keys", second() | {"mechanism": []}),
+    ("exactly the keys", second() | {"claim": judging("optimal", "7/2")["claim"]}),
+    ("exactly the keys", second(entry("1", **GOOD))),
+    ("exactly the keys", second(cuts=[5])),
+    ("exactly the keys", certificate(lottery=[step("1", **GOOD)])),
+    ("exactly the keys", with_split("1", {"x": "1"}, "1", BELOW, ABOVE) | {"version": 1}),
+    ("bound that is missing", with_split("1", {"x": "1"}, "1", ABOVE, BELOW)),
+    ("must be an integer", with_split("1", {"x": "1"}, "1/2", BELOW, ABOVE)),
+    ("coefficients must be integers", with_split("1", {"x": "1/2"}, "1", BELOW, ABOVE)),
     ("claim.cost is not .* about 3.5$", certificate(cost="3")),
     ("claim.cost is not", certificate(cost="4")),
     ("claim.cost: a number", certificate(cost=None)),
@@ -377,6 +488,13 @@ def test_a_common_denominator_has_a_limit(monkeypatch):
     rejects(certificate(variables={"x": X, "z": Z, "w": variable("0", f"1/{2**16}")}), "too long")
 
 
+def test_the_work_on_a_lottery_is_that_of_its_changes(monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_WORK", 3 * 10**6)
+    steps = [step("1/200", **GOOD, **ALL), *[step("1/200", z="1/2")] * 199]
+    assert check(second(*steps, **WIDE)).outcomes == 200
+    rejects(second(*steps[:1] * 200, **WIDE), "too much work")
+
+
 def test_the_work_allowed_grows_with_the_length_of_the_file(monkeypatch):
     monkeypatch.setattr(linear_checker, "MAX_WORK", 0)
     rejects(certificate(), "too much work")
@@ -394,7 +512,11 @@ CHAIN = [branch("x", "1"), RAY] * 100
 @pytest.mark.parametrize(
     "changes",
     [
-        {**WIDE, "tree": [*CHAIN, LEAF]},
+        {
+            **WIDE,
+            "agents": [agent("3", x="1", **ALL), SECOND],
+            "tree": [branch("x", "1"), LEAF] * 100 + [LEAF],
+        },
         {
             **WIDE,
             "constraints": [row("3", "5", x="2")] * 99,
@@ -429,7 +551,7 @@ def test_work_that_outgrows_the_file_is_refused(changes, monkeypatch):
     [
         {"variables": {"x": X, "z": variable(f"1/{LONG}", "2")} | MANY},
         {**WIDE, "agents": [agent("3", x="1", **ALL), SECOND], "multipliers": [LONG, "0"]},
-        {**WIDE, "tree": [{"duals": {"0": LONG}}]},
+        {**WIDE, "constraints": [row("0", None, **ALL)], "tree": [{"duals": {"0": f"1/{LONG}"}}], "agents": [agent("3", **ALL), SECOND]},
     ],
 )
 def test_memory_that_outgrows_the_file_is_refused(changes, monkeypatch):

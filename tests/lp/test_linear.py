@@ -9,9 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fairopt
-from fairopt.deadline import Deadline
 from fairopt.lp.linear import relaxation
-from fairopt.lp.linear.diving import rounded_down
 from fairopt.lp.linear.tree import BranchAndBound
 from fairopt.lp.solve import unconstrained
 from tests.lp.models import assignment, boxes, dot, knapsack, matching
@@ -347,19 +345,6 @@ def test_a_variable_answers_to_the_name_that_it_was_given(name):
     outcome = fairopt.solve(problem).draw("seed")
     assert (problem.baseline(), outcome[name], outcome[variable.name]) == ([3], 2, 2)
     assert "open 2" not in outcome
-
-
-def test_rounding_down_gives_an_outcome_only_where_it_is_nearly_as_good():
-    def rounded(items):
-        model = pulp.LpProblem()
-        bought = model.add_variable("bought", 0, cat="Integer")
-        model += 2 * bought <= 2 * items + 1
-        problem = fairopt.LinearProblem(model, utilities=[bought], baseline=[0])
-        relaxed = relaxation.Relaxation(problem.linear_model.region)
-        relaxed.set_objective(problem.linear_model.costs[0])
-        return rounded_down(relaxed, Deadline())
-
-    assert (rounded(20), rounded(1)) == ({0: 20}, None)
 
 
 def test_with_no_time_left_a_given_lottery_spares_the_search_for_an_outcome(checked, monkeypatch):

@@ -21,7 +21,8 @@ _TITLES = {
 def claim_json(claim: Claim | LinearClaim) -> dict[str, object]:
     if isinstance(claim, LinearClaim):
         bounds = json_fields(cost=claim.cost, lower_bound=claim.lower_bound)
-        return {"valid": True, **claim._asdict(), **bounds}
+        judged = {"verdict": claim.verdict, **json_fields(mechanism_cost=claim.mechanism_cost)}
+        return {"valid": True, **claim._asdict(), **bounds, **judged}
     name, k, cost, lower_bound, eps, eps_lower_bound = claim.mechanism
     return {
         "valid": True,
@@ -58,6 +59,9 @@ def _linear(claim: LinearClaim) -> list[str]:
         ["Lottery", text.count(claim.outcomes, "outcome")],
         ["Lower bound", f"a branch-and-bound tree of {leaves}"],
     ]
+    if claim.verdict and claim.mechanism_cost is not None:
+        verdict = _VERDICTS.get(claim.verdict, claim.verdict)
+        rows.append(["Mechanism", f"{verdict}, at a cost of {text.exactly(claim.mechanism_cost)}"])
     note = "A utility counts as a negative cost." * (claim.lower_bound < 0)
     return [text.paragraph(f"Verified: {answer}."), text.table(rows, left=(0, 1)), note]
 

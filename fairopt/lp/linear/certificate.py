@@ -1,112 +1,130 @@
 """Writing a linear problem's certificate, as docs/linear-certificates.md describes it."""
 
-import json
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from fairopt.exact import Rational, exact_text
 from fairopt.files import atomic_path
-from fairopt.lp.linear.cuts import Cut
+from fairopt.lazy import json_pieces, lazily
+from fairopt.lp.linear.lottery import steps_of
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.tree import Node
+from fairopt.lp.linear.proof import Branch, Cut, Leaf, TreeBound
 from fairopt.lp.model import LinearExpression
-from fairopt.lp.problem import FairOptimum
+from fairopt.lp.problem import FairOptimum, Judgement, Problem, by_name
+
+
+def certified(
+    problem: Problem[LinearOutcome],
+    model: LinearModel,
+    optimum: FairOptimum[LinearOutcome],
+    bound: TreeBound,
+) -> FairOptimum[LinearOutcome]:
+    """The optimum with its problem, its agents' names and the certificate of this bound."""
+    return replace(
+        optimum,
+        expected=by_name(problem, list(optimum.expected)),
+        caps=by_name(problem, list(optimum.caps)),
+        grounds="exact",
+        problem=problem,
+        certificate=LinearCertificate(
+            model, list(map(Fraction, problem.baseline())), optimum, bound
+        ),
+    )
 
 
 @dataclass(frozen=True, repr=False)
 class LinearCertificate:
     model: LinearModel
     baseline: Sequence[Fraction]
-    solution: FairOptimum[LinearOutcome]
-    cuts: Sequence[Cut]
-    tree: Node
+    optimum: FairOptimum[LinearOutcome]
+    bound: TreeBound
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        text = json.dumps(self._document(), separators=(",", ":"))
-        with atomic_path(path) as scratch:
-            scratch.write_text(text + "\n", encoding="ascii")
+    def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None:
+        with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
+            file.writelines(json_pieces(self._document(judgement), (",", ":")))
+            file.write("\n")
 
-    def _document(self) -> dict[str, Any]:
-        solution = self.solution
+    def _document(self, judgement: Judgement | None) -> dict[str, Any]:
+        bound, tree = self.bound, self.bound.tree
+        claim = {"cost": _text(self.optimum.cost), "lower_bound": _text(bound.value)}
+        judged = {}
+        if judgement:
+            claim |= {"mechanism_cost": _text(judgement.cost), "verdict": judgement.verdict}
+            judged["mechanism"] = self._lottery(judgement.lottery)
         return {
             "format": "fairopt-linear-certificate",
-            "version": 1,
+            "version": 2,
             "model": self._model(),
-            "agents": self._agents(),
-            "claim": {"cost": _text(solution.cost), "lower_bound": _text(solution.lower_bound)},
+            "agents": lazily(len(self.baseline), lambda *span: map(self._agent, range(*span))),
+            **judged,
+            "claim": claim,
             "proof": {
-                "lottery": [
-                    {"probability": _text(probability), "outcome": _texts(outcome.nonzero)}
-                    for probability, outcome in solution.lottery
-                ],
-                "multipliers": list(map(_text, solution.multipliers)),
-                "cuts": [
-                    {
-                        "terms": self._named(LinearExpression(row.terms)),
-                        "lower": _text(row.lower),
-                        "duals": _duals(duals),
-                    }
-                    for row, duals in self.cuts
-                ],
-                "tree": list(map(self._node, self.tree.preorder())),
+                "lottery": self._lottery(self.optimum.lottery),
+                "multipliers": list(map(_text, bound.multipliers)),
+                "cuts": list(map(self._cut, bound.cuts)),
+                "tree": lazily(len(tree), lambda start, stop: map(self._node, tree[start:stop])),
             },
         }
 
     def _model(self) -> dict[str, Any]:
-        model, names = self.model.region, self.model.variables.in_order
-        variables = zip(names, model.lower, model.upper, model.integer, strict=True)
+        region, names = self.model.region, self.model.variables.in_order
+        variables = zip(names, region.lower, region.upper, region.integer, strict=True)
         return {
             "variables": {
                 name: {"lower": _text(lower), "upper": _text(upper), "integer": integer}
                 for name, lower, upper, integer in variables
             },
             "constraints": [
-                {
-                    "terms": self._named(LinearExpression(terms)),
-                    "lower": _text(lower),
-                    "upper": _text(upper),
-                }
-                for terms, lower, upper in model.constraints
+                {"terms": self._named(terms), "lower": _text(lower), "upper": _text(upper)}
+                for terms, lower, upper in region.constraints
             ],
         }
 
-    def _agents(self) -> list[dict[str, Any]]:
-        agents = zip(
-            self.model.agents, self.model.costs, self.baseline, self.solution.caps, strict=True
+    def _agent(self, agent: int) -> dict[str, Any]:
+        cost, baseline, cap = (
+            self.model.costs[agent],
+            self.baseline[agent],
+            self.optimum.caps[agent],
         )
+        return {
+            "name": str(self.model.agents[agent]),
+            "terms": self._named(_coefficients(cost)),
+            "constant": _text(Fraction(cost.constant, cost.denominator)),
+            "baseline": _text(baseline),
+            "eps": _text((cap - baseline) / abs(baseline) if baseline else 0),
+        }
+
+    def _lottery(self, lottery: Iterable[tuple[Fraction, LinearOutcome]]) -> list[dict[str, Any]]:
         return [
-            {
-                "name": str(name),
-                "terms": self._named(form),
-                "constant": _text(Fraction(form.constant, form.denominator)),
-                "baseline": _text(baseline),
-                "eps": _text((cap - baseline) / abs(baseline) if baseline else 0),
-            }
-            for name, form, baseline, cap in agents
+            {"probability": _text(probability), "changes": self._named(changes)}
+            for probability, changes in steps_of(lottery)
         ]
 
-    def _node(self, node: Node) -> dict[str, Any]:
-        if node.branch:
-            variable, floor, _, _ = node.branch
-            return {"branch": self.model.variables.in_order[variable], "at": _text(floor)}
-        return {"ray" if node.bound is None else "duals": _duals(node.duals)}
+    def _cut(self, cut: Cut) -> dict[str, Any]:
+        terms, lower, _ = cut.constraint
+        return {"terms": self._named(terms), "lower": _text(lower), "duals": _duals(cut.duals)}
 
-    def _named(self, form: LinearExpression) -> dict[str, str]:
+    def _node(self, node: Branch | Leaf) -> dict[str, Any]:
+        if isinstance(node, Branch):
+            return {"branch": self.model.variables.in_order[node.variable], "at": _text(node.at)}
+        return {"ray" if node.is_empty else "duals": _duals(node.duals)}
+
+    def _named(self, values: Mapping[int, Rational]) -> dict[str, str]:
         names = self.model.variables.in_order
-        return {names[variable]: text for variable, text in _duals(form).items()}
+        return {names[variable]: exact_text(values[variable]) for variable in sorted(values)}
 
 
-def _duals(form: LinearExpression) -> dict[int, str]:
-    unit, terms = form.denominator, sorted(form.terms.items())
-    return {key: exact_text(value if unit == 1 else Fraction(value, unit)) for key, value in terms}
+def _coefficients(expression: LinearExpression) -> Mapping[int, Rational]:
+    terms, _, unit = expression
+    return terms if unit == 1 else {key: Fraction(value, unit) for key, value in terms.items()}
 
 
-def _texts(values: Mapping[str, Rational]) -> dict[str, str]:
-    return {name: exact_text(value) for name, value in values.items()}
+def _duals(duals: LinearExpression) -> dict[int, str]:
+    return {row: exact_text(value) for row, value in sorted(_coefficients(duals).items())}
 
 
 def _text(value: Rational | None) -> str | None:

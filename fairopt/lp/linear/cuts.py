@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
+from fairopt.lp.linear.proof import Cut
 from fairopt.lp.linear.relaxation import INTEGRALITY, Floats, Relaxation
 from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression, dot
 
@@ -28,12 +29,6 @@ _MOST_SLACK = 0.95
 _MOST_ROWS = 3000
 _CUTS_A_ROUND = 20
 _DENSEST = 2000
-
-
-class Cut(NamedTuple):
-    row: Constraint
-    duals: LinearExpression
-    """They prove the row, from the model's rows and earlier cuts."""
 
 
 class _Sum(NamedTuple):
@@ -86,13 +81,13 @@ class CutPool:
         for cut in cuts:
             if (
                 cut
-                and len(cut.row.terms) <= _DENSEST
-                and cut.row not in self.model.constraints[-_CUTS_A_ROUND:]
+                and len(cut.constraint.terms) <= _DENSEST
+                and cut.constraint not in self.model.constraints[-_CUTS_A_ROUND:]
             ):
                 self._whole.append(len(self.model.constraints))
-                self.model.constraints.append(cut.row)
+                self.model.constraints.append(cut.constraint)
                 self.cuts.append(cut)
-                self._entries += len(cut.row.terms)
+                self._entries += len(cut.constraint.terms)
         return len(self.cuts) > known
 
     def _is_whole(self, row: Constraint) -> bool:

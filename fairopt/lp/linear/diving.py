@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.linear.relaxation import INTEGRALITY, Floats, Relaxation
+from fairopt.lp.linear.relaxation import Floats, Relaxation
 from fairopt.lp.model import Limit, Point
 
-_ROUNDING_LOSS = 0.1
 _SHARE_TO_IMPROVE = 0.05
 """Of the time left, since a lottery needs many outcomes."""
 
@@ -58,16 +57,3 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
         relaxation.set_bounds(variable, lower, upper)
     values = None if best is None else relaxation.outcome_near(best)
     return Dive(values, sure and not path and (values is None) == (best is None))
-
-
-def rounded_down(relaxation: Relaxation, deadline: Deadline) -> Point | None:
-    """The relaxation's optimum rounded down, if that is an outcome and nearly as good.
-
-    In a knapsack it is, and a dive there takes two LPs for each item left out.
-    """
-    if not math.isfinite(least := relaxation.run(deadline)):
-        return None
-    if (values := relaxation.outcome_near(np.floor(relaxation.point() + INTEGRALITY))) is None:
-        return None
-    loss = relaxation.scaled(relaxation.objective.at(values)) - least
-    return values if loss <= _ROUNDING_LOSS * abs(least) else None

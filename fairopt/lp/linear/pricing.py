@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
 
@@ -10,11 +9,12 @@ from fairopt.deadline import Deadline
 from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
 from fairopt.lp.columns import Column
 from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
-from fairopt.lp.linear.diving import dive, rounded_down
+from fairopt.lp.linear.diving import dive
 from fairopt.lp.linear.optimiser import Optimiser
 from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.proof import TreeBound
 from fairopt.lp.linear.relaxation import Floats
-from fairopt.lp.linear.tree import BranchAndBound, Node
+from fairopt.lp.linear.tree import BranchAndBound
 from fairopt.lp.model import Point
 from fairopt.lp.pricing import shortened, suggested
 from fairopt.lp.problem import Infeasible, Reporter
@@ -25,11 +25,6 @@ _QUICK_RETRIES = 10
 _THOROUGH_RETRIES = 300
 _SEARCH_SHARE = 0.75
 """Of a time limit. The rest goes to the tree that proves the bound."""
-
-
-@dataclass(frozen=True)
-class TreeBound(Bound):
-    tree: Node
 
 
 class TreePricing:
@@ -57,10 +52,7 @@ class TreePricing:
             yield suggested(self._optimiser.problem, 1 + multipliers)
         deadline = self._deadline if self._reporter.cost is None else self.enough
         weights = pricing_weights(self._ones, shortened(multipliers))
-        hurried = self._reporter.cost is None and deadline.moment < math.inf
-        relaxation = self._optimiser.aim(weights, deadline, 0 if hurried else ROOM_TO_SEARCH)
-        if hurried and (values := rounded_down(relaxation, deadline)) is not None:
-            yield self._optimiser.column(values)
+        relaxation = self._optimiser.aim(weights, deadline, ROOM_TO_SEARCH)
         cutoff = math.inf
         for retries in (_QUICK_RETRIES, _THOROUGH_RETRIES):
             values, exhaustive = dive(relaxation, retries, deadline)
@@ -115,7 +107,7 @@ class TreePricing:
         least = search.root.least()
         assert least is not None
         if least - allowed > self.bound.value:
-            self.bound = TreeBound(least - allowed, tuple(multipliers), search.root)
+            self.bound = TreeBound(least - allowed, tuple(multipliers), search.root.proof())
         return search
 
     def _search(self, weights: Sequence[Fraction], known: Columns) -> BranchAndBound:

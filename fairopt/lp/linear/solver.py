@@ -16,19 +16,20 @@ from operator import mul
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
 from fairopt.lp.bound import Bound, pricing_weights
-from fairopt.lp.columns import Column, baseline_of, column_of, fair_lottery_of, lottery_over
+from fairopt.lp.columns import Column, column_of, fair_lottery_of, lottery_over
 from fairopt.lp.generation import ColumnGeneration
-from fairopt.lp.linear.certificate import LinearCertificate
+from fairopt.lp.linear.certificate import certified
 from fairopt.lp.linear.cuts import ROOM_TO_SEARCH
 from fairopt.lp.linear.decomposition import decompose
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.optimiser import GRACE_SECONDS, Optimiser, empty_model, unbounded_model
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.pricing import TreeBound, TreePricing
+from fairopt.lp.linear.pricing import TreePricing
+from fairopt.lp.linear.proof import Leaf, TreeBound
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node, Unbounded
 from fairopt.lp.model import Constraint, LinearExpression, Point, weighted_sum
-from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Problem, Reporter, by_name
+from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Problem, Reporter
 
 _SPLITTING_SECONDS = 5.0
 
@@ -127,8 +128,10 @@ class LinearSolver:
         objective = weighted_sum(self._forms, pricing_weights(self._ones, multipliers))
         others = {row - agents: dual for row, dual in duals.terms.items() if row >= agents}
         least = objective.round_up(objective.at(point), self._pool.model.step(objective))
-        leaf = Node(least, LinearExpression(others, 0, duals.denominator))
-        return point, TreeBound(least - sum(map(mul, multipliers, caps)), tuple(multipliers), leaf)
+        leaf = Leaf(LinearExpression(others, 0, duals.denominator))
+        return point, TreeBound(
+            least - sum(map(mul, multipliers, caps)), tuple(multipliers), [leaf]
+        )
 
     def _split(
         self, point: Point, deadline: Deadline
@@ -151,21 +154,14 @@ class LinearSolver:
     def _bound_without_caps(self, tree: Node) -> TreeBound:
         if (least := tree.least()) is None:
             raise empty_model(tree)
-        return TreeBound(least, (Fraction(0),) * len(self._ones), tree)
+        return TreeBound(least, (Fraction(0),) * len(self._ones), tree.proof())
 
     def _certified(
         self, solution: FairOptimum[LinearOutcome], bound: TreeBound
     ) -> FairOptimum[LinearOutcome]:
-        problem, self._played = self._problem, [outcome for _, outcome in solution.lottery]
-        return replace(
-            solution,
-            expected=by_name(problem, list(solution.expected)),
-            caps=by_name(problem, list(solution.caps)),
-            grounds="exact",
-            problem=problem,
-            certificate=LinearCertificate(
-                self._model, baseline_of(problem), solution, tuple(self._pool.cuts), bound.tree
-            ),
+        self._played = [outcome for _, outcome in solution.lottery]
+        return certified(
+            self._problem, self._model, solution, replace(bound, cuts=tuple(self._pool.cuts))
         )
 
     @contextmanager

@@ -16,6 +16,7 @@ from typing import Any
 
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
+from fairopt.lp.linear.proof import Branch, Leaf
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.model import ZERO, Limit, LinearExpression, Point
 
@@ -50,6 +51,12 @@ class Node:
             yield (node := stack.pop())
             if node.branch:
                 stack += [node.branch[3], node.branch[2]]
+
+    def proof(self) -> list[Branch | Leaf]:
+        return [
+            Branch(*node.branch[:2]) if node.branch else Leaf(node.duals, node.bound is None)
+            for node in self.preorder()
+        ]
 
     def least(self) -> Fraction | None:
         """The bound that this tree proves, or None if it proves that there is no outcome."""

@@ -1,0 +1,49 @@
+"""For a `LinearProblem` whose `make_solver` returns a solver of its own."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from operator import mul
+
+from fairopt.exact import Rational
+from fairopt.lp.bound import pricing_weights
+from fairopt.lp.linear.certificate import certified
+from fairopt.lp.linear.lottery import IncrementalLottery, Step
+from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.problem import LinearProblem
+from fairopt.lp.linear.proof import Leaf, TreeBound
+from fairopt.lp.model import LinearExpression, weighted_sum
+from fairopt.lp.problem import CostedLottery, FairOptimum
+
+
+def optimum_from_duals(
+    problem: LinearProblem,
+    caps: Sequence[Fraction],
+    steps: Sequence[Step],
+    expected: Sequence[Fraction],
+    multipliers: Sequence[Rational],
+    duals: Mapping[int, Rational],
+) -> FairOptimum[LinearOutcome]:
+    """A solver's answer, with its certificate. The bound is worked out here from the duals.
+
+    Args:
+        problem: The problem that was solved.
+        caps: Those that the solver was given.
+        steps: The lottery, as each outcome's probability and changes from the one before.
+        expected: Each agent's expected cost under that lottery. Only the checker confirms them.
+        multipliers: λ ≥ 0, one for each agent.
+        duals: By the constraint's index, those of the LP that minimises Σ (1 + λ_j)·cost_j. A dual
+            is positive on a constraint's lower limit and negative on its upper.
+    """
+    model, ones, leaf = problem.linear_model, [1] * len(caps), LinearExpression.of(duals)
+    objective = weighted_sum(model.costs, pricing_weights(ones, multipliers))
+    if (least := model.region.dual_bound(objective, leaf)) is None:
+        raise ValueError("A dual or a reduced cost calls for a bound that the model lacks.")
+    least = objective.round_up(least, model.region.step(objective))
+    allowed = sum(map(mul, multipliers, caps))
+    bound = TreeBound(least - allowed, tuple(map(Fraction, multipliers)), [Leaf(leaf)])
+    lottery = IncrementalLottery(model.variables, steps)
+    cost = CostedLottery(lottery, expected).cost(ones)
+    optimum = FairOptimum(
+        cost, bound.value, lottery, bound.multipliers, tuple(expected), tuple(caps)
+    )
+    return certified(problem, model, optimum, bound)
