@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from fairopt.errors import InputError
-from fairopt.exact import rational, rounded_text
+from fairopt.exact import python_fraction, rational, rounded_text
 from fairopt.rules.messages import shown
 
 Outcome = TypeVar("Outcome")
@@ -30,7 +30,8 @@ def read_lottery(
     for place, entry in enumerate(entries):
         try:
             probability, outcome = read_entry(entry, noun)
-            lottery.append((probability, read_outcome(outcome)))
+            if probability:
+                lottery.append((probability, read_outcome(outcome)))
         except InputError as error:
             raise InputError(f"{source}, entry {place}: {str(error).rstrip('.')}.") from None
     if (total := sum((probability for probability, _ in lottery), Fraction(0))) != 1:
@@ -39,7 +40,7 @@ def read_lottery(
             amount = f"1 {'-' if total < 1 else '+'} {rounded_text(abs(total - 1))}"
             hint = ' Write a third as "1/3" or Fraction(1, 3), since a decimal is taken exactly.'
         raise InputError(f"{source}: the probabilities sum to {amount}, not to 1.{hint}")
-    return [(probability, outcome) for probability, outcome in lottery if probability]
+    return lottery
 
 
 def read_entry(entry: object, noun: str) -> tuple[Fraction, Any]:
@@ -75,5 +76,4 @@ def _probability(value: Any) -> Fraction:
         raise InputError(f"the probability {error}") from None
     if not 0 <= number <= 1:
         raise InputError(f"the probability {rounded_text(number)} is not from 0 to 1")
-    # Even a Fraction may hold numpy integers, which overflow.
-    return Fraction(int(number.numerator), int(number.denominator))
+    return python_fraction(number)

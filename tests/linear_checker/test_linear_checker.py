@@ -551,7 +551,12 @@ def test_work_that_outgrows_the_file_is_refused(changes, monkeypatch):
     [
         {"variables": {"x": X, "z": variable(f"1/{LONG}", "2")} | MANY},
         {**WIDE, "agents": [agent("3", x="1", **ALL), SECOND], "multipliers": [LONG, "0"]},
-        {**WIDE, "constraints": [row("0", None, **ALL)], "tree": [{"duals": {"0": f"1/{LONG}"}}], "agents": [agent("3", **ALL), SECOND]},
+        {
+            **WIDE,
+            "constraints": [row("0", None, **ALL)],
+            "tree": [{"duals": {"0": f"1/{LONG}"}}],
+            "agents": [agent("3", x="1", **ALL), SECOND],
+        },
     ],
 )
 def test_memory_that_outgrows_the_file_is_refused(changes, monkeypatch):
