@@ -13,8 +13,8 @@ UNCHECKED = """\
 import Lean
 open Lean in
 set_option debug.skipKernelTC true in
-run_meta addDecl <| .thmDecl
-  { name := `forged, levelParams := [], type := mkConst ``False, value := mkConst ``True.intro }
+run_meta addDecl (.thmDecl
+  { name := `forged, levelParams := [], type := mkConst ``False, value := mkConst ``True.intro })
 """
 
 
