@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from operator import mul
 from typing import Any, Generic
 
@@ -156,9 +157,8 @@ def lottery_of(
         followed = rule.follow(deadline=deadline or Deadline())
         return [(share, outcome) for outcome, share in followed.items()]
     shares: dict[Outcome, Fraction] = {}
-    for share, outcome in read_lottery(
-        mechanism, lambda given: checked(problem, given, "it"), where
-    ):
+    read = partial(checked, problem, where="it")
+    for share, outcome in read_lottery(mechanism, read, where, check_unplayed=False):
         shares[outcome] = shares.get(outcome, 0) + share
     return [(share, outcome) for outcome, share in shares.items()]
 

@@ -18,11 +18,17 @@ _LONG_RATIO = re.compile(r"([0-9]{1,100000})/(0*[1-9][0-9]{0,100000})")
 
 
 def read_lottery(
-    entries: object, read_outcome: Callable[[Any], Outcome], source: str, noun: str = "outcome"
+    entries: object,
+    read_outcome: Callable[[Any], Outcome],
+    source: str,
+    noun: str = "outcome",
+    *,
+    check_unplayed: bool = True,
 ) -> list[tuple[Fraction, Outcome]]:
     """The entries, checked, without those of probability 0.
 
     `read_outcome` checks one outcome, which messages call a `noun`. They start with `source`.
+    With `check_unplayed`, it sees those of probability 0 too.
     """
     if not isinstance(entries, Iterable) or isinstance(entries, str | Mapping):
         raise InputError(f"{source} must be a list of (probability, {noun}), not {shown(entries)}.")
@@ -30,7 +36,7 @@ def read_lottery(
     for place, entry in enumerate(entries):
         try:
             probability, outcome = read_entry(entry, noun)
-            if probability:
+            if probability or check_unplayed:
                 lottery.append((probability, read_outcome(outcome)))
         except InputError as error:
             raise InputError(f"{source}, entry {place}: {str(error).rstrip('.')}.") from None
@@ -40,7 +46,7 @@ def read_lottery(
             amount = f"1 {'-' if total < 1 else '+'} {rounded_text(abs(total - 1))}"
             hint = ' Write a third as "1/3" or Fraction(1, 3), since a decimal is taken exactly.'
         raise InputError(f"{source}: the probabilities sum to {amount}, not to 1.{hint}")
-    return lottery
+    return [(probability, outcome) for probability, outcome in lottery if probability]
 
 
 def read_entry(entry: object, noun: str) -> tuple[Fraction, Any]:
