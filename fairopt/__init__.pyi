@@ -7,7 +7,7 @@ from .lp.linear.outcome import LinearOutcome as LinearOutcome
 from .lp.linear.problem import LinearProblem as LinearProblem
 from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
-from .readers.reader import read_jobs as read_jobs
+from .readers.jobs import read_jobs as read_jobs
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify

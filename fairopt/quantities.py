@@ -43,20 +43,24 @@ _MISSING = re.compile(
 def parse_value(text: str, mark: str = ".") -> Rational:
     """A number, or a duration in seconds. An error starts with the quoted text."""
     text = text.strip()
+    if text.isascii() and text.isdigit() and len(text) <= MAX_DIGITS:
+        return int(text)
     if not text:
         raise InputError("is empty. Fill it in, or remove the row")
     if len(text) > _LONGEST:
         return parse_number(text)
     text = _plain_characters(text)
     if clock := _CLOCK.fullmatch(text):
-        return _clock(clock)
-    if terms := _terms(text):
-        return sum(_term(text, number, unit, mark) for number, unit in terms)
-    return _number(text, mark)
+        value = _clock(clock)
+    elif terms := _terms(text):
+        value = sum(_term(text, number, unit, mark) for number, unit in terms)
+    else:
+        value = _number(text, mark)
+    return value.numerator if value.denominator == 1 else value
 
 
 def is_numeric(text: str) -> bool:
-    """Whether a cell is meant as a number or a duration, be it a valid size or not."""
+    """Whether a cell is meant as a number or a duration, even if it is not a valid one."""
     text = _plain_characters(text.strip()[:_LONGEST])
     if _NUMERIC.fullmatch(text) or _CLOCK.fullmatch(text):
         return True

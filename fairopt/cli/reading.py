@@ -1,9 +1,9 @@
-"""The flags that say how to read a job file, declared once for every command that reads one."""
+"""The flags that say how to read a file, declared once for every command that reads one."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass
-from functools import wraps
+from functools import partial, wraps
 from typing import Annotated, Any
 
 import typer
@@ -11,8 +11,8 @@ import typer
 from fairopt.cli.terminal import note, reading_progress
 from fairopt.errors import InputError
 from fairopt.jobs import Jobs
-from fairopt.readers.formats import FORMATS
-from fairopt.readers.reader import parse_sizes, read_jobs
+from fairopt.readers.jobs import parse_sizes, read_jobs
+from fairopt.readers.jobs.formats import FORMATS
 
 
 def _flag(name: str, metavar: str, help: str) -> Any:
@@ -37,7 +37,7 @@ class Reading:
     ] = None
     end: Annotated[str | None, _flag("--end", "COLUMN", "See --start.")] = None
     format: Annotated[
-        str | None, _flag("--format", "NAME", f"Read the file as: {', '.join(FORMATS)}.")
+        str | None, _flag("--format", "NAME", f"Read the file as: xlsx, {', '.join(FORMATS)}.")
     ] = None
     separator: Annotated[
         str | None, _flag("--separator", "SIGN", "What is between cells, such as ; or tab.")
@@ -51,6 +51,10 @@ class Reading:
     sheet: Annotated[
         str | None, _flag("--sheet", "NAME", "The workbook's sheet, by name or number.")
     ] = None
+
+    def table_flags(self) -> dict[str, object]:
+        """The value of each flag in `TABLE_FLAGS`, or None if it was not given."""
+        return {flag: getattr(self, keyword) for flag, keyword in TABLE_FLAGS.items()}
 
     def load(self, path: str | None, sizes: str | None = None) -> Jobs:
         """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
@@ -68,11 +72,16 @@ class Reading:
 
 
 NO_FLAGS = Reading()
+TABLE_FLAGS = {f"--{key}": key for key in ("name", "separator", "decimal", "header", "sheet")}
+"""The flags that fit any table, and not only one of jobs, with their keywords."""
 
 
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_reading_flags(
+    command: Callable[..., None], only: Collection[str] = ()
+) -> Callable[..., None]:
     """Show typer the fields of `Reading` in place of the command's parameter `reading`."""
-    flags = inspect.signature(Reading).parameters
+    fields = inspect.signature(Reading).parameters
+    flags = {name: fields[name] for name in only or fields}
     own = inspect.signature(command).parameters
 
     @wraps(command)
@@ -84,3 +93,6 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     run.__dict__["__signature__"] = inspect.Signature(shown)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
     return run
+
+
+with_table_flags = partial(with_reading_flags, only=TABLE_FLAGS.values())

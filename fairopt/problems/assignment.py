@@ -10,11 +10,12 @@ import numpy as np
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
-from fairopt.problems.formats.lines import FilePath, TextFile
-from fairopt.problems.formats.matrix import read_matrix
 from fairopt.problems.installed import Baseline, InstalledProblem, position
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.random_matching import random_matching
+from fairopt.readers.matrix import read_matrix
+from fairopt.readers.options import FilePath, NameOrNumber, Options
+from fairopt.readers.report import naming_file
 from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
@@ -65,16 +66,32 @@ class Assignment(InstalledProblem[Hashable]):
         super().__init__(model, given, utilities=costs is None, baseline=baseline)
 
     @classmethod
-    def read(cls, path: FilePath, *, utilities: bool = False) -> Self:
-        """From a table such as a CSV, with or without names, or a file of OR-Library's."""
-        file = TextFile(path)
-        cells, agents, tasks, notes = read_matrix(file)
-        with file.blamed():
-            side: dict[str, Any] = {"utilities" if utilities else "costs": cells}
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        utilities: bool = False,
+        name: NameOrNumber | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        header: bool | None = None,
+        sheet: NameOrNumber | None = None,
+    ) -> Self:
+        """From a table or a workbook, with or without names, or a file of OR-Library's.
+
+        `name` is the column of the agents' names. It and the keywords after it overrule what would
+        be worked out from the content, as for `read_jobs`.
+        """
+        options = Options(separator, decimal, header, sheet, {"name": name})
+        rows, agents, tasks, report = read_matrix(path, options)
+        # The first row lists every task, and so fixes their order. The others stay sparse.
+        matrix = dict(enumerate([dict.fromkeys(range(len(tasks))) | rows[0], *rows[1:]]))
+        with naming_file(report.label):
+            side: dict[str, Any] = {"utilities" if utilities else "costs": matrix}
             problem = cls(agents=agents, tasks=tasks, **side)
-        if blank := sum(row.count(None) for row in cells):
-            notes = [*notes, f"Ruled out, for want of a number: {count(blank, 'pair')}."]
-        problem.notes = notes
+        problem.notes = report.notes
+        if blank := len(rows) * len(tasks) - sum(map(len, rows)):
+            problem.notes.append(f"Ruled out, for want of a number: {count(blank, 'pair')}.")
         return problem
 
     def _allowed(self, agent: Hashable, row: Sequence[object]) -> dict[int, Rational]:

@@ -11,8 +11,6 @@ import networkx as nx
 from fairopt import text
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, json_fields
-from fairopt.problems.formats.lines import FilePath, TextFile
-from fairopt.problems.formats.tntp import companion, read_tntp
 from fairopt.problems.greedy_flow import greedy_flow
 from fairopt.problems.installed import Baseline, InstalledProblem, amount
 from fairopt.problems.model import ModelBuilder, Terms, require_size
@@ -26,6 +24,10 @@ from fairopt.problems.network import (
     path_text,
     simple_network,
 )
+from fairopt.readers.options import FilePath
+from fairopt.readers.report import naming_file
+from fairopt.readers.source import open_source
+from fairopt.readers.tntp import read_tntp
 
 Delivery: TypeAlias = dict[Path, Rational]
 
@@ -78,11 +80,11 @@ class Flow(InstalledProblem[Delivery]):
     @classmethod
     def read(cls, network: FilePath, trips: FilePath | None = None) -> Self:
         """From two TNTP files. By default the trips of X_net.tntp are X_trips.tntp."""
-        file = TextFile(network)
-        graph, demands = read_tntp(file, companion(network, trips))
-        with file.blamed():
+        source = open_source(network)
+        graph, demands, notes = read_tntp(source, network, trips)
+        with naming_file(source.report.label):
             problem = cls(graph, demands)
-        problem.notes = graph.graph.get("notes", ())
+        problem.notes = tuple(notes)
         return problem
 
     def share_text(self, share: Delivery) -> str:

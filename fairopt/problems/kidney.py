@@ -11,10 +11,10 @@ import networkx as nx
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, whole_number
 from fairopt.problems.baselines import in_random_order
-from fairopt.problems.formats.lines import FilePath, TextFile
-from fairopt.problems.formats.preflib import read_pool
 from fairopt.problems.installed import Baseline, InstalledProblem, amount, position, require_graph
 from fairopt.problems.model import ModelBuilder, Terms
+from fairopt.readers.options import FilePath
+from fairopt.readers.pools import read_pool
 
 MAX_CYCLES = 500_000
 
@@ -92,7 +92,7 @@ class KidneyExchange(InstalledProblem[Hashable]):
     @classmethod
     def read(cls, path: FilePath, *, cycle: int = 3, chain: int = 3) -> Self:
         """From a PrefLib .wmd file, in either form."""
-        return cls(read_pool(TextFile(path)), cycle=cycle, chain=chain)
+        return cls(read_pool(path), cycle=cycle, chain=chain)
 
     def _cycles(self, longest: int) -> dict[str, _Exchange]:
         found = nx.simple_cycles(nx.DiGraph(list(self._weights)), length_bound=longest)

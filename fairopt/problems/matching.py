@@ -8,11 +8,12 @@ import networkx as nx
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
-from fairopt.problems.formats.edges import read_edges
-from fairopt.problems.formats.lines import FilePath, TextFile
 from fairopt.problems.installed import Baseline, InstalledProblem, position, require_graph
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.random_matching import Partners, random_matching
+from fairopt.readers.edges import read_edges
+from fairopt.readers.options import FilePath, NameOrNumber, Options
+from fairopt.readers.report import naming_file
 
 _COSTS, _UTILITIES = ("costs", "cost", "weight"), ("utilities", "utility")
 
@@ -79,14 +80,28 @@ class Matching(InstalledProblem[Hashable]):
         super().__init__(model, values, utilities=gains, baseline=baseline)
 
     @classmethod
-    def read(cls, path: FilePath, *, utilities: bool = False) -> Self:
-        """From an edge list: in `ann bob 3 5`, ann pays 3 and bob 5."""
-        file = TextFile(path)
-        graph = read_edges(file)
-        with file.blamed():
-            if not nx.get_edge_attributes(graph, "values"):
-                return cls(graph)
-            return cls(graph, utilities="values") if utilities else cls(graph, "values")
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        utilities: bool = False,
+        separator: str | None = None,
+        decimal: str | None = None,
+        header: bool | None = None,
+        sheet: NameOrNumber | None = None,
+    ) -> Self:
+        """From an edge list, as text or a workbook: in `ann bob 3 5`, ann pays 3 and bob 5.
+
+        The last four keywords overrule what would be worked out, as for `read_jobs`.
+        """
+        edges, report = read_edges(path, Options(separator, decimal, header, sheet))
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_edges_from((*ends, {"values": values}) for ends, values in edges.items())
+        key = "values" if any(edges.values()) else None
+        with naming_file(report.label):
+            problem = cls(graph, utilities=key) if utilities else cls(graph, key)
+        problem.notes = report.notes
+        return problem
 
     def _natural_baseline(self) -> Baseline:
         # With a stand-in partner for each agent left out, every maximum matching becomes the same

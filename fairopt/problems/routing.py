@@ -13,9 +13,6 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, over_common_denominator, plain, whole_number
 from fairopt.problems.baselines import in_random_order
 from fairopt.problems.congestion import Latency, SharedLink, rounded, use
-from fairopt.problems.formats.lines import FilePath, TextFile
-from fairopt.problems.formats.links import read_links
-from fairopt.problems.formats.tntp import companion, is_tntp, read_tntp
 from fairopt.problems.installed import Baseline, InstalledProblem
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.network import (
@@ -31,6 +28,11 @@ from fairopt.problems.network import (
     simple_network,
 )
 from fairopt.problems.rerouting import Rerouting
+from fairopt.readers.links import read_links
+from fairopt.readers.options import FilePath
+from fairopt.readers.report import naming_file
+from fairopt.readers.source import open_source
+from fairopt.readers.tntp import is_tntp, read_tntp
 
 Choices: TypeAlias = tuple[int | None, ...]
 """Which of its paths each agent takes, or None while it has not arrived."""
@@ -103,13 +105,12 @@ class Routing(InstalledProblem[Path]):
         paths: int | None = None,
     ) -> Self:
         """From two TNTP files, or one of links and agents. Only the `largest` trips are kept."""
-        file = TextFile(network)
-        graph: nx.Graph[str]
-        if from_tntp := trips is not None or is_tntp(file):
-            graph, demands = read_tntp(file, companion(network, trips))
+        source = open_source(network)
+        if from_tntp := trips is not None or is_tntp(source):
+            graph, demands, notes = read_tntp(source, network, trips)
             _convert_bpr(graph)
         else:
-            graph, demands = read_links(file)
+            graph, demands, notes = read_links(source)
         if largest is not None:
             kept = whole_number("The number of trips", largest, 1, 10**9)
             demands = sorted(demands, key=lambda trip: -trip[2])[:kept]
@@ -118,9 +119,9 @@ class Routing(InstalledProblem[Path]):
             demands = [
                 (start, end, 1) for start, end, demand in demands for _ in range(int(demand))
             ]
-        with file.blamed():
+        with naming_file(source.report.label):
             problem = cls(graph, demands, paths=paths)
-        problem.notes = [*graph.graph.get("notes", ()), *problem.notes]
+        problem.notes = [*notes, *problem.notes]
         return problem
 
     def suggest(self, weights: Sequence[float]) -> Terms:

@@ -1,10 +1,10 @@
-"""Job files, read in one pass. `reader.read_jobs` takes these steps:
+"""Files in, plain data out.
 
-1. `source` unpacks and decodes the file into lines.
-2. One of the `formats` makes rows of them, with the help of `text`, `markup` or `slurm`.
-3. The rows go into a `table`, which is all that the later steps see.
-4. `choice` picks its columns, by their `headings`.
-5. `unfinished` and `totals` drop the rows that are no jobs, and `values` reads the numbers.
+1. `source` unpacks and decodes a file, or a `workbook`'s sheet, into lines.
+2. `cells.read_cells` splits the lines of any table, and finds its header. The result is a `table`.
+3. `values` reads the cells as exact numbers or as dates.
+4. `jobs`, `matrix` and `edges` each decide what the columns mean. `pools`, `tntp` and `links` read
+   formats with a fixed layout, and need no table.
 
-The table stays with the jobs as their `columns`. Every step tells the `report` what it did.
+The user's `options` overrule what a step would work out. Each step tells the `report` what it did.
 """

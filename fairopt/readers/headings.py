@@ -54,7 +54,7 @@ _STEMS = {
         tarefa duracao lavoro durata tempo auftrag aufgabe dauer zeit laufzeit naam taak duur""",
 }
 _PATTERNS = {role: re.compile("|".join(stems.split())) for role, stems in _STEMS.items()}
-_OWNERS = ("job", "task", "test", "process")
+_PREFIXES = ("job", "task", "test", "process")
 
 # In order of preference.
 _NAMES = tuple(
@@ -81,7 +81,7 @@ def words(heading: str) -> list[str]:
 
 
 def spelling(heading: str) -> str:
-    """What all spellings of a heading have in common."""
+    """`Run Time` and `run_time` both as `runtime`."""
     return "".join(words(heading))
 
 
@@ -96,9 +96,9 @@ def stem(heading: str) -> str:
 
 @lru_cache(maxsize=1024)
 def roles(heading: str) -> Role:
-    """All that it may mean. An owner and a plural, as in `job sizes`, make no difference."""
+    """All that a heading may mean. A prefix and a plural, as in `job sizes`, are ignored."""
     whole = stem(heading)
-    forms = {whole, *(whole.removeprefix(owner) for owner in _OWNERS)}
+    forms = {whole, *(whole.removeprefix(prefix) for prefix in _PREFIXES)}
     forms |= {form.removesuffix("s") for form in forms}
     found = Role.LIKELY_SIZE if len(whole) > 1 and whole in SECONDS else Role(0)
     for role, pattern in _PATTERNS.items():
@@ -130,7 +130,7 @@ def name_rank(heading: str) -> int | None:
     return next((rank for rank, name in enumerate(_NAMES) if key in (name, name + "s")), None)
 
 
-def is_identifier(heading: str) -> bool:
+def is_id(heading: str) -> bool:
     """Whether numbers under this heading would tell jobs apart rather than measure them."""
     parts = words(heading)
     return (
@@ -147,7 +147,7 @@ def is_familiar(cell: str) -> bool:
         return False
     return (
         bool(roles(cell) & (Role.MEASURE | Role.COMMON))
-        or (is_identifier(cell) and (cell == "#" or bool(words(cell))))
+        or (is_id(cell) and (cell == "#" or bool(words(cell))))
         or any(is_unit(part) for part in _BRACKETS.findall(cell[:_LONGEST]))
         or (len(words(cell)) > 1 and bool(having(Role.MEASURE, words(cell))))
     )
@@ -175,10 +175,10 @@ def matches(choice: str, header: Sequence[str]) -> list[int]:
 def named_columns(cells: Sequence[str], choices: Sequence[str]) -> list[int]:
     """The cells that, as headings, would name a chosen column, a size, or a start and an end."""
     chosen = [column for choice in choices for column in matches(choice, cells)]
-    return chosen + having(Role.MEASURE, cells) or span(cells)
+    return chosen + having(Role.MEASURE, cells) or start_and_end(cells)
 
 
-def span(header: Sequence[str]) -> list[int]:
+def start_and_end(header: Sequence[str]) -> list[int]:
     """The columns of the start and the end, if there is one of each."""
     starts, ends = having(Role.START, header), having(Role.END, header)
     return starts + ends if len(starts) == len(ends) == 1 else []

@@ -1,68 +1,88 @@
-"""What one reading of a file has to tell: its bad lines, and what was chosen or passed over."""
+"""What there is to say about one file: its bad lines, and what was chosen or passed over."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from fairopt.errors import InputError
 
-MAX_PROBLEMS = 10
+MAX_BAD_ROWS = 10
 _MOST_LISTED = 20
 
 
 class Report:
-    """Collects notes and problems. A place is the number of a line, or of an item in a list."""
+    """Collects notes and bad rows, and words the errors. Each starts with the file's `label`.
 
-    def __init__(self, label: str, place: str = "line") -> None:
+    A `place` is the number of a line, a sheet's row or a list's item, as `place_noun` says.
+    """
+
+    def __init__(self, label: str, place_noun: str = "line") -> None:
         self.label = label
-        self.place = place
-        self.notes: list[str] = []
-        self._problems: list[tuple[int, str]] = []
+        self.place_noun = place_noun
+        self.if_empty = "has no jobs. Give at least one size."
+        self.counts_top_comments = False
+        """Whether even the comments above a table get a note, or only those that resemble rows."""
+        self._notes: dict[str, None] = {}
+        self._bad_rows: list[tuple[int, str]] = []
         self._counts: Counter[tuple[str, str]] = Counter()
         self._first: dict[tuple[str, str], str] = {}
 
-    def note(self, sentence: str) -> None:
-        if (note := f"{self.label}: {sentence}") not in self.notes:
-            self.notes.append(note)
+    @property
+    def notes(self) -> list[str]:
+        return [*self._notes, *self._counted()]
 
-    def skip(self, what: str, place: int) -> None:
-        """Count a row that is no job. `what` has `{s}` where its plural takes an s."""
-        self.count("skipped", what, place)
+    def note(self, sentence: str) -> None:
+        self._notes[f"{self.label}: {sentence}"] = None
 
     def count(self, verb: str, what: str, place: int, rows: int = 1) -> None:
+        """Count rows for a note such as "skipped 2 empty rows". `{s}` in `what` is the plural."""
         self._counts[verb, what] += rows
         if (verb, what) not in self._first:
-            self._first[verb, what] = f"{self.place} {place}"
+            self._first[verb, what] = f"{self.place_noun} {place}"
 
-    def counted(self) -> list[str]:
-        """A sentence for each kind of thing that was counted."""
+    def skip(self, what: str, place: int) -> None:
+        self.count("skipped", what, place)
+
+    def reject(self, place: int, cause: str) -> None:
+        """Record a bad row for `raise_rejected`, so that one error can list several."""
+        self._bad_rows.append((place, cause))
+        if len(self._bad_rows) > MAX_BAD_ROWS:
+            self.raise_rejected()
+
+    def raise_rejected(self) -> None:
+        lines = [str(self.error(*row)) for row in sorted(self._bad_rows)]
+        if len(lines) > MAX_BAD_ROWS:
+            lines[MAX_BAD_ROWS:] = [f"{self.label} has more problems; reading stopped here."]
+        if lines:
+            raise InputError("\n".join(lines))
+
+    def error(self, place: int, cause: str) -> InputError:
+        return InputError(f"{self.label}, {self.place_noun} {place}: {cause}")
+
+    def refusal(self, predicate: str) -> InputError:
+        """An error about the whole file, which is the subject of the sentence."""
+        return InputError(f"{self.label} {predicate}")
+
+    def empty(self) -> InputError:
+        """The error for a file that has no rows, or only bad and skipped ones."""
+        self.raise_rejected()
+        return self.refusal("\n".join([self.if_empty, *self._counted()]))
+
+    def _counted(self) -> list[str]:
         return [
             f"{self.label}: {verb} {count:,} {what.format(s='s' * (count > 1))} "
             f"({'the first on ' * (count > 1)}{self._first[verb, what]})."
             for (verb, what), count in self._counts.items()
         ]
 
-    def problem(self, place: int, cause: str) -> None:
-        """Record a bad row, and give up once there are more than can be shown."""
-        self._problems.append((place, cause))
-        if len(self._problems) > MAX_PROBLEMS:
-            self.raise_problems()
 
-    def raise_problems(self) -> None:
-        if not self._problems:
-            return
-        lines = [str(self.error(*problem)) for problem in sorted(self._problems)]
-        if len(lines) > MAX_PROBLEMS:
-            lines[MAX_PROBLEMS:] = [f"{self.label} has more problems; reading stopped here."]
-        raise InputError("\n".join(lines))
-
-    def error(self, place: int, cause: str) -> InputError:
-        return InputError(f"{self.label}, {self.place} {place}: {cause}")
-
-    def no_jobs(self, way_out: str = "") -> InputError:
-        """The error for a file that is empty, or in which every row was bad or skipped."""
-        self.raise_problems()
-        first = f"{self.label} has no jobs. {way_out or 'Give at least one size.'}"
-        return InputError("\n".join([first, *self.counted()]))
+@contextmanager
+def naming_file(label: str) -> Iterator[None]:
+    """Put a file's name on the errors of a problem that is being built from it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
 
 
 def listed(items: Iterable[str], conjunction: str) -> str:

@@ -1,4 +1,4 @@
-"""The shape that every format is brought into: columns of text, with a row for each job."""
+"""The form that every table is brought into: columns of text, and the line of each row."""
 
 import re
 from collections import Counter
@@ -13,24 +13,30 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.jobs import MAX_JOBS
-from fairopt.readers.report import Report
+from fairopt.quantities import is_missing, is_numeric
+from fairopt.readers.headings import matches
+from fairopt.readers.options import NameOrNumber
+from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
 
 MAX_COLUMNS = 10_000
-BATCH_ROWS = 500
-"""Few enough that their cells stay in the processor's cache."""
+CHUNK_ROWS = 500
+"""Rows are packed this many at a time, so that their cells stay in the processor's cache."""
 BETWEEN_CELLS = "\0"
 EARLIER_RUN = "earlier run{s} of a job"
 
-Row: TypeAlias = tuple[int, Sequence[str]]
+TableRow: TypeAlias = tuple[int, Sequence[str]]
 """A row's place in the file, and its cells."""
 
 MINUS_ONE = re.compile(r"-1(?:\.0*)?")
 """How workloads for simulators say that a time is not known."""
 _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|Unknown|NOT_SET")
+_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
+_MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
+_JSON_VALUES = {"{...}", "[...]", "true", "false"}
 
 
-class Batch(NamedTuple):
+class RowChunk(NamedTuple):
     """Some rows' places, and their cells laid end to end."""
 
     places: Sequence[int] | NDArray[np.intp]
@@ -44,10 +50,11 @@ class Table:
     packed: Sequence[str]
     """Each column as one string, which takes a tenth of the memory of a string for each cell."""
     places: NDArray[np.int32]
-    width: int
+    """The number of each row's line, or of its item in a list."""
     headings: Sequence[str]
     """All blank if there is no header."""
     has_header: bool
+    report: Report
 
     size_columns: Sequence[int] = ()
     """The column of the sizes, or those of a start and an end."""
@@ -57,55 +64,78 @@ class Table:
     unknown: re.Pattern[str] = _UNKNOWN_TIME
     """The cells that say that a time is not known."""
     nested: int = 0
-    """How many of the last columns come from records inside the jobs' own."""
+    """How many of the last columns come from JSON objects inside the rows' own."""
     separator: str = ""
     decimal_mark: str | None = None
     may_have_totals: bool = False
 
     @classmethod
-    def of_batches(
-        cls, header: Sequence[str] | int, batches: Iterable[Batch], report: Report, **known: Any
+    def of_chunks(
+        cls, header: Sequence[str] | int, chunks: Iterable[RowChunk], report: Report, **known: Any
     ) -> Self:
         """`header` is the headings or, where there are none, the number of columns."""
         headings = [""] * header if isinstance(header, int) else header
-        width = len(headings)
         pieces: list[list[str]] = [[] for _ in headings]
         places, count = [], 0
-        for batch in batches:
-            if (count := count + len(batch.places)) > MAX_JOBS:
-                raise too_many_jobs(report.label)
-            places.append(np.asarray(batch.places, dtype=np.int32))
-            for column, piece in enumerate(pieces if batch.cells else ()):
-                piece.append(BETWEEN_CELLS.join(batch.cells[column::width]))
+        for chunk in chunks:
+            if (count := count + len(chunk.places)) > MAX_JOBS:
+                raise too_many_jobs(report)
+            places.append(np.asarray(chunk.places, dtype=np.int32))
+            for column, piece in enumerate(pieces if chunk.cells else ()):
+                piece.append(BETWEEN_CELLS.join(chunk.cells[column :: len(headings)]))
         if count == 0:
-            raise report.no_jobs()
+            raise report.empty()
         packed = [BETWEEN_CELLS.join(pieces.pop(0)) for _ in headings]
-        return cls(packed, np.concatenate(places), width, headings, headings is header, **known)
+        return cls(packed, np.concatenate(places), headings, headings is header, report, **known)
 
     @classmethod
     def of_rows(
-        cls, header: Sequence[str] | int, rows: Iterable[Row], report: Report, **known: Any
+        cls, header: Sequence[str] | int, rows: Iterable[TableRow], report: Report, **known: Any
     ) -> Self:
-        return cls.of_batches(header, batched(rows), report, **known)
+        return cls.of_chunks(header, chunked(rows), report, **known)
 
-    def knowing(self, *size: str, name: str, unit: str = "s", times: Sequence[str] = ()) -> Self:
-        """The table with what a format knows, by heading: the size, or a start and an end.
+    def with_roles(self, *size: str, name: str, unit: str = "s", times: Sequence[str] = ()) -> Self:
+        """Say under which headings a format has its names, and its sizes or starts and ends.
 
         Bare numbers there and under the other `times` are in the `unit`.
         """
         column = self.headings.index
         units = {column(heading): unit for heading in (*size, *times)}
-        return replace(
-            self, size_columns=[*map(column, size)], name_column=column(name), units=units
-        )
+        sizes = list(map(column, size))
+        return replace(self, size_columns=sizes, name_column=column(name), units=units)
 
     def __len__(self) -> int:
         return len(self.places)
+
+    @property
+    def width(self) -> int:
+        return len(self.headings)
 
     def title(self, column: int) -> str:
         """A column as messages call it: by its heading if that tells it apart, else by number."""
         heading = self.headings[column]
         return quoted(heading) if heading and self.headings.count(heading) == 1 else str(column + 1)
+
+    def titles(self, columns: Sequence[int], conjunction: str = "and") -> str:
+        titles = listed(map(self.title, columns), conjunction)
+        return f"the column{'s' * (len(columns) > 1)} {titles}"
+
+    def find(self, given: NameOrNumber, flag: str) -> int:
+        """The column that the user gives to a flag. Digits are a heading if there is such a one."""
+        found = matches(given, self.headings) if isinstance(given, str) else []
+        given = str(given)
+        if len(found) == 1:
+            return found[0]
+        if re.fullmatch(r"[0-9]{1,9}", given) and 1 <= int(given) <= self.width:
+            return int(given) - 1
+        if found:
+            numbers = listed((str(column + 1) for column in found), "or")
+            cause, way_out = "has several columns called", f"the number of one: {numbers}"
+        elif self.has_header:
+            cause, way_out = "has no column", f"one of {self.titles(range(self.width), 'or')}"
+        else:
+            cause, way_out = "has no header, and no column", f"a number from 1 to {self.width}"
+        raise self.report.refusal(f"{cause} {quoted(given)}. Give {flag} {way_out}.")
 
     def cells(self, column: int, most: int = MAX_JOBS) -> list[str]:
         """The cells of a column, or the first `most` of them."""
@@ -118,25 +148,43 @@ class Table:
         """The first cells of each column."""
         return [self.cells(column, SAMPLE_ROWS) for column in range(self.width)]
 
-    def rows(self) -> Iterator[Row]:
-        cells = zip(*map(self.cells, range(self.width)), strict=True)
-        return zip(self.places.tolist(), cells, strict=True)
+    def has_numbers(self, column: int) -> bool:
+        """One number is enough, so that a column with bad cells is refused and not passed over."""
+        cells = [cell for cell in self.sample[column] if cell and not _DATE.match(cell)]
+        return any(map(is_numeric, cells)) or (
+            bool(cells) and all(_MISTYPED_NUMBER.fullmatch(cell[:100]) for cell in cells)
+        )
 
-    def with_rows(self, rows: Iterable[Row], report: Report) -> Self:
+    def has_text(self, column: int) -> bool:
+        return any(
+            not (is_numeric(cell) or is_missing(cell) or _DATE.match(cell) or cell in _JSON_VALUES)
+            for cell in self.sample[column]
+        )
+
+    def used_columns(self) -> list[int]:
+        """All but the wholly blank ones, which spreadsheets and Markdown leave beside a table."""
+        columns = enumerate(zip(self.headings, self.packed, strict=True))
+        return [column for column, (heading, text) in columns if heading or len(text) >= len(self)]
+
+    def rows(self, columns: Iterable[int] | None = None) -> Iterator[TableRow]:
+        cells = map(self.cells, range(self.width) if columns is None else columns)
+        return zip(self.places.tolist(), zip(*cells, strict=True), strict=True)
+
+    def with_rows(self, rows: Iterable[TableRow]) -> Self:
         """The same table with other rows."""
-        other = self.of_rows(self.width, rows, report)
+        other = self.of_rows(self.width, rows, self.report)
         return replace(self, packed=other.packed, places=other.places)
 
-    def skipping(self, reasons: Mapping[int, str], report: Report, way_out: str = "") -> Self:
-        """The table without some rows, each of which is counted under its reason."""
+    def skipping(self, reasons: Mapping[int, str]) -> Self:
+        """The table without some rows, each of which the report counts under its reason."""
         if not reasons:
             return self
         rows = sorted(reasons)
         first = {reasons[row]: row for row in reversed(rows)}
         for reason, count in Counter(map(reasons.__getitem__, rows)).items():
-            report.count("skipped", reason, int(self.places[first[reason]]), count)
+            self.report.count("skipped", reason, int(self.places[first[reason]]), count)
         if len(rows) == len(self):
-            raise report.no_jobs(way_out)
+            raise self.report.empty()
         is_kept = np.ones(len(self), dtype=bool)
         is_kept[rows] = False
         packed = [
@@ -145,12 +193,11 @@ class Table:
         ]
         return replace(self, packed=packed, places=self.places[is_kept])
 
-    def last_runs(self, key: Sequence[str], report: Report) -> Self:
+    def last_runs(self, *key: str) -> Self:
         """Only the last of the rows that have the same cells under the headings in `key`."""
-        jobs = list(zip(*(self.cells(self.headings.index(name)) for name in key), strict=True))
+        jobs = [cells for _, cells in self.rows(map(self.headings.index, key))]
         last = {job: row for row, job in enumerate(jobs)}
-        earlier = (row for row, job in enumerate(jobs) if last[job] != row)
-        return self.skipping(dict.fromkeys(earlier, EARLIER_RUN), report)
+        return self.skipping({row: EARLIER_RUN for row, job in enumerate(jobs) if last[job] != row})
 
 
 def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
@@ -159,14 +206,18 @@ def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     return data, np.flatnonzero(data == ord(BETWEEN_CELLS))
 
 
-def batched(rows: Iterable[Row]) -> Iterator[Batch]:
+def chunked(rows: Iterable[TableRow]) -> Iterator[RowChunk]:
     remaining = iter(rows)
-    while batch := list(islice(remaining, BATCH_ROWS)):
-        places, cells = zip(*batch, strict=True)
-        yield Batch(places, list(chain.from_iterable(cells)))
+    while chunk := list(islice(remaining, CHUNK_ROWS)):
+        places, cells = zip(*chunk, strict=True)
+        yield RowChunk(places, list(chain.from_iterable(cells)))
 
 
-def too_many_jobs(label: str) -> InputError:
-    return InputError(
-        f"{label} has more than {MAX_JOBS:,} jobs, which is the limit. Split it into batches."
-    )
+def is_counting(cells: Sequence[str], least: int = 1) -> bool:
+    """Whether there are at least so many cells, and they are 0, 1, 2, … or 1, 2, 3, …"""
+    counters = ([str(first + step) for step in range(len(cells))] for first in (0, 1))
+    return len(cells) >= least and list(cells) in counters
+
+
+def too_many_jobs(report: Report) -> InputError:
+    return report.refusal(f"has more than {MAX_JOBS:,} jobs, which is the limit. Split it up.")

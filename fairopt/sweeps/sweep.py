@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from fairopt.errors import InputError, printable
 from fairopt.exact import Number, whole_number
 from fairopt.plots.sweep import plot_gaps
-from fairopt.readers.reader import read_jobs
+from fairopt.readers.jobs import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
 from fairopt.sweeps.chunks import Pool, dispatch
 from fairopt.sweeps.inputs import Inputs, gather

@@ -1,7 +1,7 @@
 import pytest
 
 from fairopt.errors import InputError
-from fairopt.readers.reader import read_jobs
+from fairopt.readers.jobs import read_jobs
 
 
 @pytest.fixture
@@ -26,3 +26,15 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes, and gives the path."""
+
+    def save(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save

@@ -22,7 +22,7 @@ def lsf(job, start, end):
 
 
 LOGS = {
-    "swf": swf(1, 20, 2) + swf(2, 9, 2) + swf(1, 10, 3) + swf(3, 1, 4) + swf(3, 5, 0),
+    "swf": swf(1, 20, 2) + swf(2, 9, 2) * 2 + swf(1, 10, 3) + swf(3, 1, 4) + swf(3, 5, 0),
     "pbs": (
         "05/01/2024 12:00:00;Q;1.head;queue=work\n"
         "05/01/2024 12:00:00;R;1.head;resources_used.walltime=00:00:09\n"

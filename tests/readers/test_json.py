@@ -103,7 +103,7 @@ def test_a_table_whose_first_name_is_in_brackets_is_not_json(read):
         ('{"size": 1}\n{"size": \n{"size": 3}\n', "line 2: the JSON ends too early"),
         ('{"jobs": [{"size": 1}], "done": [{"size": 2}]}', "several lists"),
         pytest.param("[" * 200_000, "nested deeper than the limit", id="brackets"),
-        pytest.param('{"size": 1}\n' + "[" * 200_000, "line 2: the JSON is nested", id="line"),
+        pytest.param('{"size": 1}\n' + "[" * 200_000, "line 2 has JSON nested", id="line"),
         pytest.param(f"[{'9' * 10**6}]", "at most 100 digits", id="digits"),
     ],
 )

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from fairopt.errors import InputError
-from fairopt.readers.reader import parse_sizes
+from fairopt.readers.jobs import parse_sizes
 
 
 @pytest.mark.parametrize(

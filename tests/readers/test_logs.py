@@ -51,7 +51,7 @@ def test_swf_fields_have_names_and_numbers(read):
     assert jobs.columns.priorities("submit") == jobs.columns.priorities("2") == [50, 7]
     assert jobs.columns.priorities("Submit Time") == [50, 7]
     assert jobs.columns.priorities("queue") == [2, 2]
-    with pytest.raises(ValueError, match="line 5: priority -1 means unknown"):
+    with pytest.raises(ValueError, match='line 5: priority "-1" means unknown'):
         jobs.columns.priorities("user")
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from fairopt.errors import InputError
-from fairopt.readers.reader import read_jobs
+from fairopt.readers.jobs import read_jobs
 
 
 def queue(cells):

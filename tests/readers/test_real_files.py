@@ -4,7 +4,7 @@ from itertools import accumulate
 import pytest
 
 from fairopt.errors import InputError
-from fairopt.readers.reader import read_jobs
+from fairopt.readers.jobs import read_jobs
 from tests.reference import REFERENCE
 
 

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from fairopt.errors import InputError
-from fairopt.readers.reader import read_jobs
+from fairopt.readers.jobs import read_jobs
 
 TEXT = "name,size\nZoë’s,30\ntest,5\n"
 PACKED = gzip.compress(TEXT.encode())
@@ -88,30 +88,34 @@ def test_a_gzip_bomb_of_lines_is_refused(refusal):
 
 
 @pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,1\n" * 300 + "b" * 10**6 + ",1\n", "line 301: this line is longer than the limit"),
+        (("1," * 10_000 + "1\n") * 2, "more than 10,000 columns"),
+        ("#\n" * 10_001 + "1\n", "more comments than the limit"),
+    ],
+    ids=["row", "columns", "comments"],
+)
+def test_a_table_past_a_limit_is_refused(refusal, content, message):
+    assert message in refusal(content)
+
+
+@pytest.mark.parametrize(
     ("limit", "content", "message"),
     [
         ("source.MAX_BYTES", gzip.compress(b"1\n" * 51), "limit of 100 bytes, unpacked"),
-        ("source.MAX_LINE_LENGTH", "1," * 51, "line 1 is longer than the limit of 100"),
-        (
-            "text.rows.MAX_ROW_LENGTH",
-            "a,1\n" * 300 + "b" * 99 + ",1\n",
-            "line 301: this row is longer",
-        ),
-        ("formats.delimited.MAX_COLUMNS", ("1," * 100 + "1\n") * 2, "more than 100 columns"),
-        (
-            "markup.json_values.MAX_DOCUMENT_LENGTH",
-            "[" + "1,\n" * 50 + "1]",
-            "for one JSON document",
-        ),
-        ("markup.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
+        ("source.MAX_LINE_LENGTH", "1," * 51, "line 1: this line is longer than the limit of 100"),
+        ("jobs.markup.json_values.MAX_LINE_LENGTH", "[" + "1,\n" * 50 + "1]", "one JSON document"),
+        ("jobs.markup.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
         ("table.MAX_JOBS", '{"size": 1}\n' * 101, "jobs, which is the limit"),
-        ("source.MAX_LEADING_COMMENTS", "#\n" * 101 + "1\n", "more comments than the limit"),
         ("table.MAX_JOBS", "1 " * 101, "jobs, which is the limit"),
         ("table.MAX_JOBS", "size\n" + "1\n" * 101, "jobs, which is the limit"),
     ],
     ids=lambda value: value if str(value).count("MAX") else "",
 )
-def test_input_past_a_limit_is_refused(refusal, monkeypatch, limit, content, message):
+def test_a_limit_too_high_to_reach_in_a_test_holds_when_lowered(
+    refusal, monkeypatch, limit, content, message
+):
     monkeypatch.setattr(f"fairopt.readers.{limit}", 100)
     assert message in refusal(content)
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
+from fairopt.problems import Assignment, Matching
+
 QUEUE = [["name", "size"], ["build", 30], ["test", 0.1]]
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -71,18 +73,38 @@ def test_rows_past_the_stated_dimensions_are_read(read):
     assert len(read(edited(b'"A1:B3"', b'"A1:B2"'))) == 2
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        (b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet', "declares XML entities"),
-        (b"<sheetData>", b"<a>" * 40, "deeper than the limit"),
-        (b'<row r="3"', b'<row r="999999999"', "limit of 1,000 rows"),
-        (b"<sheetData>", b" " * 100_000, "limit of 100,000 bytes, unpacked"),
-        (b"<v>30</v>", b"<v>x</v>", "cannot be read as a workbook"),
-    ],
-    ids=["entities", "nesting", "rows", "bytes", "damage"],
-)
-def test_a_workbook_past_a_limit_is_refused(refusal, monkeypatch, old, new, message):
-    monkeypatch.setattr("fairopt.readers.formats.xlsx.MAX_UNPACKED_BYTES", 100_000)
-    monkeypatch.setattr("fairopt.readers.formats.xlsx.MAX_ROWS", 1000)
-    assert message in refusal(edited(old, new))
+def test_a_formula_that_failed_is_refused_and_not_read_as_blank(refusal):
+    assert 'row 3: size "#DIV/0!"' in refusal(workbook(Jobs=[["size"], [1], ["#DIV/0!"], [2]]))
+
+
+def test_a_damaged_workbook_is_refused(refusal):
+    assert "cannot be read as a workbook" in refusal(edited(b"</sheetData>", b"<c r='?'>"))
+
+
+def test_a_workbook_that_unpacks_to_too_much_is_refused(refusal):
+    book = bytearray(workbook(Jobs=QUEUE))
+    size = book.index(b"PK\x01\x02") + 24  # The first part's unpacked size, in the directory.
+    book[size : size + 4] = (2**28).to_bytes(4, "little")
+    assert "limit of 268,435,456 bytes, unpacked" in refusal(bytes(book))
+
+
+def test_a_cell_in_the_far_corner_is_refused_at_once(refusal):
+    assert "too large" in refusal(edited(b'r="B3"', b'r="XFD1048576"'))
+
+
+def test_an_opendocument_sheet_is_read(read):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(f"<table:table-row>{cell.format(size)}</table:table-row>" for size in (30, 0.1))
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as parts:
+        parts.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        parts.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        parts.writestr("content.xml", f'<table:table table:name="Jobs">{rows}</table:table>')
+    assert list(read(saved.getvalue())) == [30, Fraction(1, 10)]
+
+
+def test_a_matrix_and_an_edge_list_are_read_from_their_sheets(saved):
+    matrix = [["March"], [], ["name", "day", "night"], ["ann", 2, 9], ["bob", 8, 3]]
+    path = saved(workbook(Costs=matrix, Rooms=[["Ann Lee", "Bob Ray", 1.5]]))
+    assert Assignment.read(path).baseline() == [5.5, 5.5]
+    assert Matching.read(path, sheet="rooms").agents == ("Ann Lee", "Bob Ray")

@@ -8,6 +8,7 @@ import typer
 from fairopt import problems
 from fairopt.cli import options
 from fairopt.cli.outputs import Outputs
+from fairopt.cli.reading import NO_FLAGS, TABLE_FLAGS, Reading, with_table_flags
 from fairopt.cli.reports.solve import print_solution
 from fairopt.cli.terminal import note, progress_bar, search_progress
 from fairopt.deadline import Deadline
@@ -29,9 +30,10 @@ class _Kind(NamedTuple):
     time_limit: float | None = None
 
 
+_EDGE_FLAGS = {flag: keyword for flag, keyword in TABLE_FLAGS.items() if flag != "--name"}
 _KINDS = {
-    "assignment": _Kind("Assignment", {"--utilities": "utilities"}),
-    "matching": _Kind("Matching", {"--utilities": "utilities"}),
+    "assignment": _Kind("Assignment", {"--utilities": "utilities"} | TABLE_FLAGS),
+    "matching": _Kind("Matching", {"--utilities": "utilities"} | _EDGE_FLAGS),
     "kidney": _Kind("KidneyExchange", {"--cycle": "cycle", "--chain": "chain"}),
     "flow": _Kind("Flow", {}, most_files=2),
     # A crowded network is soon bounded closely, but its last percent can take days to prove.
@@ -43,6 +45,7 @@ def _count(flag: str, help_text: str) -> Any:
     return typer.Option(flag, metavar="N", help=help_text)
 
 
+@with_table_flags
 def run(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=f"One of {', '.join(_KINDS)}.")],
     files: Annotated[
@@ -64,6 +67,7 @@ def run(
     csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,
+    reading: Reading = NO_FLAGS,
 ) -> None:
     """Find the best fair lottery for an assignment, matching, kidney pool, flow or routing.
 
@@ -79,7 +83,9 @@ def run(
     Deadline.after(time_limit)
 
     flags = {"--cycle": cycle, "--chain": chain, "--trips": trips, "--paths": paths}
-    model = _read(problem, files, flags | {"--utilities": utilities or None})
+    model = _read(
+        problem, files, flags | {"--utilities": utilities or None} | reading.table_flags()
+    )
     with search_progress() as progress:
         limit = kind.time_limit if time_limit is None else time_limit
         share = None if limit is None else (1 - UNCONSTRAINED_SHARE) * limit
@@ -90,7 +96,7 @@ def run(
     outputs.deliver(result, lambda: print_solution(result, seed), seed=seed)
 
 
-def _read(problem: str, files: list[str], flags: dict[str, int | None]) -> "InstalledProblem[Any]":
+def _read(problem: str, files: list[str], flags: dict[str, object]) -> "InstalledProblem[Any]":
     kind = _KINDS[problem]
     if len(files) > kind.most_files:
         most = "one file" if kind.most_files == 1 else "two files at most"

@@ -41,10 +41,10 @@ def read_dates(
             try:
                 dates.append(_date(cell, day_first))
             except (ValueError, OverflowError):
-                report.problem(
+                report.reject(
                     place, f"{noun} {quoted(cell)} is not a date. Write it as 2024-03-31T14:30:00."
                 )
-        report.raise_problems()
+        report.raise_rejected()
     for date, cell, place in zip(dates, cells, places, strict=True):
         if (date.tzinfo is None) != (dates[0].tzinfo is None):
             raise report.error(
@@ -73,7 +73,7 @@ def _month_as_number(cell: str) -> str:
 
 
 def _is_day_first(cells: Sequence[str], places: Sequence[int], noun: str, report: Report) -> bool:
-    """The order that a date such as 31/01/2024 proves. Without one the column is refused."""
+    """A date such as 31/01/2024 shows the order. If none does, the column is refused."""
     doubtful = None
     for cell, place in zip(cells, places, strict=True):
         if date := _YEAR_LAST.match(cell):

@@ -1,1 +1,0 @@
-"""The files that the installed problems read, one module a format."""

@@ -1,0 +1,138 @@
+"""An edge list: two agents on a line, then one number for both, one for each, or none."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from fairopt.errors import quoted
+from fairopt.exact import Rational
+from fairopt.quantities import is_numeric
+from fairopt.readers import headings
+from fairopt.readers.cells import read_cells
+from fairopt.readers.cells.layout import Rows, filled, numeric_columns
+from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.options import FilePath, Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source, open_source
+from fairopt.readers.table import Table, is_counting
+from fairopt.readers.totals import without_total_rows
+from fairopt.readers.values.numbers import read_values
+
+# A name may hold a "#", as "Team #1" and "C#" do. Text in quotes is matched first, and kept.
+_END_COMMENT = re.compile(
+    r'("[^"]*")|(?<=\S)\s+#(?:\s+[^\d\s].*|\s*$)|(?<=\d)\s*#[^\d\s].*|(?<=\d)#\s.*'
+    r"|(?<=[\s,;]\d) +#\s.*"
+)
+_ATTRIBUTES = re.compile(r"""\s\{(?:['"]\w+['"]: *(?:np\.\w+\()?([^,(){}]+)\)?)?\}\s*$""")
+_DIMACS = re.compile(r"\s*p\s+[a-z]+\s+(\d{1,18})\s+(\d{1,18})\s*")
+_END_HEADING = re.compile(
+    r"source|target|from|to|(node|agent|person|vertex|name|student)[ _]?[12ab]", re.IGNORECASE
+)
+_BLANK = re.compile("")
+
+
+class EdgeList(NamedTuple):
+    edges: dict[tuple[str, str], dict[str, Rational]]
+    """What each end of an edge pays or gains; nothing if the file has no numbers."""
+    report: Report
+
+
+def read_edges(path: FilePath, options: Options) -> EdgeList:
+    source = open_source(path, options)
+    report = source.report
+    report.if_empty = 'has no edges. Give one a line, as in "ann bob 3 5".'
+    find_start = partial(start_under_titles, is_header=_is_header)
+    table = read_cells(allowing_decimal_commas(_as_table(source)), find_start, is_ragged=True)
+    ends, numbers = _columns(table)
+    table = without_total_rows(table, ends[0])
+    columns = read_values(table, numbers, "the cell", _BLANK) if numbers else []
+    report.raise_rejected()
+
+    edges: dict[tuple[str, str], dict[str, Rational]] = {}
+    with_one_number: set[tuple[str, str]] = set()
+    for (place, (first, second)), *cells in zip(table.rows(ends), *columns, strict=True):
+        values = [value for value in cells if value is not None]
+        if not (first and second) or cells[:1] == [None] or len(values) > 2:
+            example = ' and what each pays, as in "ann bob 3 5"' if numbers else ""
+            raise report.error(place, f"expected two agents{example}.")
+        if first == second:
+            raise report.error(place, f"expected two agents, but {quoted(first)} stands twice.")
+        by_end = {first: values[0], second: values[-1]} if values else {}
+        edge = (second, first) if (second, first) in edges else (first, second)
+        if len(values) == 1 and edge == (second, first) and edge in with_one_number:
+            # The edge is listed in both directions, so each line speaks for its first agent.
+            edges[edge][first] = values[0]
+            with_one_number.remove(edge)
+        elif edge not in edges:
+            edges[edge] = by_end
+            with_one_number.update([edge] if len(values) == 1 else [])
+        elif edges[edge] != by_end:
+            raise report.error(
+                place, f"{quoted(first)} and {quoted(second)} already have an edge. Keep one line."
+            )
+    return EdgeList(edges, report)
+
+
+def _as_table(source: Source) -> Source:
+    """Take off what DIMACS, Matrix Market and networkx add to the rows, and comments after them."""
+    texts = "\n".join(source.blocks).split("\n")
+    is_dimacs = any(map(_DIMACS.fullmatch, texts))
+    for index, text in enumerate(texts):
+        if is_dimacs and text.strip():
+            text = text.lstrip()[1:] if text.lstrip().startswith(("e", "a")) else "#"
+        if text.lstrip().startswith("%"):
+            text = "#"
+        if "#" in text and not text.lstrip().startswith("#"):
+            whole, text = text, _END_COMMENT.sub(lambda found: found[1] or "", text)
+            if text != whole:
+                source.report.count("left out the comment at the end of", "line{s}", index + 1)
+        texts[index] = _ATTRIBUTES.sub(r" \1", text) if "{" in text else text
+    return replace(source, blocks=["\n".join(texts)])
+
+
+def _is_header(rows: Rows) -> bool:
+    """Whether the first row has headings, or the numbers of nodes and of edges."""
+    first, below = [cell for cell in rows[0] if cell], rows[1:]
+    if not below or len(first) < 2:
+        return False
+    if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
+        return True
+    if len(first) > 2:
+        return not any(map(is_numeric, first)) and bool(numeric_columns(below))
+    nodes = {cell for row in below for cell in row if cell}
+    are_counts = filled(below[0]) > 2 or first == [str(len(nodes)), str(len(below))]
+    return all(map(str.isdecimal, first)) and are_counts
+
+
+def _columns(table: Table) -> tuple[list[int], list[int]]:
+    """The columns of the two agents, and those of the numbers."""
+    columns = table.used_columns()
+    if table.has_header and not table.headings[columns[0]]:  # This is pandas' index.
+        del columns[0]
+    if len(columns) < 2:
+        raise table.report.error(int(table.places[0]), 'expected two agents, as in "ann bob".')
+    headed = [column for column in columns if _END_HEADING.fullmatch(table.headings[column])]
+    texts = [column for column in columns if table.has_text(column)]
+    is_late = len(texts) >= 2 and not table.has_numbers(texts[1])
+    ends = headed if len(headed) == 2 else texts[:2] if is_late else columns[:2]
+
+    def is_numbers(column: int) -> bool:
+        heading = table.headings[column]
+        is_id = headings.is_id(heading) if heading else is_counting(table.sample[column], least=3)
+        if column < ends[0] and is_id:
+            return False
+        is_note = table.has_text(column) or not any(table.sample[column])
+        # Without a header, a word right after the agents is more likely a mistyped number.
+        return table.has_numbers(column) or not is_note or (not heading and column == ends[1] + 1)
+
+    others = [column for column in columns if column not in ends]
+    numbers = list(filter(is_numbers, others))
+    if numbers and numbers[0] < ends[0] < numbers[-1]:
+        raise table.report.refusal(
+            f"has numbers on both sides of the agents, in {table.titles(numbers)}. "
+            "Keep only those that the agents pay or gain."
+        )
+    if unused := [column for column in others if column not in numbers]:
+        table.report.note(f"left out {table.titles(unused)}.")
+    return ends, numbers

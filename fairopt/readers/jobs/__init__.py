@@ -1,0 +1,83 @@
+"""Jobs from a file in any of the `formats`, or from a list on the command line.
+
+The format gives a table, and `columns` picks its sizes and names. `unfinished` and `totals` drop
+the rows that are no jobs. The table then stays with the jobs, as their `kept_columns`.
+"""
+
+from dataclasses import replace
+
+from fairopt.errors import InputError
+from fairopt.jobs import Jobs
+from fairopt.readers.headings import named_columns
+from fairopt.readers.jobs.columns import choose_columns, unit_beside
+from fairopt.readers.jobs.formats import read_table
+from fairopt.readers.jobs.formats.lists import argument_table
+from fairopt.readers.jobs.kept_columns import PackedCells, TableColumns, read_weights
+from fairopt.readers.jobs.spans import read_spans
+from fairopt.readers.jobs.totals import without_totals
+from fairopt.readers.jobs.unfinished import without_unfinished
+from fairopt.readers.options import FilePath, NameOrNumber, Options
+from fairopt.readers.source import Progress, open_source
+from fairopt.readers.values.numbers import read_numbers
+
+
+def read_jobs(
+    path: FilePath,
+    *,
+    size: NameOrNumber | None = None,
+    name: NameOrNumber | None = None,
+    weight: NameOrNumber | None = None,
+    start: NameOrNumber | None = None,
+    end: NameOrNumber | None = None,
+    format: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    sheet: NameOrNumber | None = None,
+    progress: Progress | None = None,
+) -> Jobs:
+    """Read a table, a list, JSON, a workbook, or a cluster's or test run's log; `-` is stdin.
+
+    `size`, `name` and `weight` choose columns, by heading or by number from 1. With `start` and
+    `end`, the size is their difference. `format`, `separator`, `decimal`, `header` and `sheet`
+    overrule what would be worked out from the content. `progress` is called now and then with the
+    bytes read and the bytes in all, or None while a pipe is still open.
+
+    What was chosen or skipped is in the result's `notes`. Any failure is an `InputError`.
+    """
+    columns = {"size": size, "name": name, "weight": weight, "start": start, "end": end}
+    options = Options(separator, decimal, header, sheet, columns)
+    if (start is None) != (end is None):
+        raise InputError("--start and --end go together. Give a column to each.")
+    if start is not None and size is not None:
+        raise InputError("--size and --start with --end each say what the size is. Give one.")
+
+    source = open_source(path, options, progress, lambda row: named_columns(row, options.headings))
+    source.report.counts_top_comments = True
+    table = read_table(source, format)
+    del source  # It is as large as the table, and no longer needed.
+    chosen = choose_columns(table, options)
+    table = without_unfinished(table, chosen.sizes)
+    if len(chosen.sizes) == 2:
+        sizes = read_spans(table, *chosen.sizes)
+    else:
+        (column,) = chosen.sizes
+        if unit := unit_beside(table, column):
+            table = replace(table, units={column: unit})
+        sizes = read_numbers(table, column, "size")
+        table, sizes = without_totals(table, column, chosen.name, sizes)
+    return Jobs(
+        *sizes.in_lowest_terms(),
+        weighting=None if chosen.weight is None else read_weights(table, chosen.weight),
+        names=None if chosen.name is None else PackedCells(table, chosen.name),
+        notes=tuple(table.report.notes),
+        columns=TableColumns(table),
+        unit=sizes.unit,
+    )
+
+
+def parse_sizes(text: str) -> Jobs:
+    """Jobs from text such as `1,2,3` or `1/3 45s`. A comma always separates two sizes."""
+    table = argument_table(text)
+    sizes = read_numbers(table, 0, "size")
+    return Jobs(*sizes.in_lowest_terms(), notes=tuple(table.report.notes), unit=sizes.unit)

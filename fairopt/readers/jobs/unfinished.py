@@ -1,0 +1,105 @@
+"""Rows that have no size, because the job has not finished or its time was not recorded."""
+
+import re
+from collections.abc import Sequence
+
+from fairopt.quantities import is_missing
+from fairopt.readers.headings import Role, having, roles, start_and_end
+from fairopt.readers.table import BETWEEN_CELLS, Table
+
+_RUNNING = re.compile("running|in_?progress|started|active|executing", re.IGNORECASE)
+_UNFINISHED = re.compile(
+    "pending|queued|waiting.*|created|new|submitted|scheduled|requested|preparing|manual|blocked"
+    f"|on_hold|not_?run.*|not_?started|skip(ped)?|cancell?ed|aborted|broken|{_RUNNING.pattern}",
+    re.IGNORECASE,
+)
+_NOT_DONE = re.compile(f"failed|failure|rejected|{_UNFINISHED.pattern}", re.IGNORECASE)
+_ZERO = re.compile("[0:.]+")
+_GO_ZERO_TIME = "0001-01-01"
+"""What programs in Go, such as gh, print for a time that is not set."""
+_PLAIN = f"0123456789.:{BETWEEN_CELLS}".encode()
+
+
+def without_unfinished(table: Table, sizes: Sequence[int]) -> Table:
+    """The table without such rows. `sizes` is one column, or a start and an end.
+
+    A status alone skips no row: in a list of things to do, every job is pending.
+    """
+    header = table.headings[: table.width - table.nested]
+    statuses = having(Role.STATUS, header)
+    if len(sizes) == 2:
+        return table.skipping(_without_span(table, sizes, statuses))
+    (size,) = sizes
+    reasons: dict[int, str] = {}
+    if (statuses or "building" in header) and Role.SIZE in roles(table.headings[size]):
+        reasons |= _still_running(table, header, statuses)
+        reasons |= _never_started(table, header, size, statuses)
+    if statuses or table.packed[size].encode().translate(None, _PLAIN):
+        reasons |= _without_size(table, size, statuses)
+    return table.skipping(reasons)
+
+
+def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str]:
+    unfinished = _rows_with(table, statuses, _UNFINISHED)
+    unknown = _rows_with(table, [size], table.unknown)
+    cells = table.cells(size) if unfinished or unknown else []
+    rows = {row: "unfinished job{s}" for row in unfinished if is_missing(cells[row])}
+    return rows | {row: f"job{{s}} whose size is {cells[row]}, unknown" for row in unknown}
+
+
+def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> dict[int, str]:
+    """A job with a start, no end and such a status has only its time so far."""
+    is_building = [column for column, heading in enumerate(header) if heading == "building"]
+    rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
+    if (pair := start_and_end(header)) and (running := _rows_with(table, statuses, _RUNNING)):
+        starts, ends = map(table.cells, pair)
+        has_started = (row for row in running if not _is_no_time(table, starts[row]))
+        rows.update(row for row in has_started if _is_no_time(table, ends[row]))
+    return dict.fromkeys(rows, "running job{s}")
+
+
+def _never_started(
+    table: Table, header: Sequence[str], size: int, statuses: list[int]
+) -> dict[int, str]:
+    """A log gives such a job no start, and for its size nothing or 0."""
+    pair = start_and_end(header)
+    if not pair or not (rows := _rows_with(table, statuses, _NOT_DONE)):
+        return {}
+    starts, sizes = table.cells(pair[0]), table.cells(size)
+    return {
+        row: "job{s} that never started"
+        for row in rows
+        if _is_no_time(table, starts[row])
+        and (is_missing(sizes[row]) or _ZERO.fullmatch(sizes[row]))
+    }
+
+
+def _without_span(table: Table, pair: Sequence[int], statuses: list[int]) -> dict[int, str]:
+    starts, ends = map(table.cells, pair)
+    rows = {
+        row: reason
+        for cells, reason in (
+            (ends, "job{s} without an end"),
+            (starts, "job{s} that never started"),
+        )
+        for row, cell in enumerate(cells)
+        if _is_no_time(table, cell)
+    }
+    # GitHub gives a job that it skips a start and an end all the same, the end often the earlier.
+    for row in _rows_with(table, statuses, re.compile("skipped")):
+        rows[row] = "job{s} that never started"
+    return rows
+
+
+def _is_no_time(table: Table, cell: str) -> bool:
+    if cell[:1].isdigit():
+        return cell.startswith(_GO_ZERO_TIME)
+    return is_missing(cell) or table.unknown.fullmatch(cell) is not None
+
+
+def _rows_with(table: Table, columns: list[int], status: re.Pattern[str]) -> set[int]:
+    rows: set[int] = set()
+    for cells in map(table.cells, columns):
+        if found := set(filter(status.fullmatch, set(cells))):
+            rows.update(row for row, cell in enumerate(cells) if cell in found)
+    return rows

@@ -1,0 +1,239 @@
+"""A matrix of agents by tasks: a grid with or without names, named pairs, or OR-Library's forms."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from fairopt.errors import quoted
+from fairopt.exact import Rational
+from fairopt.quantities import is_numeric
+from fairopt.readers import headings
+from fairopt.readers.cells import read_cells
+from fairopt.readers.cells.layout import Rows, Sample, TableStart, usual_width
+from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.options import FilePath, Options
+from fairopt.readers.report import Report
+from fairopt.readers.source import Source, is_comment, open_source
+from fairopt.readers.table import Table, is_counting
+from fairopt.readers.totals import is_total, without_total_rows
+from fairopt.readers.values.numbers import number_on_line, read_values
+
+_SIZE = re.compile(r"[1-9][0-9]{0,7}")
+_RULED_OUT = re.compile(r"|[-–—]+|n/?a|nan|[+-]?inf(inity)?|∞", re.IGNORECASE)
+_ID = re.compile(r"#|no\.?|nr\.?|(.*[\W_])?(id|index)|unnamed.*", re.IGNORECASE)
+_CORNER = re.compile(
+    rf"|{_ID.pattern}|.*\\.*|(.*[\W_])?(cost|utility)"
+    r"|(agent|name|person|people|worker|employee|student|row|course|project|shift)s?( ?/.*)?",
+    re.IGNORECASE,
+)
+_PAIR_HEADINGS = re.compile(r"(task|job|item|project)([ _]?id)?\0(cost|utility|value|weight)s?")
+
+
+class Matrix(NamedTuple):
+    rows: list[dict[int, Rational]]
+    """For each agent, the number for each task that it can take. Tasks count from 0."""
+    agents: Sequence[str] | Sequence[int]
+    tasks: Sequence[str] | Sequence[int]
+    report: Report
+
+
+def read_matrix(path: FilePath, options: Options) -> Matrix:
+    source = open_source(path, options)
+    source.report.if_empty = (
+        "is empty, or has only headings. It must hold a row of numbers for each agent."
+    )
+    if source.content and (matrix := _or_library(source)):
+        return matrix
+    table = read_cells(allowing_decimal_commas(source), _find_start)
+    given = options.columns.get("name")
+    names = _name_column(table) if given is None else table.find(given, "--name")
+    if names is not None:
+        table = without_total_rows(table, names)
+    columns = _number_columns(table, names)
+    texts = [i for i in table.used_columns() if i != names and i not in columns]
+    texts = [column for column in texts if _is_names(table.sample[column])]
+    header = "\0".join(table.headings[column].lower() for column in columns)
+    if names is not None and len(columns) == 1 and texts:
+        return _pairs(table, names, texts[0], columns[0])
+    if names is not None and _PAIR_HEADINGS.fullmatch(header):
+        return _pairs(table, names, *columns)
+    return _grid(table, names, columns)
+
+
+def _find_start(sample: Sample) -> TableStart:
+    start = start_under_titles(sample, partial(_is_header, sample))
+    rows = sample.rows(start.splitter)
+    if start.header is None:
+        return start
+    header, below = rows[start.first - 1], rows[start.first :]
+    is_short = usual_width(below) == len(header) + 1 and any(row[-1] for row in below)
+    return start._replace(has_corner=not is_short or bool(_CORNER.fullmatch(header[0])))
+
+
+def _is_header(sample: Sample, rows: Rows) -> bool:
+    """Tasks may be named by numbers, as pandas names them, so the corner and the shape count."""
+    (corner, *rest), below = rows[0], rows[1:]
+    if any(map(_is_text, rest)) and (_is_corner(corner) or not any(map(is_numeric, rows[0]))):
+        return True
+    if not below:
+        return False
+    first_cells = [row[0] for row in below]
+    has_names = any(map(_is_text, first_cells))
+    if not corner:
+        return has_names or is_counting(rest) or is_counting(first_cells)
+    if not _is_text(corner):
+        is_square = is_counting(rows[0], least=3) and len(below) == len(rows[0])
+        return (has_names and len(rows[0]) == len(below[0]) - 1) or (
+            is_square and not _has_same_numbers(rows[0], below)
+        )
+    if _is_corner(corner) or (is_counting(rest) and not has_names):
+        return True
+    if not is_counting(rest, least=3) or _has_same_numbers(rest, [row[1:] for row in below]):
+        return False
+    if sample.options.header is None and len(rest) not in (len(below), len(rows)):
+        raise sample.report.refusal(
+            f"starts with {quoted(corner)} and the numbers from {rest[0]} to {rest[-1]}, which "
+            "could name the tasks or be an agent's. Say which with --header or --no-header."
+        )
+    return len(rest) == len(below)
+
+
+def _has_same_numbers(cells: list[str], rows: Rows) -> bool:
+    """If other rows hold 1, 2, 3 in some order, they are ranks, and so is a first row 1, 2, 3."""
+    return any(sorted(row) == sorted(cells) for row in rows)
+
+
+def _name_column(table: Table) -> int | None:
+    columns = table.used_columns()
+    if texts := [column for column in columns if _is_names(table.sample[column])]:
+        return next((i for i in texts if _CORNER.fullmatch(table.headings[i])), texts[0])
+    if not table.has_header:
+        return None
+    first, *others = columns
+    is_numbered = is_counting(table.sample[first]) or is_counting(table.headings[first + 1 :])
+    is_spare = is_numbered and len(others) == len(table)
+    return first if is_spare or _CORNER.fullmatch(table.headings[first]) else None
+
+
+def _number_columns(table: Table, names: int | None) -> list[int]:
+    """The columns of tasks: not those of text, of ids or of totals."""
+    columns = [column for column in table.used_columns() if column != names]
+    while table.has_header and columns and is_total(table.headings[columns[-1]]):
+        columns.pop()
+    if table.has_header and names is not None:
+        is_index = [i < names and not table.headings[i] for i in range(table.width)]
+        columns = [i for i in columns if not (is_index[i] or _ID.fullmatch(table.headings[i]))]
+    return [column for column in columns if table.has_numbers(column) or not table.has_text(column)]
+
+
+def _grid(table: Table, names: int | None, columns: list[int]) -> Matrix:
+    report = table.report
+    if len(table.used_columns()) == 1 or not columns:
+        raise report.error(
+            int(table.places[0]), "expected a row of numbers, or the number of agents, 1 or more."
+        )
+    _note_unused(table, [names, *columns])
+    if len({table.units.get(i) or headings.unit(table.headings[i]) for i in columns} - {None}) > 1:
+        raise report.refusal("has its columns in different units. Give them all the same one.")
+    values = zip(*read_values(table, columns, "the cell", _RULED_OUT), strict=True)
+    rows = [{task: value for task, value in enumerate(row) if value is not None} for row in values]
+    agents = None if names is None else table.cells(names)
+
+    if agents and len(rows) > 2 and len(columns) > 1 and _is_sum(rows[-1], rows[:-1]):
+        if agents[-1]:
+            report.note(f"counted {quoted(agents[-1])} as an agent, though it is the others' sum.")
+        else:
+            report.skip("row{s} of totals", int(table.places[-1]))
+            del rows[-1], agents[-1]
+    if agents and not table.has_header and len(rows) == len(columns) + 1:
+        report.note(f"took {quoted(agents[0])} for an agent. If it heads the table, give --header.")
+    tasks = [table.headings[i] for i in columns] if table.has_header else range(len(columns))
+    return Matrix(rows, agents or range(len(rows)), tasks, report)
+
+
+def _is_sum(last: dict[int, Rational], rows: list[dict[int, Rational]]) -> bool:
+    sums = (value == sum(row.get(task, 0) for row in rows) for task, value in last.items())
+    return any(last.values()) and all(sums)
+
+
+def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
+    """A row `agent, task, cost` for each pair that is allowed."""
+    _note_unused(table, [agent, task, cost])
+    (values,) = read_values(table, [cost], "the cell")
+    rows: dict[str, dict[int, Rational]] = {}
+    tasks: dict[str, int] = {}
+    for (place, (who, what)), value in zip(table.rows([agent, task]), values, strict=True):
+        row, column = rows.setdefault(who, {}), tasks.setdefault(what, len(tasks))
+        if column in row:
+            raise table.report.error(
+                place, f"{quoted(who)} has a cost for {quoted(what)} already. Keep one."
+            )
+        row[column] = value or 0
+    return Matrix(list(rows.values()), list(rows), list(tasks), table.report)
+
+
+def _note_unused(table: Table, used: Iterable[int | None]) -> None:
+    if others := sorted(set(table.used_columns()).difference(used)):
+        table.report.note(f"left out {table.titles(others)}.")
+
+
+def _or_library(source: Source) -> Matrix | None:
+    """The size, then the costs row by row, with line ends anywhere. None for a plain table."""
+    first, report = source.content[0].text.split(), source.report
+    if not _SIZE.fullmatch(first[0]) or source.options.header:
+        return None
+    lines = [
+        (n, text.replace(",", " ").split()) for n, text in source.lines() if not is_comment(text)
+    ]
+    agents, count = int(first[0]), sum(len(words) for _, words in lines) - 1
+    widths = {len(words) for _, words in lines[1:]}
+    if len(first) == 2 and _SIZE.fullmatch(first[1]) and widths - {2}:
+        tasks = int(first[1]) if count - 1 == agents * int(first[1]) else None
+    else:
+        tasks = agents if count == agents**2 and 1 in (len(first), len(lines)) else None
+    if tasks is not None:
+        words = [(number, word) for number, words in lines for word in words][-agents * tasks :]
+        costs = [number_on_line(word, number, report) for number, word in words]
+        rows = [dict(enumerate(costs[at : at + tasks])) for at in range(0, len(costs), tasks)]
+        return Matrix(rows, range(agents), range(tasks), report)
+    if len(first) > 1:
+        return None
+    if widths == {3} and agents < len(lines):
+        return _sparse(lines[1:], agents, report)
+    raise report.refusal(
+        f"has {count:,} costs, but {agents:,} agents need {agents**2:,}. "
+        "It must start with the number of agents, 1 or more, and then give each one's costs."
+    )
+
+
+def _sparse(lines: list[tuple[int, list[str]]], size: int, report: Report) -> Matrix:
+    """A line `agent task cost` for each pair that is allowed, counting from 1."""
+    rows: list[dict[int, Rational]] = [{} for _ in range(size)]
+    for number, words in lines:
+        agent, task, cost = (number_on_line(word, number, report) for word in words)
+        if not all(end.denominator == 1 and 1 <= end <= size for end in (agent, task)):
+            raise report.error(
+                number,
+                f'expected "AGENT TASK COST", with an agent and a task from 1 to {size:,}. '
+                f"A full matrix for {size:,} agents has {size**2:,} costs.",
+            )
+        if rows[int(agent) - 1].setdefault(int(task) - 1, cost) != cost:
+            raise report.error(
+                number, f"agent {agent} has a cost for task {task} already. Keep one."
+            )
+    names = [str(position) for position in range(1, size + 1)]
+    return Matrix(rows, names, names, report)
+
+
+def _is_corner(cell: str) -> bool:
+    """Whether a cell is what people write above the agents' names."""
+    return bool(_CORNER.fullmatch(cell)) or (len(cell) > 2 and headings.is_familiar(cell))
+
+
+def _is_names(cells: list[str]) -> bool:
+    return 2 * sum(map(_is_text, cells)) > len(cells)
+
+
+def _is_text(cell: str) -> bool:
+    return not (cell.isdigit() or _RULED_OUT.fullmatch(cell) or is_numeric(cell))

@@ -1,1 +1,0 @@
-"""Tables in plain text: how lines fall into cells, where the header is, and the rows below."""

@@ -1,0 +1,129 @@
+"""A road network and its trips in the TNTP format (Transportation Networks for Research)."""
+
+import re
+from collections import defaultdict
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import networkx as nx
+
+from fairopt.errors import InputError, quoted
+from fairopt.exact import Rational, rounded_text
+from fairopt.readers.options import FilePath
+from fairopt.readers.report import Report
+from fairopt.readers.source import Line, Source, open_source
+from fairopt.readers.values.numbers import number_on_line
+
+_TAG = re.compile(r"\s*<([^>]*)>(.*)")
+_ORIGIN = re.compile(r"\s*origin\s*(\S+)(.*)", re.IGNORECASE)
+_TRIP = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)")
+_LINK_FIELDS = {"capacity": 2, "delay": 4, "b": 5, "power": 6}
+
+
+class Network(NamedTuple):
+    graph: "nx.DiGraph[str]"
+    trips: list[tuple[str, str, Rational]]
+    notes: list[str]
+
+
+def is_tntp(source: Source) -> bool:
+    return any(_TAG.match(text) or _ORIGIN.match(text) for _, text in source.lines())
+
+
+def read_tntp(first: Source, path: FilePath, other: FilePath | None) -> Network:
+    """From two files in either order. `first` is at `path`, and X_trips is the `other` of X_net."""
+    if other is None:
+        start, found, end = Path(path).name.rpartition("_net")
+        other = Path(path).parent / f"{start}_trips{end}"
+        if not (found and other.is_file()):
+            raise first.report.refusal(
+                "is not enough. Give two TNTP files, the network and its trips, "
+                "as in town_net.tntp town_trips.tntp."
+            )
+    second = open_source(other)
+    has_trips = [any(_ORIGIN.match(text) for _, text in file.lines()) for file in (first, second)]
+    if has_trips[0] == has_trips[1]:
+        raise InputError(
+            f"{'Both' if has_trips[0] else 'Neither'} of {first.report.label} and "
+            f'{second.report.label} can be the trips, which have lines such as "Origin 1". '
+            "Give one network file and one of trips."
+        )
+    network, trips = (second, first) if has_trips[0] else (first, second)
+    graph = _network(network)
+    return Network(graph, _trips(trips, graph), trips.report.notes)
+
+
+def _parts(source: Source) -> tuple[dict[str, Rational], list[Line]]:
+    """The numbers in the metadata, and the other lines without their comments."""
+    metadata, body = {}, []
+    for number, text in source.lines():
+        if tag := _TAG.match(text):
+            name, words = tag[1].strip().upper(), tag[2].partition("~")[0].split()
+            if name in ("NUMBER OF LINKS", "FIRST THRU NODE", "TOTAL OD FLOW") and words:
+                metadata[name] = number_on_line(words[0], number, source.report)
+        elif text := text.partition("~")[0].strip("; \t"):
+            body.append(Line(number, text))
+    return metadata, body
+
+
+def _network(source: Source) -> "nx.MultiDiGraph[str]":
+    report, (metadata, lines) = source.report, _parts(source)
+    if lines and not any(map(str.isdigit, lines[0].text)):  # These are headings without their "~".
+        del lines[0]
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    for line, text in lines:
+        cells = text.replace(";", " ").split()
+        if len(cells) < 7:
+            raise report.error(
+                line, "expected a link: two nodes, capacity, length, free-flow time, b and power."
+            )
+        fields = {
+            key: number_on_line(cells[i], line, report, key) for key, i in _LINK_FIELDS.items()
+        }
+        graph.add_edge(_node(cells[0], line, report), _node(cells[1], line, report), **fields)
+    if len(lines) < metadata.get("NUMBER OF LINKS", 1):
+        raise report.refusal(
+            f"has only {len(lines):,} links, which is fewer than it should. If it is "
+            "cut short, copy it again; if you changed it, correct <NUMBER OF LINKS>."
+        )
+    for node in graph:
+        graph.nodes[node]["through"] = int(node) >= metadata.get("FIRST THRU NODE", 0)
+    return graph
+
+
+def _trips(source: Source, graph: "nx.MultiDiGraph[str]") -> list[tuple[str, str, Rational]]:
+    report, (metadata, lines) = source.report, _parts(source)
+    demands: dict[tuple[str, str], Rational] = defaultdict(int)
+    origin = None
+    for line, text in lines:
+        if heading := _ORIGIN.match(text):
+            origin, text = _node(heading[1].rstrip(":;"), line, report), heading[2]
+        if origin is None or _TRIP.sub("", text).strip(";: \t"):
+            raise report.error(
+                line, 'expected "Origin 1", and under it trips such as "2 : 100.0;".'
+            )
+        for end, cell in _TRIP.findall(text):
+            if demand := number_on_line(cell, line, report, "demand"):
+                trip = origin, _node(end, line, report)
+                if unknown := [node for node in trip if node not in graph]:
+                    raise report.error(
+                        line,
+                        f"node {unknown[0]} has no link. Check that the files belong together.",
+                    )
+                demands[trip] += demand
+
+    # Published totals are rounded, and some leave out the trips within a zone.
+    total, stated = sum(demands.values()), metadata.get("TOTAL OD FLOW", 0)
+    if total < stated * Fraction(99, 100):
+        report.note(
+            f"the trips add up to {rounded_text(total)}, but {rounded_text(stated)} are announced. "
+            "The file may be cut short."
+        )
+    return [(start, end, demand) for (start, end), demand in demands.items() if start != end]
+
+
+def _node(cell: str, line: int, report: Report) -> str:
+    if not re.fullmatch(r"[0-9]{1,18}(\.0*)?", cell):
+        raise report.error(line, f"{quoted(cell)} is not a node. Nodes are whole numbers.")
+    return str(int(cell.partition(".")[0]))
