@@ -91,7 +91,10 @@ def chunks(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
 
 def plain_json(value: dict[str, Any]) -> dict[str, Any]:
     """The same object with each lazy value as a list."""
-    return {key: list(item) if isinstance(item, Lazy) else item for key, item in value.items()}
+    return {
+        key: list(item) if isinstance(item, Lazy | Iterator) else item
+        for key, item in value.items()
+    }
 
 
 def json_pieces(value: object, separators: tuple[str, str] = (", ", ": ")) -> Iterator[str]:
@@ -105,6 +108,11 @@ def json_pieces(value: object, separators: tuple[str, str] = (", ", ": ")) -> It
     elif isinstance(value, Lazy | list) and len(value) > CHUNK:
         for place, chunk in enumerate(chunks(value)):
             yield (comma if place else "[") + json.dumps(chunk, separators=separators)[1:-1]
+        yield "]"
+    elif isinstance(value, Iterator):  # Its items may be large, so they go one at a time.
+        yield "["
+        for place, item in enumerate(value):
+            yield comma * bool(place) + json.dumps(item, separators=separators)
         yield "]"
     else:
         yield json.dumps(value, separators=separators)

@@ -85,7 +85,12 @@ def capitalized(words: str) -> str:
 
 
 def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}".replace("persons", "people")
+
+
+def people(amount: Rational | float) -> str:
+    """An expected number of people, to a tenth."""
+    return f"{float(amount):,.1f}".removesuffix(".0")
 
 
 def shortened(name: str, width: int = 40) -> str:

@@ -1,7 +1,7 @@
 """Standard output and standard error. Progress shows on a terminal, and never in a pipe."""
 
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -50,16 +50,19 @@ def progress_bar() -> Iterator[Update]:
         transient=True,
         redirect_stdout=False,
     )
-    task, started = bar.add_task("", total=None), time.monotonic()
+    task, showing = bar.add_task("", total=None), threading.Timer(_QUIET_SECONDS, bar.start)
 
     def update(text: str, done: int = 0, total: int | None = None) -> None:
         bar.update(task, description=printable(text), completed=done, total=total)
-        if time.monotonic() - started > _QUIET_SECONDS:
-            bar.start()
+        if showing.ident is None:
+            showing.start()
 
     try:
         yield update
     finally:
+        showing.cancel()
+        if showing.ident is not None:
+            showing.join()
         bar.live.stop()
 
 
@@ -76,4 +79,5 @@ def search_progress() -> Iterator[Callable[[Progress], None]]:
         return f"Round {at.rounds:,}: {state}"
 
     with progress_bar() as update:
+        update("Solving")
         yield lambda at: update(describe(at))

@@ -108,7 +108,9 @@ def baseline_of(problem: Problem[Any]) -> list[Fraction]:
 
 def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
     """Each agent's cap, from one ε or one for each agent."""
-    if isinstance(problem, ModelledProblem) and hasattr(eps, "keys"):
+    if isinstance(problem, ModelledProblem) and (
+        hasattr(eps, "keys") or isinstance(eps, list | tuple)
+    ):
         eps = problem.in_agent_order(eps, "eps")
     baseline = baseline_of(problem)
     if isinstance(eps, Mapping | Set):

@@ -1,3 +1,4 @@
+from .allocation import Allocation as Allocation
 from .assignment import Assignment as Assignment
 from .flow import Flow as Flow
 from .kidney import KidneyExchange as KidneyExchange

@@ -1,33 +1,43 @@
 """Agents take one task each, against a uniformly random assignment."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Self
 
-import networkx as nx
 import numpy as np
 
+from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
-from fairopt.problems.installed import Baseline, InstalledProblem, position
-from fairopt.problems.model import ModelBuilder, Terms
-from fairopt.problems.random_matching import random_matching
+from fairopt.lp.linear.lottery import IncrementalLottery, Step, steps_of
+from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.model import Point
+from fairopt.lp.problem import FairOptimum
+from fairopt.problems.bipartite import BipartiteProblem
+from fairopt.problems.installed import Baseline
+from fairopt.problems.model import ModelBuilder, Terms, require_size
+from fairopt.problems.random_assignment import random_assignment, require_assignment
 from fairopt.readers.matrix import read_matrix
 from fairopt.readers.options import FilePath, NameOrNumber, Options
 from fairopt.readers.report import naming_file
 from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
+_SPLITTING_SECONDS = 5
 _ONE_TASK, _ONE_AGENT = "an agent takes one task", "a task has one agent"
 
 
-class Assignment(InstalledProblem[Hashable]):
+class Assignment(BipartiteProblem):
     """Agent i pays `costs[i][j]` for task j, or gains `utilities[i][j]`.
 
     The matrix is a list of rows, an array, a DataFrame, or a mapping of mappings by name. None, NaN
     or infinity rules a pair out. If agents outnumber tasks, every task is taken, and an agent
     without one has 0. The variable `x_i_j` says that agent i takes task j.
+
+    Agents with the same row, baseline and ε get the same chances, and nobody's chances depend on
+    the order of the rows or the columns.
     """
 
     share_heading = "task"
@@ -44,23 +54,34 @@ class Assignment(InstalledProblem[Hashable]):
     ) -> None:
         if (costs is None) == (utilities is None):
             raise InputError("Give a matrix of costs, or one as utilities=, and not both.")
-        rows, row_names, column_names = _table(utilities if costs is None else costs)
-        names = _names(row_names if agents is None else agents, len(rows), "agent")
-        self.tasks = _names(column_names if tasks is None else tasks, len(rows[0]), "task")
-        self._matrix = [self._allowed(name, row) for name, row in zip(names, rows, strict=True)]
+        rows, row_names, column_names, width = _table(utilities if costs is None else costs)
+        self._names = names = _names(row_names if agents is None else agents, len(rows), "agent")
+        self.items = self.tasks = _names(column_names if tasks is None else tasks, width, "task")
+        self._matrix: list[dict[int, Rational]] = []
+        pairs = 0
+        for name, row in zip(names, rows, strict=True):
+            self._matrix.append(self._allowed(name, row))
+            pairs += len(self._matrix[-1])
+            require_size(pairs, "Rule out more pairs, or split the problem.")
 
         model = ModelBuilder()
         values: list[Terms] = [
-            {model.binary(f"x_{agent}_{task}"): value for task, value in row.items()}
+            {model.binary(self.variable(agent, task)): value for task, value in row.items()}
             for agent, row in enumerate(self._matrix)
         ]
         spare = len(self.tasks) - len(names)
         for terms in values:
             model.require(dict.fromkeys(terms, 1), "==" if spare >= 0 else "<=", 1, _ONE_TASK)
-        for task in range(len(self.tasks)):
-            takers = [f"x_{agent}_{task}" for agent, row in enumerate(self._matrix) if task in row]
-            model.require(dict.fromkeys(takers, 1), "==" if spare <= 0 else "<=", 1, _ONE_AGENT)
-        self._restricted = self._graph()
+        takers: list[Terms] = [{} for _ in self.tasks]
+        for row, terms in zip(self._matrix, values, strict=True):
+            for task, name in zip(row, terms, strict=True):
+                takers[task][name] = 1
+        for terms in takers:
+            model.require(terms, "==" if spare <= 0 else "<=", 1, _ONE_AGENT)
+        self._chances: list[dict[int, Fraction]] | None = None
+        self._is_complete = pairs == len(names) * width
+        if not self._is_complete:
+            require_assignment(self._matrix, width)
         unnamed = list(names) == list(range(len(names)))
         given = values if unnamed else dict(zip(names, values, strict=True))
         super().__init__(model, given, utilities=costs is None, baseline=baseline)
@@ -94,89 +115,73 @@ class Assignment(InstalledProblem[Hashable]):
             problem.notes.append(f"Ruled out, for want of a number: {count(blank, 'pair')}.")
         return problem
 
-    def _allowed(self, agent: Hashable, row: Sequence[object]) -> dict[int, Rational]:
-        if len(row) != len(self.tasks):
+    def split(self, point: Point, *, symmetric: bool = True) -> Sequence[Step]:
+        """The likeliest outcome comes first."""
+        from fairopt.lp.linear.decomposition import decompose
+
+        # Without equals the general method is kept, since stored seeds draw from its outcomes.
+        model, limit = self.linear_model, Deadline.after(_SPLITTING_SECONDS)
+        parts = () if symmetric else decompose(model.region, point, limit)
+        lottery = [(probability, model.outcome(values)) for probability, values in parts]
+        if sum(probability for probability, _ in lottery) != 1:
+            lottery = list(IncrementalLottery(model.variables, super().split(point)))
+        return steps_of(sorted(lottery, key=lambda entry: -entry[0]))
+
+    def as_returned(self, optimum: FairOptimum[LinearOutcome]) -> FairOptimum[LinearOutcome]:
+        return replace(optimum, lottery=tuple(optimum.lottery))
+
+    def _allowed(self, agent: Hashable, row: Any) -> dict[int, Rational]:
+        place = f"The row of agent {quoted(str(agent))}"
+        if not isinstance(row, dict) and len(row) != len(self.tasks):
             raise InputError(
-                f"The row of agent {quoted(str(agent))} has {len(row):,} entries. "
+                f"{place} has {len(row):,} entries. "
                 f"Give one for each of the {len(self.tasks):,} tasks."
             )
-        place = f"The row of agent {quoted(str(agent))}"
         return {
             task: exact_number(cell, place)
-            for task, cell in enumerate(row)
+            for task, cell in (sorted(row.items()) if isinstance(row, dict) else enumerate(row))
             if type(cell) is int or str(cell) not in ("None", "nan", "<NA>", "inf", "-inf")
         }
 
-    def _graph(self) -> "tuple[nx.Graph[int], tuple[int, ...]] | None":
-        """If pairs are ruled out: agents and tasks, padded to a square, and one assignment."""
-        agents, tasks = len(self._matrix), len(self.tasks)
-        if all(len(row) == tasks for row in self._matrix):
-            return None
-        size = max(agents, tasks)
-        graph: nx.Graph[int] = nx.empty_graph(2 * size)
-        for agent in range(size):
-            allowed = self._matrix[agent] if agent < agents else range(tasks)
-            graph.add_edges_from((agent, size + task) for task in [*allowed, *range(tasks, size)])
-        partners = nx.bipartite.hopcroft_karp_matching(graph, top_nodes=range(size))
-        if len(partners) < 2 * size:
-            raise InputError(
-                f"Too many pairs are ruled out: {min(agents, tasks):,} must be made, and only "
-                f"{len(partners) // 2 - abs(agents - tasks):,} can be. Allow more pairs."
-            )
-        return graph, tuple(partners[node] for node in range(2 * size))
-
     def _natural_baseline(self) -> Baseline:
-        matrix, size = self._matrix, max(len(self._matrix), len(self.tasks))
+        if self._is_complete:
+            size = max(len(self._matrix), len(self.tasks))
+            means = [Fraction(sum(row.values()), size) for row in self._matrix]
+            return Baseline(_BASELINE, means, self._baseline_lottery)
+        self._chances, draws = random_assignment(self._matrix, self._names, self.tasks)
+        expected = [
+            sum(row[task] * chance for task, chance in own.items())
+            for row, own in zip(self._matrix, self._chances, strict=True)
+        ]
+        return Baseline(_BASELINE, expected, self._baseline_lottery, draws)
 
-        def taking(tasks: Iterable[int]) -> Terms:
-            pairs = zip(range(len(matrix)), tasks, strict=False)
-            return {f"x_{agent}_{task}": 1 for agent, task in pairs if task < len(self.tasks)}
+    def _baseline_chances(self) -> list[dict[int, Fraction]]:
+        chance = Fraction(1, max(len(self._matrix), len(self.tasks)))
+        return self._chances or [dict.fromkeys(row, chance) for row in self._matrix]
 
-        if self._restricted is None:
-            # The cyclic shifts give each agent each task once.
-            shifts = [[*range(shift, size), *range(shift)] for shift in range(size)]
-            return Baseline(
-                _BASELINE,
-                [Fraction(sum(row.values()), size) for row in matrix],
-                lambda: [(Fraction(1, size), taking(tasks)) for tasks in shifts],
-            )
-        chances, lottery, draws = random_matching(*self._restricted)
-        return Baseline(
-            _BASELINE,
-            [
-                sum(value * chances[agent].get(size + task, 0) for task, value in row.items())
-                for agent, row in enumerate(matrix)
-            ],
-            lambda: [(p, taking(node - size for node in nodes)) for nodes, p in lottery.items()],
-            draws,
-        )
-
-    def _decode(self, values: Mapping[str, Rational]) -> list[Hashable]:
-        taken = {int(agent): int(task) for _, agent, task in (name.split("_") for name in values)}
-        return [self.tasks[taken[at]] if at in taken else None for at in range(len(self._matrix))]
-
-    def _encode(self, shares: Sequence[Any]) -> Terms:
-        values: Terms = {}
-        for agent, task in enumerate(shares):
-            if task is not None:
-                allowed = {self.tasks[at]: at for at in self._matrix[agent]}
-                what = f"a task that {quoted(str(self.agents[agent]))} can take"
-                values[f"x_{agent}_{position(allowed, task, what)}"] = 1
-        return values
+    def _options(self, holder: int) -> Collection[int]:
+        return self._matrix[holder]
 
 
-def _table(matrix: Any) -> tuple[list[list[object]], Any, Any]:
-    """The rows, and the names that the rows and the columns bring along."""
+def _table(matrix: Any) -> tuple[list[Any], Any, Any, int]:
+    """The rows, the names that rows and columns bring along, and the number of columns.
+
+    A mapping of mappings stays sparse: each of its rows becomes a dict by column number.
+    """
     agents = tasks = None
     if hasattr(matrix, "itertuples"):
         agents, tasks, matrix = matrix.index, matrix.columns, matrix.itertuples(index=False)
     elif isinstance(matrix, np.ndarray):
         matrix = np.asarray(matrix, int if matrix.dtype == bool else None)
+        # Python's own integers are read many times faster than numpy's.
+        matrix = matrix.tolist() if matrix.dtype.kind in "iu" else matrix
     elif isinstance(matrix, Mapping):
         agents, matrix = list(matrix), list(matrix.values())
-        if all(isinstance(row, Mapping) for row in matrix):
+        if all(isinstance(row, Mapping) for row in matrix) and any(matrix):
             tasks = list(dict.fromkeys(task for row in matrix for task in row))
-            matrix = [[row.get(task) for task in tasks] for row in matrix]
+            columns = {task: column for column, task in enumerate(tasks)}
+            sparse = [{columns[task]: cell for task, cell in row.items()} for row in matrix]
+            return sparse, agents, tasks, len(tasks)
     try:
         rows = [] if isinstance(matrix, str) else [list(row) for row in matrix]
     except TypeError:
@@ -186,7 +191,7 @@ def _table(matrix: Any) -> tuple[list[list[object]], Any, Any]:
             "Expected a matrix with a row for each agent and a column for each task. "
             "For a file, call read()."
         )
-    return rows, agents, tasks
+    return rows, agents, tasks, len(rows[0])
 
 
 def _names(given: Iterable[Hashable] | None, size: int, noun: str) -> tuple[Hashable, ...]:

@@ -11,6 +11,7 @@ from fairopt.exact import Rational, exact_number
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.problems.model import ModelBuilder, Terms
+from fairopt.text import count
 
 Share = TypeVar("Share")
 
@@ -30,6 +31,7 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     noun: ClassVar[str] = "agent"
     share_heading: ClassVar[str]
     baseline_label: ClassVar[str]
+    treats_equals_equally: ClassVar[bool] = False
     notes: Sequence[str] = ()
     """What was assumed in reading or building the problem."""
 
@@ -46,6 +48,11 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
             baseline = list(self._natural.expected)
         side = {"utilities" if utilities else "costs": values}
         super().__init__(model, baseline=baseline, **side)
+
+    @property
+    def holders(self) -> Sequence[Hashable]:
+        """Those who get a share each. They are the agents, except in an allocation."""
+        return self.agents
 
     @property
     def baseline_name(self) -> str:
@@ -70,21 +77,21 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
             return super().outcome(values)
         if isinstance(values, Iterable) and not isinstance(values, Mapping | str):
             shares = list(values)
-            if len(shares) != len(self.agents):
+            if len(shares) != len(self.holders):
                 raise InputError(
                     f"The outcome has {len(shares):,} entries. Give one {self.share_heading} for "
-                    f"each of the {len(self.agents):,} {self.noun}s."
+                    f"each of the {count(len(self.holders), self.noun)}."
                 )
             values = self._encode(shares)
-        elif isinstance(values, Mapping) and values and next(iter(values)) in self.agents:
-            for stranger in values.keys() - set(self.agents):
+        elif isinstance(values, Mapping) and values and next(iter(values)) in self.holders:
+            for stranger in values.keys() - set(self.holders):
                 raise InputError(f"There is no {self.noun} named {quoted(str(stranger))}.")
-            values = self._encode([values.get(agent) for agent in self.agents])
+            values = self._encode([values.get(agent) for agent in self.holders])
         return super().outcome(values)
 
     def shares(self, outcome: LinearOutcome) -> dict[Hashable, Share]:
         """What each agent gets."""
-        return dict(zip(self.agents, self._decode(outcome.nonzero), strict=True))
+        return dict(zip(self.holders, self._decode(outcome.nonzero), strict=True))
 
     def share_text(self, share: Share) -> str:
         return "none" if share is None else str(share)

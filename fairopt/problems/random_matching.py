@@ -29,10 +29,10 @@ def random_matching(graph: "nx.Graph[int]", perfect: Partners) -> RandomMatching
     size = len(graph)
     if graph.number_of_edges() == size * (size - 1) // 2:
         return _of_lottery(dict.fromkeys(_round_robin(size), Fraction(1, size - 1)))
-    neighbours = [sorted(graph[node]) for node in range(size)]
-    if chances := _counted(neighbours, list(nx.utils.cuthill_mckee_ordering(graph))):
+    if chances := counted_chances(graph):
         return RandomMatching(chances, {})
-    return _of_lottery(*sampled(_MarkovChain(neighbours, perfect).draw, size))
+    neighbours = [sorted(graph[node]) for node in range(size)]
+    return _of_lottery(*sampled(MatchingChain(neighbours, perfect, size).draw, size))
 
 
 def _of_lottery(lottery: dict[Partners, Fraction], draws: int | None = None) -> RandomMatching:
@@ -52,8 +52,14 @@ def _round_robin(size: int) -> list[Partners]:
     ]
 
 
-def _counted(neighbours: Neighbours, order: list[int]) -> list[dict[int, Fraction]] | None:
-    """Match the first free node in every way, and count the ways to and from each free set."""
+def counted_chances(graph: "nx.Graph[int]") -> list[dict[int, Fraction]] | None:
+    """Each node's exact chance of each partner, or None if the cases are too many.
+
+    It is a dynamic program over the sets of nodes that are still unmatched. Each step matches the
+    first such node, in an order that keeps neighbours close and so the sets few.
+    """
+    neighbours = [sorted(graph[node]) for node in range(len(graph))]
+    order = list(nx.utils.cuthill_mckee_ordering(graph))
     place = {node: at for at, node in enumerate(order)}
     masks = [[1 << place[other] for other in neighbours[node]] for node in order]
 
@@ -86,38 +92,48 @@ def _counted(neighbours: Neighbours, order: list[int]) -> list[dict[int, Fractio
     ]
 
 
-class _MarkovChain:
-    """Moves between perfect matchings along random alternating cycles (the worm algorithm).
+class MatchingChain:
+    """A Markov chain that switches a matching along alternating paths (the worm algorithm).
 
-    A walk and its reverse pass the same free nodes, so they are equally likely, and the uniform
-    distribution is the stationary one.
+    The first `movers` nodes always have a partner; another node has −1 if it has none. A walk and
+    its reverse are equally likely, so the uniform distribution is the stationary one.
     """
 
-    def __init__(self, neighbours: Neighbours, start: Partners) -> None:
-        self.neighbours, self.partners = neighbours, list(start)
-        self.spacing = 0
+    def __init__(self, neighbours: Neighbours, start: Partners, movers: int) -> None:
+        self._neighbours, self._partners, self._movers = neighbours, list(start), movers
+        self._spacing = 0
 
     def draw(self, randomness: Randomness) -> Partners:
-        if not self.spacing:
+        if not self._spacing:
             # Forget the start, and learn how many walks it takes to move every node about twice.
             walks = steps = 0
-            while steps < 100 * len(self.partners):
+            while steps < 100 * self._movers:
                 walks, steps = walks + 1, steps + self._walk(randomness)
-            self.spacing = -(-walks // 50)
-        for _ in range(self.spacing):
+            self._spacing = -(-walks // 50)
+        for _ in range(self._spacing):
             self._walk(randomness)
-        return tuple(self.partners)
+        return tuple(self._partners)
 
     def _walk(self, randomness: Randomness) -> int:
-        """Part a pair. One waits, and each freed node takes a neighbour until it takes that one."""
-        partners, longest = self.partners.copy(), 10 * len(self.partners)
-        waiting = randomness.below(len(partners))
-        free = partners[waiting]
+        """Split a random pair, and return how many steps it took to mend the matching.
+
+        One of the two takes a random neighbour, whose partner must then do the same. The walk ends
+        when a neighbour was single. If that takes too long, it is undone.
+        """
+        partners, longest = self._partners, 10 * len(self._partners)
+        first = randomness.below(self._movers)
+        # In a perfect matching either end may move. Otherwise it is the one that needs a partner.
+        seeker = partners[first] if self._movers == len(partners) else first
+        before = {partners[seeker]: seeker}
+        partners[partners[seeker]] = -1
         for step in range(1, longest):
-            near = self.neighbours[free]
+            near = self._neighbours[seeker]
             taken = near[randomness.below(len(near))]
-            partners[free], partners[taken], free = taken, free, partners[taken]
-            if taken == waiting:
-                self.partners = partners
+            before.setdefault(seeker, partners[seeker])
+            before.setdefault(taken, partners[taken])
+            partners[seeker], partners[taken], seeker = taken, seeker, partners[taken]
+            if seeker < 0:
                 return step
+        for node, partner in before.items():
+            partners[node] = partner
         return longest

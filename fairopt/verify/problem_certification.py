@@ -28,6 +28,7 @@ from fairopt.plots.figures import MAX_LABELLED
 from fairopt.rules.runs import LEAST_SECONDS
 from fairopt.tables.table import ResultTable
 from fairopt.text import shortened
+from fairopt.verify.allocation import solution_of
 from fairopt.verify.certification import BaseCertification, JudgedMechanism
 from fairopt.verify.solution import Solution, in_order
 from fairopt.verify.verdicts import Interval, MechanismBounds, verdict
@@ -147,7 +148,7 @@ def certify_problem(
     decided = verdict(
         bounds, proved_optimum(found.cost, found.lower_bound, found.grounds), allowance
     )
-    optimum = Solution.of(found, allowance, deadline)
+    optimum = solution_of(found, allowance, deadline)
     return ProblemCertification(decided, allowance, optimum.baseline_cost, judged, optimum)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import exact_text, json_fields, over_common_denominator, rounded_text
-from fairopt.lazy import lazily, plain_json
+from fairopt.lazy import plain_json
 from fairopt.lp.columns import baseline_of
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
@@ -32,6 +32,9 @@ if TYPE_CHECKING:
 
 UNCONSTRAINED_SHARE = 0.1
 """The least part of a time limit that the search for the unconstrained optimum gets."""
+
+MAX_LISTED_SHARES = 20_000_000
+"""JSON lists a lottery up to this many outcomes times agents. A certificate holds any."""
 
 _CAVEATS = {"exact": "", "solver": " by HiGHS's floats", "oracle": " if best() is exact"}
 
@@ -136,14 +139,14 @@ class Solution(FairOptimum[Outcome], Result):
         return list(map(Standing, map(str, names or ()), baseline, in_order(self.caps), expected))
 
     def lazy_json(self, seed: str | int | None = None) -> dict[str, Any]:
-        def entries(start: int, stop: int) -> Iterator[dict[str, object]]:
-            for probability, outcome in self.lottery[start:stop]:
-                yield {**json_fields(probability=probability), "outcome": self._listed(outcome)}
-
         draws, drawn = getattr(self._installed, "baseline_draws", None), None
         if seed is not None and self.lottery:
             drawn = {"seed": seed_text(seed), "outcome": self._listed(self.draw(seed))}
         by_agent = self._agents_json()
+        entries = (
+            {**json_fields(probability=probability), "outcome": self._listed(outcome)}
+            for probability, outcome in self.lottery
+        )
         return {
             "agents": len(by_agent),
             "status": self.status,
@@ -162,7 +165,7 @@ class Solution(FairOptimum[Outcome], Result):
                 "sample": draws and {"draws": draws, "seed": SEED},
             },
             "by_agent": by_agent,
-            "lottery": lazily(len(self.lottery), entries),
+            "lottery": entries if len(self.lottery) * len(by_agent) <= MAX_LISTED_SHARES else None,
             "draw": drawn,
             "notes": list(getattr(self._installed, "notes", ())),
         }
@@ -202,7 +205,7 @@ class Solution(FairOptimum[Outcome], Result):
 
     def _require_lottery(self) -> None:
         if self.cost is None:
-            raise InputError("There is no fair lottery to plot. Give the search more time.")
+            raise InputError("No fair lottery was found in time. Give the search more time.")
 
     @property
     def _is_linear(self) -> bool:

@@ -7,6 +7,7 @@ from fairopt.deadline import Deadline
 from fairopt.exact import DEFAULT_EPS, Number, parse_eps
 from fairopt.lp.problem import Outcome, Problem, Progress
 from fairopt.lp.solve import fair_optimum
+from fairopt.verify.allocation import solution_of
 from fairopt.verify.solution import Solution
 
 
@@ -33,4 +34,4 @@ def solve(
     for_each = isinstance(eps, Iterable) and not isinstance(eps, str | bytes)
     shared = None if for_each and getattr(eps, "ndim", None) != 0 else parse_eps(eps)
     optimum = fair_optimum(problem, eps, time_limit=time_limit, progress=progress)
-    return Solution.of(optimum, shared, deadline)
+    return solution_of(optimum, shared, deadline)

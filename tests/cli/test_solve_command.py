@@ -88,7 +88,10 @@ def test_a_search_cut_short_claims_only_its_bounds(found, headline, capsys):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("solve sudoku a.txt", "must be one of assignment, matching, kidney, flow, routing"),
+        (
+            "solve sudoku a.txt",
+            "must be one of allocation, assignment, matching, kidney, flow, routing",
+        ),
         (f"{BAD_TASK} b.csv", "takes one file, not 2"),
         (f"{BAD_TASK} --cycle 2", "--cycle is for kidney, not for assignment"),
         (f"{BAD_TASK} --eps -1", "is negative"),

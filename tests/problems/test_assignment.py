@@ -1,4 +1,5 @@
 import pickle
+from collections import Counter
 from fractions import Fraction
 from itertools import permutations
 
@@ -154,3 +155,48 @@ def test_assign100_has_its_published_optimum(data, tmp_path):
 def test_agents_without_names_have_their_expectations_in_order():
     solution = fairopt.solve(Assignment([[0, 1], [0, 100]]), 0.1)
     assert solution.expected == (Fraction(11, 20), 45)
+
+
+def chances(problem, eps):
+    table, solution = Counter(), fairopt.solve(problem, eps)
+    for chance, outcome in solution.lottery:
+        table.update(dict.fromkeys(problem.shares(outcome).items(), chance))
+    return table
+
+
+def test_agents_with_the_same_row_get_the_same_chances():
+    found = chances(Assignment([[1, 2, 9, 9, 9]] * 2), 0.1)
+    assert found == dict.fromkeys([(0, 0), (0, 1), (1, 0), (1, 1)], Fraction(1, 2))
+
+
+def test_an_eps_of_its_own_makes_an_agent_unequal():
+    # The first agent's cap of 5 needs half of task 0. The last agent gains most from the rest.
+    problem = Assignment([[0, 10, 10], [0, 10, 10], [0, 30, 30]], baseline=[5, 5, 30])
+    found = chances(problem, [0, 1, 0])
+    assert [found[agent, 0] for agent in range(3)] == [Fraction(1, 2), 0, Fraction(1, 2)]
+
+
+@settings(max_examples=60)
+@given(matrices([0, 1, 1, 2, None]), st.randoms(use_true_random=False))
+def test_chances_do_not_depend_on_the_order_of_rows_or_columns(matrix, rng):
+    assume(all_assignments(matrix))
+    rows, columns = (rng.sample(range(n), n) for n in (len(matrix), len(matrix[0])))
+    shuffled = chances(Assignment([[matrix[i][j] for j in columns] for i in rows]), 0.1)
+    restored = {(rows[i], j if j is None else columns[j]): p for (i, j), p in shuffled.items()}
+    assert restored == chances(Assignment(matrix), 0.1)
+
+
+def test_a_sampled_baseline_ignores_the_order_given_and_is_shared_by_equals():
+    rows = [[None if (a + t) % 9 == 0 else a * t % 5 for t in range(24)] for a in range(20)]
+    rows.append(rows[0])
+    forward, backward = Assignment(rows), Assignment([row[::-1] for row in rows[::-1]])
+    assert forward.baseline_draws
+    assert forward.baseline() == backward.baseline()[::-1]
+    assert forward.baseline()[0] == forward.baseline()[-1]
+
+
+def test_a_sample_of_a_lopsided_graph_is_near_uniform():
+    # Agent 0 may take tasks 0 and 1, and agent 1 tasks 1 and 2: three assignments in all.
+    problem = Assignment({0: {0: 1, 1: 0, 3: None}, 1: {1: 0, 2: 1} | dict.fromkeys(range(4, 120))})
+    assert problem.baseline_draws
+    assert problem.baseline() == pytest.approx([2 / 3, 2 / 3], abs=0.06)

@@ -9,12 +9,14 @@ from fairopt import problems
 from fairopt.cli import options
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, TABLE_FLAGS, Reading, with_table_flags
+from fairopt.cli.reports.allocation import print_allocation
 from fairopt.cli.reports.solve import print_solution
 from fairopt.cli.terminal import note, progress_bar, search_progress
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.exact import one_of, parse_eps
-from fairopt.verify.solution import UNCONSTRAINED_SHARE
+from fairopt.verify.allocation import AllocationSolution
+from fairopt.verify.solution import UNCONSTRAINED_SHARE, Solution
 from fairopt.verify.solve import solve
 
 if TYPE_CHECKING:
@@ -32,6 +34,9 @@ class _Kind(NamedTuple):
 
 _EDGE_FLAGS = {flag: keyword for flag, keyword in TABLE_FLAGS.items() if flag != "--name"}
 _KINDS = {
+    "allocation": _Kind(
+        "Allocation", {"--capacity": "capacity", "--layout": "layout"} | TABLE_FLAGS, most_files=3
+    ),
     "assignment": _Kind("Assignment", {"--utilities": "utilities"} | TABLE_FLAGS),
     "matching": _Kind("Matching", {"--utilities": "utilities"} | _EDGE_FLAGS),
     "kidney": _Kind("KidneyExchange", {"--cycle": "cycle", "--chain": "chain"}),
@@ -49,9 +54,32 @@ def _count(flag: str, help_text: str) -> Any:
 def run(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=f"One of {', '.join(_KINDS)}.")],
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Its file, or TNTP's network and trips.")
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="Its file. Allocation: CHOICES [CAPACITIES [GROUPS]]. TNTP: NETWORK [TRIPS].",
+        ),
     ],
     eps: options.Eps = "0.1",
+    capacity: Annotated[
+        int | None, _count("--capacity", "Allocation: places in each item (1).")
+    ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            "--layout",
+            metavar="NAME",
+            help="Allocation: what the file holds: choices, ranks or long.",
+        ),
+    ] = None,
+    explain: Annotated[
+        str | None,
+        typer.Option(
+            "--explain",
+            metavar="NAME",
+            help="Allocation: print just this person's chances and place.",
+        ),
+    ] = None,
     utilities: Annotated[
         bool, typer.Option("--utilities", help="Assignment, matching: the numbers are gains.")
     ] = False,
@@ -69,10 +97,11 @@ def run(
     json: options.Json = False,
     reading: Reading = NO_FLAGS,
 ) -> None:
-    """Find the best fair lottery for an assignment, matching, kidney pool, flow or routing.
+    """Find the best fair lottery for an allocation, or another installed problem.
 
     \b
     Examples:
+      fairopt solve allocation choices.csv capacities.csv --eps 0 --seed monday --csv places.csv
       fairopt solve assignment models/shifts.csv --eps 5% --seed monday
       fairopt solve flow models/town_net.tntp models/town_trips.tntp --json
     """
@@ -80,11 +109,16 @@ def run(
     outputs = Outputs(files, json, csv, plot, certificate)
     # Reading can take a while, so these are refused first.
     parse_eps(eps)
+    if explain is not None and (json or problem != "allocation"):
+        raise InputError("--explain is for the report on an allocation. Leave it out.")
     Deadline.after(time_limit)
 
     flags = {"--cycle": cycle, "--chain": chain, "--trips": trips, "--paths": paths}
+    flags["--capacity"] = capacity
     model = _read(
-        problem, files, flags | {"--utilities": utilities or None} | reading.table_flags()
+        problem,
+        files,
+        flags | {"--utilities": utilities or None, "--layout": layout} | reading.table_flags(),
     )
     with search_progress() as progress:
         limit = kind.time_limit if time_limit is None else time_limit
@@ -93,13 +127,22 @@ def run(
     if plot and result.cost is None:
         note(f"Did not write {printable(plot)}: no fair lottery was found in time.")
         outputs = replace(outputs, plot=None)
-    outputs.deliver(result, lambda: print_solution(result, seed), seed=seed)
+    outputs.deliver(result, lambda: _report(result, seed, explain), seed=seed)
+
+
+def _report(result: Solution[Any], seed: str | None, explain: str | None) -> None:
+    if not isinstance(result, AllocationSolution):
+        print_solution(result, seed)
+    elif explain is None:
+        print_allocation(result, seed)
+    else:
+        print(result.explain(explain, seed))
 
 
 def _read(problem: str, files: list[str], flags: dict[str, object]) -> "InstalledProblem[Any]":
     kind = _KINDS[problem]
     if len(files) > kind.most_files:
-        most = "one file" if kind.most_files == 1 else "two files at most"
+        most = ("one file", "two files at most", "three files at most")[kind.most_files - 1]
         raise InputError(f"solve {problem} takes {most}, not {len(files)}.")
     given = {flag: value for flag, value in flags.items() if value is not None}
     for flag in given.keys() - kind.flags.keys():

@@ -16,13 +16,29 @@ _AGENTS_SHOWN, _OUTCOMES_SHOWN = 16, 8
 
 
 def print_solution(result: Solution[Any], seed: str | None = None) -> None:
-    parts = [_headline(result), _totals(result), _baseline(result)]
-    if result.lottery and seed is None:
-        parts += [_standings(result), _lottery(result)]
+    standings = _standings(result) if result.lottery else None
+    print_lottery_report(
+        result, seed, _headline(result), _totals(result), _baseline(result), standings
+    )
+
+
+def print_lottery_report(result: Solution[Any], seed: str | None, *opening: str | None) -> None:
+    """A report's opening parts, then the lottery or the seed's outcome, and then the notes."""
+    problem, parts, notes = result.problem, list(opening), list(result.problem.notes)
+    if len(result.lottery) == 1:
+        title = "The lottery has one outcome, so every seed gives it:"
+        shown = seed is not None or len(problem.holders) <= _AGENTS_SHOWN
+        parts.append(_listed(result, title, result.lottery[0][1]) if shown else title[:-1] + ".")
+    elif result.lottery and seed is None:
+        parts.append(_lottery(result))
     elif result.lottery and seed is not None:
-        title, drawn = f"The seed {quoted(seed)} draws:", result.draw(seed)
-        parts += [_standings(result), _listed(result, title, drawn)]
-    print_report(*parts, *map(text.paragraph, result.problem.notes))
+        parts.append(_listed(result, f"The seed {quoted(seed)} draws:", result.draw(seed)))
+    if result.lottery and not problem.treats_equals_equally:
+        notes.append(
+            "Between equally good lotteries, ties fall by the order of the file, so "
+            f"{problem.noun}s that are alike may get different chances."
+        )
+    print_report(*parts, *map(text.paragraph, notes))
 
 
 def _shown(result: Solution[Any], cost: Rational) -> Fraction:
@@ -117,12 +133,13 @@ def _standings(result: Solution[Any]) -> str:
 
 
 def _lottery(result: Solution[Any]) -> str:
-    problem, lottery = result.problem, sorted(result.lottery, key=lambda entry: -entry[0])
-    if len(problem.agents) > _AGENTS_SHOWN or len(lottery) > _OUTCOMES_SHOWN:
-        outcomes = text.count(len(lottery), "outcome")
-        return f"The lottery has {outcomes}. --json lists it, and --seed TEXT draws from it."
-    if len(lottery) == 1:
-        return _listed(result, "The lottery has one outcome:", lottery[0][1])
+    problem, lottery = result.problem, result.lottery
+    if len(problem.holders) > _AGENTS_SHOWN or len(lottery) > _OUTCOMES_SHOWN:
+        return text.paragraph(
+            f"The lottery has {text.count(len(lottery), 'outcome')}. --seed TEXT draws one, and "
+            f"--csv FILE saves a row for each {problem.noun}."
+        )
+    lottery = tuple(sorted(lottery, key=lambda entry: -entry[0]))
     chances = [text.number(probability, digits=4) for probability, _ in lottery]
     by_agent = zip(*(_shares(result, outcome) for _, outcome in lottery), strict=True)
     rows = [[own[0][0], *(share for _, share in own)] for own in by_agent]

@@ -132,21 +132,9 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
         return PulpReader(model)
 
     def in_agent_order(self, given: Any, what: str) -> list[Any]:
-        if not hasattr(given, "keys") or (
-            not self.has_named_agents and not isinstance(given, Mapping)
-        ):
-            items = _listed(given, what)
-            if len(items) != len(self.agents):
-                raise InputError(
-                    f"{what} has {len(items):,} values, but there are {len(self.agents):,} agents."
-                )
-            return items
-        for name in given.keys() - set(self.agents) if isinstance(given, Mapping) else ():
-            raise InputError(f"{what} names {_agent(name)}, but there is no such agent.")
-        for name in self.agents:
-            if name not in given:
-                raise InputError(f"{what} has no value for {_agent(name)}.")
-        return [given[name] for name in self.agents]
+        if not self.has_named_agents and not isinstance(given, Mapping):
+            given = _listed(given, what)  # A pandas Series then counts by position.
+        return values_for(self.agents, given, what)
 
     def _numbers(self, given: Any, what: str) -> list[Fraction]:
         return [
@@ -170,6 +158,23 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
         # A rule runs on first use, when a subclass has set the attributes that it may read.
         if not callable(baseline):
             self.baseline()
+
+
+def values_for(agents: Sequence[Hashable], given: Any, what: str) -> list[Any]:
+    """One value for each agent, from a list or by name."""
+    if not hasattr(given, "keys"):
+        items = _listed(given, what)
+        if len(items) != len(agents):
+            raise InputError(
+                f"{what} has {len(items):,} values, but there are {len(agents):,} agents."
+            )
+        return items
+    for name in given.keys() - set(agents) if isinstance(given, Mapping) else ():
+        raise InputError(f"{what} names {_agent(name)}, but there is no such agent.")
+    for name in agents:
+        if name not in given:
+            raise InputError(f"{what} has no value for {_agent(name)}.")
+    return [given[name] for name in agents]
 
 
 def _require_feasible(model: LinearModel, point: Point) -> None:

@@ -1,0 +1,100 @@
+"""A uniformly random assignment when some pairs are ruled out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import TypeAlias
+
+import networkx as nx
+
+from fairopt.errors import InputError
+from fairopt.exact import Rational
+from fairopt.lp.linear.symmetry import refine_colours
+from fairopt.problems.baselines import sampled
+from fairopt.problems.random_matching import MatchingChain, counted_chances
+
+SparseRows: TypeAlias = Sequence[Mapping[int, Rational]]
+
+_MOST_STAND_IN_EDGES = 10_000
+
+
+def require_assignment(rows: SparseRows, tasks: int) -> None:
+    graph: nx.Graph[int] = nx.empty_graph(len(rows) + tasks)
+    graph.add_edges_from(
+        (agent, len(rows) + task) for agent, row in enumerate(rows) for task in row
+    )
+    needed = min(len(rows), tasks)
+    if (made := len(_maximum_matching(graph, len(rows))) // 2) < needed:
+        raise InputError(
+            f"Too many pairs are ruled out: {needed:,} must be made, and only {made:,} can be. "
+            "Allow more pairs."
+        )
+
+
+def random_assignment(
+    rows: SparseRows, agents: Sequence[Hashable], tasks: Sequence[Hashable]
+) -> tuple[list[dict[int, Fraction]], int | None]:
+    """Each agent's chance of each task, and the size of the sample if one was needed.
+
+    The graph is built in an order that follows from the numbers, and then from the names, so that
+    a sample does not depend on the order given. Agents with the same row share their chances.
+    """
+    colours = refine_colours(rows, [0] * len(agents), [0] * len(tasks))
+    sides = [
+        sorted(
+            (colour, repr(name), side, index)
+            for index, (colour, name) in enumerate(zip(*both, strict=True))
+        )
+        for side, both in enumerate(zip(colours, (agents, tasks), strict=True))
+    ]
+    smaller, larger = sorted(sides, key=len)
+    node = {(side, index): place for place, (*_, side, index) in enumerate(smaller + larger)}
+    edges = {
+        (agent, task): (node[0, agent], node[1, task])
+        for agent, row in enumerate(rows)
+        for task in row
+    }
+    graph: nx.Graph[int] = nx.empty_graph(len(node))
+    graph.add_edges_from(sorted(edges.values()))
+    by_node, draws = _chances(graph, len(smaller))
+
+    equals = defaultdict(list)
+    for agent, row in enumerate(rows):
+        equals[frozenset(row.items())].append(agent)
+    chances: list[dict[int, Fraction]] = [{} for _ in rows]
+    for members in equals.values():
+        ends = {
+            task: [sorted(edges[agent, task]) for agent in members] for task in rows[members[0]]
+        }
+        sums = {task: sum(by_node[a].get(b, 0) for a, b in pairs) for task, pairs in ends.items()}
+        shared = {task: Fraction(total, len(members)) for task, total in sums.items() if total}
+        for agent in members:
+            chances[agent] = shared
+    return chances, draws
+
+
+def _chances(graph: "nx.Graph[int]", smaller: int) -> tuple[list[dict[int, Fraction]], int | None]:
+    """The chances of the first `smaller` nodes, which are all matched."""
+    size, spare = len(graph), len(graph) - 2 * smaller
+    if spare * (size - smaller) <= _MOST_STAND_IN_EDGES:
+        # Stand-ins for the missing nodes turn each assignment into equally many perfect matchings.
+        square = graph.copy()
+        square.add_edges_from(product(range(smaller, size), range(size, size + spare)))
+        if counted := counted_chances(square):
+            return counted, None
+    start = _maximum_matching(graph, smaller)
+    neighbours = [sorted(graph[node]) for node in range(smaller)]
+    chain = MatchingChain(neighbours, tuple(start.get(node, -1) for node in graph), smaller)
+    sample, draws = sampled(chain.draw, size + spare)
+    assert draws
+    counts: list[Counter[int]] = [Counter() for _ in range(smaller)]
+    for partners, chance in sample.items():
+        times = int(chance * draws)
+        for own, partner in zip(counts, partners, strict=False):
+            own[partner] += times
+    return [{other: Fraction(n, draws) for other, n in own.items()} for own in counts], draws
+
+
+def _maximum_matching(graph: "nx.Graph[int]", first_side: int) -> dict[int, int]:
+    return dict(nx.bipartite.hopcroft_karp_matching(graph, top_nodes=range(first_side)))
