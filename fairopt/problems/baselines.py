@@ -52,7 +52,8 @@ def in_random_order(
     # Orders that lead to the same state merge, which avoids n! cases but not 2^n.
     layer, seen = {(frozenset(agents), start): Fraction(1)}, 0
     for arrived in range(len(agents)):
-        # Each later set of agents will have about as many states as one has now, or more.
+        # Give up early if the states to come are too many, supposing that each later set of waiting
+        # agents has as many states as each set has now.
         sets = [math.comb(len(agents), size) for size in range(arrived, len(agents) + 1)]
         if seen + len(layer) * sum(sets[1:]) // sets[0] > MAX_STATES:
             return sampled(draw, len(agents))

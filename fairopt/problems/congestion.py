@@ -46,7 +46,9 @@ class SharedLink:
         self, link: int, latency: Latency, demands: Mapping[int, Rational], *, crowded: bool
     ) -> None:
         self.link, self.latency, self.demands = link, latency, demands
-        # Pairs make the smaller model, but in a crowd loads make a several times closer bound.
+        # There are two ways to make the time linear: a variable for each pair of users, or one for
+        # each possible load. The first gives a smaller model. On a crowded network the second gives
+        # an LP bound that is several times tighter, so it is used there if the loads are few.
         few_loads = crowded and _subset_sums(demands.values(), _MAX_LOADS)
         self._paired = latency.power == 1 and not few_loads
 
@@ -67,7 +69,7 @@ class SharedLink:
         return dict.fromkeys(names, 1)
 
     def _by_pairs(self, model: ModelBuilder) -> dict[int, Terms]:
-        """Each two agents who meet slow each other."""
+        """Each pair of agents has a variable that is 1 if both use the link, and delays both."""
         times: dict[int, Terms] = {
             agent: {use(agent, self.link): self.latency.at(demand)}
             for agent, demand in self.demands.items()
@@ -87,7 +89,8 @@ class SharedLink:
     def _add_secants(self, model: ModelBuilder, sizes: Mapping[int, Rational]) -> None:
         """No total L of the users' sizes lies between neighbours a and b: (L − a)(L − b) ≥ 0.
 
-        Without these rows the relaxation spreads agents so thinly that no two ever meet.
+        Without these rows the LP relaxation gives each agent a small fraction of many paths, and
+        sets every pair's variable to 0.
         """
         totals = _subset_sums(sizes.values(), 10_000)
         gaps = list(pairwise(totals[1:])) if totals else []
@@ -98,7 +101,7 @@ class SharedLink:
             model.require(terms, ">=", -below * above, _MEETING)
 
     def _by_loads(self, model: ModelBuilder) -> dict[int, Terms]:
-        """The link has one of its possible loads, and each user bears that one."""
+        """One variable says which load the link has, and one that a user suffers that load."""
         times: dict[int, Terms] = {}
         bearers: dict[Rational, Terms] = {}
         for agent, demand in self.demands.items():

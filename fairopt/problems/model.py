@@ -18,7 +18,7 @@ def require_size(variables: int, advice: str) -> None:
 
 
 class ModelBuilder:
-    """It offers a `LinearProblem` what the reader of a PuLP model does."""
+    """It has the attributes of a `PulpReader`, so a `LinearProblem` takes either."""
 
     def __init__(self) -> None:
         self.region = FeasibleRegion([], [], [], [])

@@ -159,7 +159,7 @@ class Routing(InstalledProblem[Path]):
         return paths[:FEW_PATHS]
 
     def _add_choice(self, model: ModelBuilder, agent: int) -> list[int]:
-        """The agent takes one path. The links that it may use decide which, so they branch."""
+        """The agent takes one path. Only its links are integer variables, as they fix the path."""
         names = [model.continuous(f"path_{agent}_{at}") for at in range(len(self._routes[agent]))]
         model.require(dict.fromkeys(names, 1), "==", 1, "an agent takes one path")
         through: dict[int, Terms] = defaultdict(dict)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import TYPE_CHECKING, Any
 
 from fairopt import text
@@ -76,8 +76,9 @@ class AllocationSolution(Solution[LinearOutcome]):
         """How many expect their first choice, their top three and nothing; and at the baseline."""
 
         def counts(chances: dict[Hashable, list[Fraction]]) -> list[Fraction]:
-            by_rank: list[Any] = list(map(sum, zip_longest(*chances.values(), fillvalue=0)))
-            return [by_rank[0], sum(by_rank[:3]), len(chances) - sum(by_rank)]
+            ranks = zip_longest(*chances.values(), fillvalue=Fraction(0))
+            within = list(accumulate(sum(each, Fraction(0)) for each in ranks))
+            return [within[0], within[:3][-1], len(chances) - within[-1]]
 
         labels = "First choice", "Top three", "Nothing"
         return list(zip(labels, counts(self.chances), counts(self.baseline_chances), strict=True))
