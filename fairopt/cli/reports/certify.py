@@ -5,7 +5,7 @@ from fractions import Fraction
 from fairopt import text
 from fairopt.cli.terminal import print_report
 from fairopt.jobs import Jobs
-from fairopt.scheduling.optimum.methods import MAX_COLUMNS_JOBS, NARROWING_SECONDS, WIDE
+from fairopt.scheduling.optimum.methods import COLUMNS_SECONDS, MAX_COLUMNS_JOBS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
 from fairopt.verify.job_certification import MAX_LISTED_JOBS, Certification
@@ -174,6 +174,6 @@ def _grounds(result: Certification) -> str:
     if loose and result.jobs <= MAX_COLUMNS_JOBS:
         return (
             f"{grounds} To narrow the optimum's interval, use --method columns, if need be with "
-            f"a --time-limit above its usual {NARROWING_SECONDS} seconds."
+            f"a --time-limit above its usual {COLUMNS_SECONDS} seconds."
         )
     return grounds

@@ -104,6 +104,10 @@ class Queues(Lottery):
     """For each queue, a number no less than its expected cost."""
 
     @property
+    def cost(self) -> Fraction:
+        return sum(self.costs, Fraction(0))
+
+    @property
     def exact_times(self) -> bool:
         return all(queue.machines == 1 for queue in self.queues)
 

@@ -11,7 +11,7 @@ from fairopt.randomness import Randomness
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
-from fairopt.scheduling.optimum.methods import Method, choose_method, find_optimum, quickly_narrowed
+from fairopt.scheduling.optimum.methods import Method, briefly_improved, choose_method, find_optimum
 from fairopt.scheduling.optimum.proof import Proof
 from fairopt.scheduling.sequencing import Entries
 from fairopt.scheduling.times import Times
@@ -29,20 +29,28 @@ class Effort:
         Deadline.after(self.time_limit)  # A bad limit is an error even where it is not used.
         return choose_method(instance, self.method, self.time_limit)
 
-    def optimum(self, instance: Instance, eps: Fraction, rival: Lottery | None = None) -> "Optimum":
+    def optimum(
+        self, instance: Instance, eps: Fraction, incumbent: Lottery | None = None
+    ) -> "Optimum":
         method = self.method_for(instance)
         proof = find_optimum(
-            instance, eps, method, rival=rival, time_limit=self.time_limit, progress=self.progress
+            instance,
+            eps,
+            method,
+            incumbent=incumbent,
+            time_limit=self.time_limit,
+            progress=self.progress,
         )
         if (self.method, method) == ("auto", "bounds"):
-            narrower = quickly_narrowed(instance, eps, proof, self.time_limit)
-            method, proof = method if narrower is proof else "columns", narrower
+            improved = briefly_improved(instance, eps, proof, self.time_limit)
+            if improved is not proof:
+                method, proof = "columns", improved
         return Optimum(instance, method, proof)
 
 
 @dataclass(frozen=True)
 class Optimum(Lottery):
-    """The fair lottery of a proof. Its cost is known as closely as the optimum is."""
+    """The best fair lottery found. Its cost is reported between the two bounds of its proof."""
 
     method: Method
     proof: Proof
@@ -90,7 +98,7 @@ class Optimal(Mechanism):
         assert eps is not None
         effort = self._effort
         if not self.needs_record(instance):
-            # Never the solver: which optimal lottery it finds may change with its version.
+            # A seed alone must replay the draw, and a solver's lottery may change with its version.
             effort = replace(effort, method="closed-form")
         return effort.optimum(instance, eps)
 

@@ -1,10 +1,8 @@
 """The cheapest ε-fair lottery by each method, with what proves it."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import partial
 from itertools import chain
 from typing import Literal, TypeAlias, get_args
 
@@ -28,17 +26,18 @@ from fairopt.scheduling.sequencing import Ranks
 
 Method: TypeAlias = Literal["enumerate", "columns", "closed-form", "bounds"]
 
-FEW_SCHEDULES = 5040
 MAX_SCHEDULES = 50_000
-QUICK_PRICING_JOBS = 14
 MAX_UNTIMED_JOBS = 300
 MAX_COLUMNS_JOBS = 100_000
 MAX_COLUMNS_JOBS_ONE_MACHINE = 20_000
-NARROWING_SECONDS = 30
-QUICK_NARROWING_SECONDS = 2.5
-QUICK_NARROWING_JOBS = 3000
+COLUMNS_SECONDS = 30
+"""The time limit of `columns`, unless one is given, where its pricing is heuristic."""
+
+# The method `auto` enumerates up to so many schedules, and prices exactly up to so many jobs.
+_AUTO_SCHEDULES, _AUTO_EXACT_JOBS = 5040, 14
+# Past that it searches briefly, if the bounds are further apart than the ratio WIDE.
+_AUTO_SECONDS, _AUTO_SEARCH_JOBS = 2.5, 3000
 WIDE = Fraction(1001, 1000)
-"""An interval that is worth narrowing has its ends further apart than this ratio."""
 
 
 def can_enumerate(instance: Instance) -> bool:
@@ -50,11 +49,11 @@ def choose_method(instance: Instance, method: str, time_limit: float | None = No
     """The method that `auto` stands for, or the one named if it suits the instance."""
     jobs, one_machine = len(instance), instance.machines == 1
     if one_of("method", method, ["auto", *get_args(Method)]) == "auto":
-        if count_schedules(instance) <= FEW_SCHEDULES:
+        if count_schedules(instance) <= _AUTO_SCHEDULES:
             return "enumerate"
         if one_machine:
             return "closed-form"
-        return "columns" if jobs <= QUICK_PRICING_JOBS else "bounds"
+        return "columns" if jobs <= _AUTO_EXACT_JOBS else "bounds"
 
     way_out = "closed-form" if one_machine else "bounds"
     most = MAX_COLUMNS_JOBS_ONE_MACHINE if one_machine else MAX_COLUMNS_JOBS
@@ -86,44 +85,47 @@ def find_optimum(
     eps: Fraction,
     method: Method,
     *,
-    rival: Lottery | None = None,
+    incumbent: Lottery | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Proof:
-    """The optimum, or bounds on it. If `rival` is fair, the answer does not lose to it."""
+    """The optimum, or bounds on it. If `incumbent` is fair, the answer costs no more than it."""
     if method == "closed-form":
         return closed_form(instance, eps)
     if method == "enumerate":
         return _enumerate(instance, eps)
     if method == "columns" and instance.machines == 1:
         # Here `columns` is a check on the closed form, so it starts from nothing that uses it.
-        baseline = FairLottery(instance.baseline_cost, RandomOrder(instance))
-        known = Proof(baseline, unconstrained_bound(instance))
+        known = Proof(_baseline(instance), unconstrained_bound(instance))
     else:
         known = _bounds(instance, eps)
-    known = reduce(Proof.improved, _fair_rivals(instance, eps, rival), known)
+    # The block mechanism sometimes beats the other lotteries. An incumbent is already assessed.
+    if instance.machines > 1 and (blocks := BlockMechanism(instance, eps)) != incumbent:
+        known = known.with_lottery(blocks, eps)
+    if incumbent:
+        known = known.with_lottery(incumbent, eps)
     if method == "bounds":
         return known
     report = progress and partial(_in_real_units, progress, instance.real_cost(1))
     if instance.machines == 1 or len(instance) <= MAX_EXACT_JOBS:
-        return _columns(instance, eps, known, time_limit, report)
-    work = Work.within(NARROWING_SECONDS if time_limit is None else time_limit)
-    return _narrowed(instance, eps, known, work, report)
+        return _exact_columns(instance, eps, known, time_limit, report)
+    deadline = Deadline.after(COLUMNS_SECONDS if time_limit is None else time_limit)
+    return _heuristic_columns(instance, eps, known, Work(deadline.length, deadline), report)
 
 
-def quickly_narrowed(
+def briefly_improved(
     instance: Instance, eps: Fraction, known: Proof, time_limit: float | None
 ) -> Proof:
     """What `auto` adds to `bounds`: a little column generation, if the interval is wide."""
-    if len(instance) > QUICK_NARROWING_JOBS or known.upper.cost <= WIDE * known.lower.value:
+    if len(instance) > _AUTO_SEARCH_JOBS or known.upper.cost <= WIDE * known.lower.value:
         return known
-    seconds = min(QUICK_NARROWING_SECONDS, math.inf if time_limit is None else time_limit)
-    work = replace(Work.within(seconds), deadline=Deadline.after(time_limit))
-    return _narrowed(instance, eps, known, work, None)
+    deadline = Deadline.after(time_limit)
+    work = Work(min(_AUTO_SECONDS, deadline.length), deadline)
+    return _heuristic_columns(instance, eps, known, work, None)
 
 
 def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> list[Fraction]:
-    """The optimum at each ε, by programs over all schedules that start from one another."""
+    """The optimum at each ε, by an LP over all schedules, each warm-started from the last."""
     from fairopt.lp.enumeration import solve_each
 
     caps = [instance.caps_by_rank(eps) for eps in allowances]
@@ -132,12 +134,8 @@ def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> lis
     return [solution.lower_bound for solution in solutions]
 
 
-def _fair_rivals(instance: Instance, eps: Fraction, rival: Lottery | None) -> list[FairLottery]:
-    """On several machines the block mechanism is always a rival, since it sometimes wins."""
-    rivals = [rival] if rival else []
-    if instance.machines > 1 and (blocks := BlockMechanism(instance, eps)) != rival:
-        rivals.insert(0, blocks)
-    return [FairLottery(r.assessment.cost, r) for r in rivals if r.assessment.eps <= eps]
+def _baseline(instance: Instance) -> FairLottery:
+    return FairLottery(instance.baseline_cost, RandomOrder(instance))
 
 
 def _enumerate(instance: Instance, eps: Fraction) -> Proof:
@@ -147,7 +145,7 @@ def _enumerate(instance: Instance, eps: Fraction) -> Proof:
     solution = solve_over(problem_of(instance), all_schedules(instance), caps, objective=weights)
     assert solution.cost is not None
     upper = FairLottery(solution.cost, Mixture(instance, solution.lottery))
-    return Proof(upper, _priced_exactly(instance, solution))
+    return Proof(upper, _dual_bound(instance, solution))
 
 
 def _bounds(instance: Instance, eps: Fraction) -> Proof:
@@ -156,15 +154,12 @@ def _bounds(instance: Instance, eps: Fraction) -> Proof:
         lower = closed_form(instance, eps).lower
     elif instance.total:
         lower = max(lower, shortened_bound(instance, eps), key=lambda bound: bound.value)
-    queues = fair_queues(instance, eps, lower)
-    uppers = chain(
-        (FairLottery(sum(lottery.costs, Fraction(0)), lottery) for lottery in queues),
-        [FairLottery(instance.baseline_cost, RandomOrder(instance))],
-    )
+    queues = (FairLottery(each.cost, each) for each in fair_queues(instance, eps, lower))
+    uppers = chain(queues, [_baseline(instance)])
     return Proof(min(uppers, key=lambda upper: upper.cost), lower)
 
 
-def _columns(
+def _exact_columns(
     instance: Instance,
     eps: Fraction,
     known: Proof,
@@ -178,15 +173,13 @@ def _columns(
     search = ColumnGeneration(problem_of(instance), caps, deadline, progress, objective=weights)
     solution = search.run(schedule for _, schedule in known.upper.lottery.expand() or ())
 
-    upper, lower = known.upper, known.lower
+    upper = known.upper
     if solution.cost is not None and solution.cost <= upper.cost:
         upper = FairLottery(solution.cost, Mixture(instance, solution.lottery))
-    if solution.lower_bound > lower.value:
-        lower = _priced_exactly(instance, solution)
-    return Proof(upper, lower)
+    return Proof(upper, known.lower).with_bound(_dual_bound(instance, solution))
 
 
-def _narrowed(
+def _heuristic_columns(
     instance: Instance,
     eps: Fraction,
     known: Proof,
@@ -195,12 +188,12 @@ def _narrowed(
 ) -> Proof:
     if known.upper.cost == known.lower.value or not work.left:
         return known
-    from fairopt.scheduling.optimum.machines.narrowing import Narrowing
+    from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 
-    return Narrowing(instance, eps, known, work, progress).run()
+    return HeuristicColumnGeneration(instance, eps, known, work, progress).run()
 
 
-def _priced_exactly(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:
+def _dual_bound(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:
     rule: Literal["ratio", "subsets"] = "ratio" if instance.machines == 1 else "subsets"
     return DualBound(solution.lower_bound, rule, tuple(solution.multipliers))
 

@@ -19,7 +19,7 @@ class FairLottery:
 
 @dataclass(frozen=True)
 class DualBound:
-    """The Lagrangian bound W(w + λ) − Σ λ_j·cap_j."""
+    """The Lagrangian bound W(w + λ) − Σ λ_j·cap_j, with W a schedule's least weighted cost."""
 
     value: Fraction
     rule: Literal["ratio", "subsets", "blocks", "shortened", "machine"]
@@ -64,6 +64,8 @@ class ShortenedBound(DualBound):
 
 @dataclass(frozen=True)
 class BoundByMachine(DualBound):
+    """W is bounded by branch and bound from a price for each job; see `machines.by_machine`."""
+
     prices: tuple[Fraction, ...]
     """π, in ratio order for the weights 1 + λ."""
     least: Fraction
@@ -77,13 +79,20 @@ class BoundByMachine(DualBound):
 
 @dataclass(frozen=True)
 class Proof:
+    """The optimum lies between `lower.value` and `upper.cost`."""
+
     upper: FairLottery
     lower: DualBound
 
-    def improved(self, upper: FairLottery) -> "Proof":
-        return replace(self, upper=upper) if upper.cost < self.upper.cost else self
+    def with_lottery(self, lottery: Lottery, eps: Fraction) -> "Proof":
+        """With this lottery as the upper bound, if it is proved ε-fair and is cheaper."""
+        assessment = lottery.assessment
+        if assessment.eps <= eps and assessment.cost < self.upper.cost:
+            return replace(self, upper=FairLottery(assessment.cost, lottery))
+        return self
 
-    def raised(self, lower: DualBound) -> "Proof":
+    def with_bound(self, lower: DualBound) -> "Proof":
+        """With this lower bound, if it is higher."""
         return replace(self, lower=lower) if lower.value > self.lower.value else self
 
 

@@ -10,10 +10,15 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fairopt
-from fairopt.scheduling.optimum import methods
-from fairopt.scheduling.optimum.machines import narrowing
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.mechanisms.optimal import Optimum
+from fairopt.scheduling.mechanisms.smith import Smith
 from fairopt.scheduling.optimum.machines.by_machine import PricedJob, least_cost
+from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 from fairopt.scheduling.optimum.machines.work import Work
+from fairopt.scheduling.optimum.methods import find_optimum
+from fairopt.verify.cases import Case
+from fairopt.verify.job_certification import certification_of
 from tests import brute
 from tests.checker.builder import least_weighted_cost
 
@@ -65,32 +70,42 @@ def test_branch_and_bound_never_passes_the_least_cost_and_ends_there(rows, machi
         assert bound == least == sum(w * end for w, end in zip(weights, finishes, strict=True))
 
 
-@settings(max_examples=25)
+def searched(sizes, eps, machines, baseline="independent"):
+    """`certify`'s result, by the search that it uses only past the reach of exact pricing."""
+    instance, eps = Instance.of(sizes, machines, baseline), Fraction(eps)
+    proof = find_optimum(instance, eps, "bounds")
+    if proof.lower.value < proof.upper.cost:
+        proof = HeuristicColumnGeneration(instance, eps, proof, Work(30)).run()
+    optimum = Optimum(instance, "columns", proof)
+    return certification_of(Case(eps, Smith(), Smith().lottery(instance, eps), optimum))
+
+
+@settings(max_examples=20)
 @given(st.lists(SIZE, min_size=4, max_size=6), EPS, st.integers(2, 3), BASELINES, st.booleans())
 @example([21, 22, 25, 28, 30], 0, 2, "balanced", True)
 @example([21, 22, 25, 28, 30], 0, 2, "balanced", False)
-@example([20, 21, 22, 25, 28, 30], 0, 2, "independent", True)
+@example([20, 21, 22, 25, 28, 30], 0, 2, "independent", False)
 def test_the_search_finds_the_optimum_of_small_instances(
-    tmp_path_factory, sizes, eps, machines, baseline, in_rationals
+    tmp_path_factory, sizes, eps, machines, baseline, long
 ):
+    """Sizes that are too long for the exact master leave an interval, which must be narrow."""
+    if long:
+        sizes = [
+            size + Fraction(1, 10**90 + 2 * job + 1) for job, size in enumerate(sizes[:4])
+        ] + sizes[4:]
     settings = {"machines": machines, "baseline": baseline}
     optimum = fairopt.certify(sizes, eps, method="enumerate", **settings).optimum.cost
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(methods, "MAX_EXACT_JOBS", 0)
-        patch.setattr(narrowing, "_EXACT_JOBS", 64 * in_rationals)
-        patch.setattr(narrowing, "_PROXIMAL_STEPS", 5)
-        result = fairopt.certify(sizes, eps, method="columns", **settings)
+    result = searched(sizes, eps, **settings)
     claim = verified(result, tmp_path_factory.getbasetemp())
     assert is_as_claimed(result)
     assert claim.lower_bound <= optimum <= claim.cost
-    assert claim.cost <= claim.lower_bound * (1 if in_rationals else Fraction(10_002, 10_000))
+    assert claim.cost <= claim.lower_bound * (Fraction(10_002, 10_000) if long else 1)
 
 
-def test_the_search_agrees_with_exact_pricing_on_twelve_jobs(monkeypatch, tmp_path):
+def test_the_search_agrees_with_exact_pricing_on_twelve_jobs(tmp_path):
     sizes = [50, 52, 55, 57, 60, 61, 64, 66, 70, 71, 75, 80]
     optimum = fairopt.certify(sizes, 0, machines=3, method="columns").optimum.cost
-    monkeypatch.setattr(methods, "MAX_EXACT_JOBS", 0)
-    claim = verified(fairopt.certify(sizes, 0, machines=3, method="columns"), tmp_path)
+    claim = verified(searched(sizes, 0, 3), tmp_path)
     assert claim.lower_bound == optimum == claim.cost
 
 
@@ -104,11 +119,12 @@ def test_auto_closes_an_interval_that_the_bounds_leave_open(tmp_path):
     assert is_as_claimed(result)
 
 
-@pytest.mark.parametrize("effort", [{}, {"method": "columns", "time_limit": 0.5}], ids=str)
+@pytest.mark.parametrize(
+    "effort", [{"time_limit": 0.5}, {"method": "columns", "time_limit": 0.5}], ids=str
+)
 def test_a_draw_is_from_the_lottery_that_certify_finds(effort, monkeypatch):
     monkeypatch.setattr(time, "monotonic", lambda: 0.0)  # So the work alone ends the search.
     problem = {"jobs": heavy_tailed(70, 4), "eps": "0.01", "machines": 4} | effort
-    monkeypatch.setattr(methods, "QUICK_NARROWING_SECONDS", 0.5)
     result, draw = fairopt.certify(**problem), fairopt.schedule(**problem, seed=1)
     assert result.method == "columns"
     assert 0 < width(result.optimum) < Fraction(1, 100)

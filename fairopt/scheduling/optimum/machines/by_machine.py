@@ -2,8 +2,8 @@
 
     Σ π_j + m · min over job sets S of Σ_(j∈S) (w_j·C_j(S) − π_j),
 
-where S runs on one machine in ratio order. Branch and bound raises that to the least weighted cost
-itself. Jobs are given in ratio order throughout.
+where S runs on one machine in ratio order. The sum over S is called the set's *value*. Branch and
+bound raises that bound to the least weighted cost itself. Jobs are in ratio order throughout.
 """
 
 import heapq
@@ -16,13 +16,15 @@ from fairopt.scheduling.optimum.machines.work import Work
 
 Number = TypeVar("Number", int, float)
 _Path: TypeAlias = "tuple[int, _Path] | tuple[()]"
-"""The weight that each job found on its machine, from the last job placed."""
+"""A linked list of the weight that was on each job's machine when the job was placed there."""
 
-_MAX_SETS = 10**6
+_MAX_STATES = 10**6
+_STATES_A_CHILD = 4
+"""A child in the branch and bound takes two look-ups in a hull, a sort and a push."""
 
 
-class TooManySets(Exception):
-    """The dynamic programme would outlast the work, or the checker's patience."""
+class TooManyStates(Exception):
+    """The dynamic programme would outlast the work, or be too long for the checker to repeat."""
 
 
 class PricedJob(NamedTuple, Generic[Number]):
@@ -32,17 +34,17 @@ class PricedJob(NamedTuple, Generic[Number]):
 
 
 def hulls(
-    jobs: Sequence[PricedJob[Number]], work: Work, slowness: float
+    jobs: Sequence[PricedJob[Number]], work: Work, slowdown: float
 ) -> Iterator[list[tuple[Number, Number, int]]]:
-    """For the first 0, 1, … n jobs, the sets that can begin the best machine.
+    """For the first 0, 1, … n jobs, the sets with which a best machine may begin.
 
-    A set is (load, value, bit mask). Whatever follows it adds its own weight times that load, so
-    only the falling part of the lower convex hull matters. The last set has the least value.
-    `slowness` is how much longer a step takes on these numbers than on short ones.
+    A set is (load, value, bit mask). Later jobs add their total weight times that load, so only
+    the falling part of the lower convex hull of (load, value) matters. The last set has the least
+    value. Each state counts `slowdown` times, to allow for long integers.
     """
     hull: list[tuple[Number, Number, int]] = [(0, 0, 0)]
     yield hull
-    sets = 0.0
+    states = 0.0
     for place, (size, weight, price) in enumerate(jobs):
         bit = 1 << place
         longer = [
@@ -51,85 +53,82 @@ def hulls(
             if (extra := weight * (load + size) - price) < 0
         ]
         candidates = sorted(hull + longer)
-        work.spend(3 + slowness * len(candidates) / 1.6)
-        if (sets := sets + slowness * len(candidates)) > _MAX_SETS or not work.left:
-            raise TooManySets
+        work.count_states(slowdown * len(candidates))
+        states += slowdown * len(candidates)
+        if states > _MAX_STATES or not work.left:
+            raise TooManyStates
         hull = candidates[:1]
         for candidate in candidates:
             if candidate[1] < hull[-1][1]:
-                load, value, _ = candidate
+                x, y, _ = candidate
                 while len(hull) > 1:
-                    (load_0, value_0, _), (load_1, value_1, _) = hull[-2], hull[-1]
-                    if (value_1 - value_0) * (load - load_0) < (value - value_0) * (
-                        load_1 - load_0
-                    ):
+                    (x0, y0, _), (x1, y1, _) = hull[-2], hull[-1]
+                    if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
                         break
                     hull.pop()
                 hull.append(candidate)
         yield hull
 
 
-class _Envelope:
-    """The least value of a set of the first jobs, given the weight of the jobs behind it."""
+class _LowerEnvelope:
+    """For a weight B of later jobs, the least of value + B·load over a hull's sets."""
 
     def __init__(self, hull: list[tuple[int, int, int]]) -> None:
         self._hull = hull
-        # Each set is no worse than the one before it up to some weight, here negated to rise.
-        self._turns = [-((a[1] - b[1]) // (b[0] - a[0])) for a, b in pairwise(hull)]
+        # A set is as good as the one before it while B is at most the hull's downward slope
+        # between them. Those slopes fall along the hull, so they are negated for bisection.
+        self._slopes = [-((a[1] - b[1]) // (b[0] - a[0])) for a, b in pairwise(hull)]
 
     def __call__(self, behind: int) -> int:
-        load, value, _ = self._hull[bisect_left(self._turns, 1 - behind)]
+        load, value, _ = self._hull[bisect_left(self._slopes, 1 - behind)]
         return value + behind * load
 
 
-class Least(NamedTuple):
-    bound: int
-    """No schedule has a lower weighted cost."""
-    placement: list[int] | None
-    """The machine of each job in a schedule that costs just that, if one was found."""
-
-
 def least_cost(
-    jobs: Sequence[PricedJob[int]], machines: int, known: int, steps: int, work: Work
-) -> Least:
-    """Best-first branch and bound, given a schedule that costs `known`, within about `steps`.
+    jobs: Sequence[PricedJob[int]], machines: int, incumbent: int, most_states: int, work: Work
+) -> tuple[int, list[int] | None]:
+    """A lower bound on the weighted cost of every schedule, by best-first branch and bound.
 
-    Jobs are placed from the last to the first. A node needs only the weight on each machine, and
-    its bound lets every machine fill its front with any set of the jobs that are left.
+    If a schedule attains the bound and costs less than `incumbent`, each job's machine in it is
+    returned too. Jobs are placed from the last to the first, so a node needs only the weight on
+    each machine. Its bound lets every machine begin with any set of the jobs that are left.
     """
-    slowness = (1 + known.bit_length() / 300) * (1 + max(jobs).size.bit_length() / 300)
-    envelopes = list(map(_Envelope, hulls(jobs, work, slowness)))
+    # A product of long integers is slower, for the checker too, so fewer states are allowed.
+    slowdown = (1 + incumbent.bit_length() / 300) * (1 + max(jobs).size.bit_length() / 300)
+    states_a_node = machines * (slowdown + machines / 32)
+    envelopes = list(map(_LowerEnvelope, hulls(jobs, work, slowdown)))
     prices = sum(job.price for job in jobs)
-    # (bound, jobs left, cost so far plus the prices left, the machines' weights, path)
+    # A node is (bound, jobs left, cost so far plus the prices left, the machines' weights, path).
     root = prices + machines * envelopes[-1](0), len(jobs), prices, (0,) * machines, ()
-    frontier: list[tuple[int, int, int, tuple[int, ...], _Path]] = [root]
+    open_nodes: list[tuple[int, int, int, tuple[int, ...], _Path]] = [root]
     expanded: set[tuple[int, tuple[int, ...]]] = set()
-    node_steps = machines * (slowness + machines / 32)
-    while frontier:
-        bound, left, cost, weights, path = heapq.heappop(frontier)
+    while open_nodes:
+        bound, left, cost, weights, path = heapq.heappop(open_nodes)
         if left == 0:
-            return Least(bound, _placement(jobs, machines, path))
+            return bound, _placement(jobs, machines, path)
         if (left, weights) in expanded:
             continue
-        if len(expanded) * node_steps >= steps or not work.left:
-            return Least(bound, None)
+        if len(expanded) * states_a_node >= most_states or not work.left:
+            return bound, None
         expanded.add((left, weights))
-        work.spend(10 + 2 * node_steps)
+        work.count_states(_STATES_A_CHILD * states_a_node)
         (size, weight, price), envelope = jobs[left - 1], envelopes[left - 1]
-        fronts = list(map(envelope, weights))
-        all_fronts = sum(fronts)
+        values = list(map(envelope, weights))
+        all_values = sum(values)
         for machine, behind in enumerate(weights):
             if machine and behind == weights[machine - 1]:
-                continue
-            heavier = behind + weight
-            dearer = cost + size * heavier - price
-            if (child := dearer + all_fronts - fronts[machine] + envelope(heavier)) < known:
-                after = tuple(sorted((*weights[:machine], heavier, *weights[machine + 1 :])))
-                heapq.heappush(frontier, (child, left - 1, dearer, after, (behind, path)))
-    return Least(known, None)
+                continue  # Machines of equal weight give the same child.
+            new_weight = behind + weight
+            new_cost = cost + size * new_weight - price
+            new_bound = new_cost + all_values - values[machine] + envelope(new_weight)
+            if new_bound < incumbent:
+                after = tuple(sorted((*weights[:machine], new_weight, *weights[machine + 1 :])))
+                heapq.heappush(open_nodes, (new_bound, left - 1, new_cost, after, (behind, path)))
+    return incumbent, None
 
 
 def _placement(jobs: Sequence[PricedJob[int]], machines: int, path: _Path) -> list[int]:
+    """Replay a path. Nodes keep the machines sorted, so each is recognised by its weight."""
     found = []
     while path:
         behind, path = path

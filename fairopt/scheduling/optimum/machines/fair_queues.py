@@ -31,7 +31,7 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
     costs: dict[int, Fraction | float] = {}
     for freed in _numbers_to_free(jobs, machines, costs):
         lottery = _queue_each(instance, _shares(sizes, machines, freed), caps)
-        costs[freed] = sum(lottery.costs, Fraction(0)) if lottery else math.inf
+        costs[freed] = lottery.cost if lottery else math.inf
         if lottery:
             yield lottery
         enough = min(costs.values()) <= lower.value * _CLOSE or len(costs) * jobs > _SEARCH_JOBS

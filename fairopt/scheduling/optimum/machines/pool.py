@@ -1,109 +1,110 @@
-"""Schedules found so far, and the cheapest fair mixture of them, in floats."""
+"""The schedules found so far, and the restricted master program that mixes them fairly."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from fractions import Fraction
 
 import numpy as np
 
-from fairopt.lp.simplex import Basis
-from fairopt.scheduling.exact_ratios import Floats
-from fairopt.scheduling.optimum.machines.local_search import Placement
-from fairopt.scheduling.optimum.machines.program import TOLERANCE, GrowingProgram
+from fairopt.lp.columns import Column
+from fairopt.lp.exact_master import ExactMaster
+from fairopt.lp.highs import TOLERANCE, Floats
+from fairopt.lp.master import FloatColumn, FloatMaster, MasterSolution
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.lotteries.mixture import Mixture
+from fairopt.scheduling.optimum.machines.local_search import FloatSchedule
 from fairopt.scheduling.optimum.machines.work import Work
-from fairopt.scheduling.sequencing import Ranks, canonical
+from fairopt.scheduling.sequencing import Ranks, completion_times, merged
 
 _MARGIN = 10 * TOLERANCE
-"""The share of each cap that is left unused, so that a mixture is still fair once rounded."""
-_PENALTY = 1000
+"""The share of each cap that is left unused, so that a lottery is still fair once rounded."""
+_DENOMINATOR = 10**12
+"""Probabilities are rounded to whole multiples of 1 over this."""
 
 
-class Schedule(NamedTuple):
-    placement: Placement
-    order: Placement
-    """All the jobs, machine by machine, as they run."""
-    times: Floats
+class SchedulePool:
+    """`cost`, `played` and `weights` describe the last solution in floats."""
 
-    @classmethod
-    def of(cls, sizes: Floats, placement: Placement, keys: Floats | Placement) -> "Schedule":
-        """Each machine runs its jobs by rising `keys`."""
-        order = np.lexsort((keys, placement))
-        loads = np.bincount(placement, sizes)
-        times = np.empty(len(sizes))
-        times[order] = sizes[order].cumsum() - (loads.cumsum() - loads)[placement[order]]
-        return cls(placement, order, times)
-
-    def ranks(self) -> Ranks:
-        ends = np.bincount(self.placement).cumsum()
-        return canonical(jobs.tolist() for jobs in np.split(self.order, ends))
-
-
-class Mix(NamedTuple):
-    """The optimum of the restricted master program."""
-
-    cost: float
-    """Infinite while the schedules do not mix into a fair lottery."""
-    played: Sequence[tuple[float, Schedule]]
-    weights: Floats
-    """1 + λ."""
-    threshold: float
-    """A schedule helps if its weighted cost is below this."""
-
-
-class Pool:
-    """The program has a row for each cap that some schedule breaks, which is seldom most."""
-
-    def __init__(self, caps: Floats, work: Work) -> None:
-        self.schedules: list[Schedule] = []
-        self._caps, self._work = caps, work
-        self._times = np.empty((64, len(caps)))
-        self._capped: list[int] = []
-        self._program = GrowingProgram(work)
-        self._program.add_row(1, 1, np.zeros(0))
-        # The first variable oversteps every cap, at a price, so there is always a solution.
-        self._program.add_column(_PENALTY * len(caps), np.zeros(1))
+    def __init__(self, instance: Instance, caps: Floats, work: Work) -> None:
+        self.schedules: list[FloatSchedule] = []
+        self.caps = caps
+        self.cost = math.inf
+        """Infinite while the schedules do not mix into a fair lottery."""
+        self.played: list[tuple[float, FloatSchedule]] = []
+        self.weights = np.ones(len(caps))
+        """1 + λ, where λ are the caps' multipliers."""
+        self._instance, self._work = instance, work
+        self._master = FloatMaster(len(caps), margin=_MARGIN)
+        self._exact_columns: list[Column[Ranks]] = []
 
     @property
-    def times(self) -> Floats:
-        """A row for each schedule."""
-        return self._times[: len(self.schedules)]
+    def excesses(self) -> Floats:
+        """For each schedule and job, the completion time over the cap, less 1."""
+        return self._master.excesses
 
-    def __contains__(self, schedule: Schedule) -> bool:
-        return bool((self.times == schedule.times).all(axis=1).any())
+    def __contains__(self, schedule: FloatSchedule) -> bool:
+        return bool((self.excesses == self._column(schedule).excess).all(axis=1).any())
 
-    def costs(self, weights: Floats) -> Floats:
-        """Each schedule's weighted cost. Not by BLAS, whose sums depend on its threads."""
-        self._work.spend(5 + self.times.size / 2000)
-        costs: Floats = np.einsum("sj,j->s", self.times, weights)
-        return costs
-
-    def add(self, schedule: Schedule) -> None:
-        self._work.spend(100 + len(self._caps) / 4)
-        excess = schedule.times / self._caps - 1
-        for job in np.setdiff1d(np.flatnonzero(excess > -_MARGIN), self._capped).tolist():
-            self._capped.append(job)
-            row = np.append(-1, self.times[:, job] / self._caps[job] - 1)
-            self._program.add_row(-math.inf, -_MARGIN, row)
-        cost = (schedule.times - self._caps).sum()
-        self._program.add_column(cost, np.append(1, excess[self._capped]))
-        if len(self.schedules) == len(self._times):
-            self._times = np.concatenate([self._times, self._times])
-        self._times[len(self.schedules)] = schedule.times
+    def add(self, schedule: FloatSchedule) -> None:
+        self._master.add(self._column(schedule))
         self.schedules.append(schedule)
 
-    def mix(self) -> Mix | None:
-        if (optimum := self._program.solve()) is None:
-            return None
-        overstep, probabilities = optimum.values[0], optimum.values[1:]
-        played = [(probabilities[s], self.schedules[s]) for s in np.flatnonzero(probabilities > 0)]
-        weights = np.ones(len(self._caps))
-        weights[self._capped] += np.maximum(-optimum.duals[1:], 0) / self._caps[self._capped]
-        threshold = optimum.duals[0] + (weights * self._caps).sum()
-        fair = overstep < 2 * _MARGIN
-        cost = sum(probability * schedule.times.sum() for probability, schedule in played)
-        return Mix(cost if fair else math.inf, played, weights, threshold * (1 - TOLERANCE))
+    def add_if_improving(self, schedule: FloatSchedule, solution: MasterSolution) -> bool:
+        """Add the schedule if its reduced cost at this solution is negative, and say so."""
+        if improves := solution.is_improved_by(self._column(schedule)) and schedule not in self:
+            self.add(schedule)
+        return improves
 
-    def basis(self) -> Basis:
-        """That of the last `mix`."""
-        columns, rows = self._program.basis()
-        return Basis([c - 1 for c in columns if c], [self._capped[row - 1] for row in rows if row])
+    def weighted_costs(self, weights: Floats) -> Floats:
+        """Σ w_j·(C_j − cap_j) for each schedule."""
+        self._work.count_sums(self.excesses.size)
+        # einsum, unlike BLAS, gives the same sum on any number of threads.
+        costs: Floats = np.einsum("sj,j->s", self.excesses, weights * self.caps)
+        return costs
+
+    def solve(self) -> MasterSolution | None:
+        """Solve in floats. None means that HiGHS failed, or that the work did not suffice."""
+        master, work, before = self._master, self._work, self._master.pivots
+        solution = master.solve(work.deadline.at_least(1), work.most_pivots(master.entries))
+        work.count_pivots(master.pivots - before, master.entries)
+        if solution:
+            chances = solution.probabilities
+            self.played = [(chances[s], self.schedules[s]) for s in np.flatnonzero(chances > 0)]
+            cost = sum(chance * schedule.times.sum() for chance, schedule in self.played)
+            self.cost = cost if solution.fair else math.inf
+            self.weights = 1 + solution.multipliers / self.caps
+        return solution
+
+    def rounded_lottery(self) -> Mixture:
+        """The last solution with its probabilities made rational, which may leave it unfair."""
+        counts = [round(chance * _DENOMINATOR) for chance, _ in self.played]
+        counts[counts.index(max(counts))] += _DENOMINATOR - sum(counts)
+        entries = (
+            (Fraction(count, _DENOMINATOR), schedule.ranks())
+            for count, (_, schedule) in zip(counts, self.played, strict=True)
+            if count
+        )
+        return Mixture(self._instance, merged(entries))
+
+    def solve_exactly(self, caps: Sequence[Fraction]) -> tuple[Mixture, list[Fraction]] | None:
+        """The exact optimum and its multipliers, by pivoting on from the last basis in floats.
+
+        None means that no lottery over these schedules is fair, or that the work ran out.
+        """
+        instance, columns = self._instance, self._exact_columns
+        for schedule in self.schedules[len(columns) :]:
+            ranks = schedule.ranks()
+            columns.append(Column(ranks, tuple(completion_times(instance.sizes, ranks)), 1))
+        exact = ExactMaster(caps, columns, self._master.basis(), [1] * len(caps))
+        self._work.count_states(len(columns) * len(caps))
+        while exact.pivot():
+            self._work.count_states(len(columns) * len(caps))
+            if not self._work.left:
+                return None
+        if not exact.feasible:
+            return None
+        entries = merged((chance, column.outcome) for chance, column in exact.lottery())
+        return Mixture(instance, entries), exact.multipliers()
+
+    def _column(self, schedule: FloatSchedule) -> FloatColumn:
+        return FloatColumn((schedule.times - self.caps).sum(), schedule.times / self.caps - 1)

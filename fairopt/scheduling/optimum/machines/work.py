@@ -1,28 +1,47 @@
-"""A limit on a search that does not depend on the speed of the computer, so that it repeats."""
+"""A limit on a search that counts steps, not time, so that every computer gives the same answer.
+
+Each kind of step has a rate: how many of them one second of a time limit allows. The rates are
+about half of what a slow core achieves, so the count nearly always runs out before the clock does.
+"""
 
 from dataclasses import dataclass, field
 
 from fairopt.deadline import Deadline
 
-_SHARE_OF_THE_TIME = 0.4
+_JOBS_A_SECOND = 140_000
+_STATES_A_SECOND = 600_000
+_PIVOTED_ENTRIES_A_SECOND = 100_000_000
+_SUMMED_ENTRIES_A_SECOND = 800_000_000
 
 
 @dataclass
 class Work:
-    """What is left to spend. Each step charges what it takes, roughly, on a slow core."""
-
-    microseconds: float
+    seconds: float
+    """What is left of the time limit, by the count."""
     deadline: Deadline = field(default_factory=Deadline)
     """Ends the search too, on a computer so slow or so busy that the work outlasts it."""
 
-    @classmethod
-    def within(cls, seconds: float) -> "Work":
-        """Work that leaves enough of the time spare for the clock to have no say."""
-        return cls(_SHARE_OF_THE_TIME * 10**6 * float(seconds), Deadline.after(seconds))
-
-    def spend(self, microseconds: float) -> None:
-        self.microseconds -= microseconds
-
     @property
     def left(self) -> bool:
-        return self.microseconds > 0 and not self.deadline.passed
+        return self.seconds > 0 and not self.deadline.passed
+
+    def count_jobs(self, jobs: int) -> None:
+        """Jobs for which the local search has looked for a better machine."""
+        self.seconds -= jobs / _JOBS_A_SECOND
+
+    def count_states(self, states: float) -> None:
+        """States of a dynamic programme or a branch and bound, or entries of an exact pivot."""
+        self.seconds -= states / _STATES_A_SECOND
+
+    def count_pivots(self, pivots: int, entries: int) -> None:
+        """Pivots in floats, on a program with so many nonzero entries."""
+        self.seconds -= pivots * entries / _PIVOTED_ENTRIES_A_SECOND
+
+    def count_sums(self, entries: int) -> None:
+        """Entries of a matrix that is multiplied by a vector."""
+        self.seconds -= entries / _SUMMED_ENTRIES_A_SECOND
+
+    def most_pivots(self, entries: int) -> int:
+        """A limit for the next LP. It allows half a second more, or the last columns are wasted."""
+        seconds = max(self.seconds, 0) + 0.5
+        return int(min(seconds * _PIVOTED_ENTRIES_A_SECOND / (entries or 1), 10**6))
