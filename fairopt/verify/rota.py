@@ -18,10 +18,9 @@ from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
 from fairopt.scheduling.optimum.problem import all_schedules
 from fairopt.scheduling.optimum.proof import Proof
-from fairopt.scheduling.rotas.counts.finding import Grounds
-from fairopt.scheduling.rotas.cycle import Cycle, Incumbent
+from fairopt.scheduling.rotas.batch import Incumbent, RecurringBatch, RotaGrounds
+from fairopt.scheduling.rotas.local_search import PenalisedLocalSearch
 from fairopt.scheduling.rotas.start import first_plan
-from fairopt.scheduling.rotas.walk import Walk
 from fairopt.scheduling.sequencing import canonical
 from fairopt.tables.table import ResultTable
 from fairopt.tables.timetable import Timetable
@@ -56,7 +55,7 @@ class Rota(Result):
     """
 
     status: Status
-    grounds: Grounds | None
+    grounds: RotaGrounds | None
     eps: Fraction
     rounds: int
     machines: int
@@ -146,18 +145,18 @@ def rota(
 
     method = "closed-form" if instance.machines == 1 else choose_method(instance, "auto")
     proof = find_optimum(instance, allowance, method, time_limit=deadline.remaining / 2)
-    cycle = Cycle.of(instance, allowance, rounds)
-    best, lower_bound = Incumbent(cycle, proof.lower.value), instance.real(proof.lower.value)
+    batch = RecurringBatch.of(instance, allowance, rounds)
+    best, lower_bound = Incumbent(batch, proof.lower.value), instance.real(proof.lower.value)
     reports = count(1)
 
     def mean_cost() -> Fraction | None:
-        return None if best.cost is None else instance.real(cycle.mean(best.cost))
+        return None if best.cost is None else instance.real(batch.mean(best.cost))
 
     def report() -> None:
         if progress:
             progress(Progress(next(reports), mean_cost(), lower_bound))
 
-    grounds = _search(instance, cycle, proof, best, deadline, report)
+    grounds = _search(instance, batch, proof, best, deadline, report)
     status: Status
     if best.plan:
         status = "optimal" if grounds else "feasible"
@@ -180,31 +179,31 @@ def rota(
 
 def _search(
     instance: Instance,
-    cycle: Cycle,
+    batch: RecurringBatch,
     proof: Proof,
     best: Incumbent,
     deadline: Deadline,
     report: Callable[[], None],
-) -> Grounds | None:
+) -> RotaGrounds | None:
     """Leave the best plan found in `best`, and say what rules out a better one."""
-    if cycle.overloaded:
+    if batch.overloaded:
         return "exact"
-    start = first_plan(cycle, proof.upper.lottery, best, Deadline.after(0.5 * deadline.remaining))
+    start = first_plan(batch, proof.upper.lottery, best, Deadline.after(0.5 * deadline.remaining))
     if best.settled:
         return "exact"
     multipliers = proof.lower.by_rank(instance)
-    walk, grounds = Walk(cycle, start, multipliers), None
+    local, grounds = PenalisedLocalSearch(batch, start, multipliers), None
     if can_enumerate(instance):
-        walk.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)
+        local.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)
         if not best.settled and not deadline.passed:
-            from fairopt.scheduling.rotas.proof import search_all
+            from fairopt.scheduling.rotas.counts import search_all
 
-            # If no proof comes, the walk puts the time that is left to better use.
+            # If no proof comes, the local search puts the time that is left to better use.
             sooner = Deadline.after(0.9 * deadline.remaining)
             schedules = list(all_schedules(instance))
-            grounds = search_all(cycle, schedules, multipliers, best, sooner, report)
+            grounds = search_all(batch, schedules, multipliers, best, sooner, report)
     if grounds is None:
-        walk.improve(best, deadline, _PATIENCE, report)
+        local.improve(best, deadline, _PATIENCE, report)
     return "exact" if best.settled else grounds
 
 

@@ -8,29 +8,32 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.scheduling.lotteries.base import Lottery
-from fairopt.scheduling.rotas.cycle import Cycle, Incumbent, Plan
+from fairopt.scheduling.rotas.batch import Incumbent, Plan, RecurringBatch
 from fairopt.scheduling.sequencing import Entries, Ranks, list_schedule
 
 _SORTS_PER_JOB, _MOST_SORTS, _MOST_SORTED = 30, 1500, 1_000_000
 _LEAST_SWEEPS = 4
 _NOISE, _NOISY_SHARE = 0.6, 0.7
+"""The first noise, as a share of a typical size, and the share of the sweeps that have any."""
 _URGENCY_GAIN, _URGENCY_KEPT = 0.5, 0.998
 
 
-def first_plan(cycle: Cycle, lottery: Lottery, best: Incumbent, deadline: Deadline) -> Plan:
+def first_plan(
+    batch: RecurringBatch, lottery: Lottery, best: Incumbent, deadline: Deadline
+) -> Plan:
     """Offer `best` some plans, and return one to search from. `lottery` is the best one known."""
-    jobs = len(cycle.sizes)
-    if best.offer(mirrored(cycle, jobs)):
+    jobs = len(batch.sizes)
+    if best.offer(mirrored(batch, jobs)):
         return best.plan
     # With an even number of rounds this one is always fair.
-    if best.offer(plan := mirrored(cycle, 0)):
-        _lengthen_head(partial(mirrored, cycle), jobs, best, deadline)
+    if best.offer(plan := mirrored(batch, 0)):
+        _lengthen_head(partial(mirrored, batch), jobs, best, deadline)
     else:
-        best.offer(plan := levelled(cycle, 0))
-    _lengthen_head(partial(levelled, cycle), jobs, best, deadline)
-    if cycle.rounds >= 2 * jobs and not deadline.passed and (entries := lottery.expand()):
-        # With rounds enough, rounding leaves the lottery all but fair, and cheaper than the rest.
-        plan = rounded(entries, cycle.rounds)
+        best.offer(plan := levelled(batch, 0))
+    _lengthen_head(partial(levelled, batch), jobs, best, deadline)
+    if batch.rounds >= 2 * jobs and not deadline.passed and (entries := lottery.expand()):
+        # With this many rounds the rounded lottery is nearly fair, and so the best place to start.
+        plan = rounded(entries, batch.rounds)
         best.offer(plan)
         return plan
     return best.plan or plan
@@ -46,24 +49,28 @@ def rounded(lottery: Entries, rounds: int) -> Plan:
     ]
 
 
-def mirrored(cycle: Cycle, head: int) -> Plan:
+def mirrored(batch: RecurringBatch, head: int) -> Plan:
     """The tail runs forwards and backwards in turn, which on average is a random order."""
-    ranks = range(len(cycle.sizes))
-    pair = _play(cycle, ranks), _play(cycle, [*ranks[:head], *reversed(ranks[head:])])
-    return [pair[turn % 2] for turn in range(cycle.rounds)]
+    ranks = range(len(batch.sizes))
+    pair = (
+        _list_schedule(batch, ranks),
+        _list_schedule(batch, [*ranks[:head], *reversed(ranks[head:])]),
+    )
+    return [pair[turn % 2] for turn in range(batch.rounds)]
 
 
-def levelled(cycle: Cycle, head: int) -> Plan:
-    """Each round in turn runs the tail in order of the time that the other rounds leave to a job.
+def levelled(batch: RecurringBatch, head: int) -> Plan:
+    """Each round in turn is re-sorted, so that the jobs with the least slack run first.
 
-    On one machine that order minimises Σ d_j·(sum_j − limit_j)², so repeating it evens out the
-    slack. Noise that dies away keeps it from settling early, and jobs that stay late gain
-    urgency. A job that would start at S on one machine starts by S/m on m machines.
+    A job's slack is the time that its limit and the other rounds leave it. On one machine this
+    order minimises Σ d_j·(sum_j − limit_j)², so repeating it evens out the slack. Noise that dies
+    away keeps it from settling early, and jobs that stay late gain urgency. It plans for one
+    machine m times as fast, since a job that would start at S on one starts by S/m on m.
     """
-    rounds, total, ahead = cycle.rounds, sum(cycle.sizes), sum(cycle.sizes[:head])
-    tail = list(zip(cycle.sizes, cycle.limits, strict=True))[head:]
+    rounds, total, ahead = batch.rounds, sum(batch.sizes), sum(batch.sizes[:head])
+    tail = list(zip(batch.sizes, batch.limits, strict=True))[head:]
     sizes = np.array([size / total for size, _ in tail])
-    waits = (cycle.machines * (limit - rounds * size) - rounds * ahead for size, limit in tail)
+    waits = (batch.machines * (limit - rounds * size) - rounds * ahead for size, limit in tail)
     slack = np.array([wait / total for wait in waits])
     shares, urgency = sizes / sizes.sum(), np.zeros(len(tail))
 
@@ -88,7 +95,7 @@ def levelled(cycle: Cycle, head: int) -> Plan:
         if sweep >= _LEAST_SWEEPS:
             lateness = np.maximum(min(0, shares @ slack) - slack, 0)
             urgency = _URGENCY_KEPT * urgency + _URGENCY_GAIN * lateness
-    return [_play(cycle, [*range(head), *order]) for order in (kept + head).tolist()]
+    return [_list_schedule(batch, [*range(head), *order]) for order in (kept + head).tolist()]
 
 
 def _lengthen_head(
@@ -101,5 +108,5 @@ def _lengthen_head(
         fair, unfair = (head, unfair) if best.offer(build(head)) else (fair, head)
 
 
-def _play(cycle: Cycle, order: Iterable[int]) -> Ranks:
-    return list_schedule(cycle.sizes, order, cycle.machines)
+def _list_schedule(batch: RecurringBatch, order: Iterable[int]) -> Ranks:
+    return list_schedule(batch.sizes, order, batch.machines)

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairopt import InputError, certify, rota
-from fairopt.scheduling.rotas import rota as planning
-from fairopt.scheduling.rotas.counts import exhaustion
-from fairopt.scheduling.rotas.walk import Walk
+from fairopt.scheduling.rotas import enumeration
+from fairopt.scheduling.rotas.local_search import PenalisedLocalSearch
+from fairopt.verify import rota as planning
 from tests import brute
 from tests.reference import REFERENCE
 from tests.strategies import allowances, batches
@@ -42,17 +42,17 @@ def many_sizes(jobs):
 
 
 @pytest.fixture
-def no_walk(monkeypatch):
-    monkeypatch.setattr(Walk, "improve", lambda *_: None)
+def no_local_search(monkeypatch):
+    monkeypatch.setattr(PenalisedLocalSearch, "improve", lambda *_: None)
 
 
 @pytest.fixture
-def mip_alone(monkeypatch, no_walk):
-    monkeypatch.setattr(exhaustion, "MAX_ROUNDS", 0)
+def mip_alone(monkeypatch, no_local_search):
+    monkeypatch.setattr(enumeration, "MAX_ROUNDS", 0)
 
 
 @pytest.fixture
-def short_walk(monkeypatch):
+def short_search(monkeypatch):
     """The search ends after a count of steps, whatever the speed of the machine."""
     monkeypatch.setattr(planning, "_PATIENCE", 300)
     monkeypatch.setattr(planning, "SEARCH_SECONDS", 600)
@@ -68,7 +68,7 @@ def test_the_reference_rotas_are_found_and_proved(row):
 
 @given(batches(4), allowances.map(lambda eps: eps / 2), st.integers(1, 3), st.integers(1, 3))
 def test_small_batches_agree_exactly_with_an_exhaustive_search(
-    no_walk, sizes, eps, rounds, machines
+    no_local_search, sizes, eps, rounds, machines
 ):
     result = rota(sizes, eps, rounds=rounds, machines=machines)
     assert (result.cost, result.grounds) == (cheapest(sizes, eps, rounds, machines), "exact")
@@ -126,7 +126,7 @@ def test_a_year_of_rounds_is_solved_to_optimality():
 @pytest.mark.parametrize(
     ("rounds", "machines", "eps"), [(3, 1, 0.02), (7, 1, 0.1), (101, 1, 0.05), (5, 4, 0.01)]
 )
-def test_fifty_jobs_get_a_rota_near_the_bound(rounds, machines, eps, short_walk):
+def test_fifty_jobs_get_a_rota_near_the_bound(rounds, machines, eps, short_search):
     sizes = many_sizes(50)
     result = rota(sizes, eps, rounds=rounds, machines=machines)
     assert (result.status, result.grounds) == ("feasible", None)
@@ -135,7 +135,7 @@ def test_fifty_jobs_get_a_rota_near_the_bound(rounds, machines, eps, short_walk)
 
 
 @pytest.mark.parametrize("scale", [1, 10**40 + 1])
-def test_the_walk_improves_on_the_first_plan(scale, short_walk):
+def test_local_search_improves_on_the_first_plan(scale, short_search):
     sizes = [size * scale + 1 for size in many_sizes(12)]
     result = rota(sizes, rounds=4)
     assert result.cost < rota(sizes, rounds=4, time_limit=0).cost
@@ -169,7 +169,7 @@ def test_spare_machines_stay_idle():
     assert rota([3, 1], rounds=2, machines=3).schedules == [[[1], [0], []]] * 2
 
 
-def test_progress_ends_at_the_answer(short_walk):
+def test_progress_ends_at_the_answer(short_search):
     seen = []
     result = rota(many_sizes(10), rounds=2, progress=seen.append)
     assert (seen[-1].cost, seen[-1].lower_bound) == (result.cost, result.lower_bound)

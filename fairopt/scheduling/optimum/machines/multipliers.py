@@ -61,4 +61,4 @@ class AugmentedLagrangian:
             played[dearest] -= shift
             updated += shift * rise
         self._probabilities = played
-        return np.maximum(updated, 0)
+        return np.asarray(np.maximum(updated, 0))

@@ -9,20 +9,17 @@ point. The origin is a lattice point near the region's centre, found by Babai's 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpz_mat
-from numpy.typing import NDArray
 
-Integers: TypeAlias = NDArray[Any]
-"""An array of Python integers."""
+from fairopt.jobs import Integers
 
 _PRECISION = 2**40
 
 
 @dataclass(frozen=True)
-class Lattice:
+class ReducedLattice:
     """Every integer point is `origin + basis @ z` for exactly one integer vector z."""
 
     origin: Integers
@@ -30,10 +27,10 @@ class Lattice:
 
     @classmethod
     def around(
-        cls, forms: Sequence[Sequence[float | Fraction]], centres: Sequence[float | Fraction]
-    ) -> "Lattice":
-        """For a region in which each `forms[i]·x` is within about 1 of `centres[i]`."""
-        images = fmpz_mat([[round(entry * _PRECISION) for entry in form] for form in forms])
+        cls, rows: Sequence[Sequence[float | Fraction]], centres: Sequence[float | Fraction]
+    ) -> "ReducedLattice":
+        """For a region in which each `rows[i]·x` is within about 1 of `centres[i]`."""
+        images = fmpz_mat([[round(entry * _PRECISION) for entry in row] for row in rows])
         target = fmpz_mat([[round(centre * _PRECISION)] for centre in centres])
         reduced, change = images.transpose().lll(transform=True)
         nearest = (reduced * reduced.transpose()).solve(reduced * target)

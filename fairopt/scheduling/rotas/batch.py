@@ -6,21 +6,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import le
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.sequencing import Ranks, completion_times
 
 Plan: TypeAlias = Sequence[Ranks]
 """One schedule for each round."""
+RotaGrounds: TypeAlias = Literal["exact", "solver"]
+"""What rules out a cheaper plan: exact arithmetic, or the word of the MIP solver."""
 
 
 @dataclass(frozen=True)
-class Cycle:
+class RecurringBatch:
     """A plan is fair if each job's completion times, summed over the rounds, are within its limit.
 
-    Times count the sizes' greatest common divisor, `unit`. Every sum is then whole, so caps may
-    be rounded down and bounds up.
+    Times are in units of the sizes' greatest common divisor, `unit`. Every sum is then whole, so
+    limits may be rounded down and lower bounds up.
     """
 
     sizes: list[int]
@@ -30,7 +32,7 @@ class Cycle:
     unit: int
 
     @classmethod
-    def of(cls, instance: Instance, eps: Fraction, rounds: int) -> "Cycle":
+    def of(cls, instance: Instance, eps: Fraction, rounds: int) -> "RecurringBatch":
         unit = math.gcd(*instance.sizes) or 1
         latest = Fraction(instance.total)
         return cls(
@@ -80,26 +82,25 @@ class Cycle:
 class Incumbent:
     """The cheapest fair plan so far. Every plan is checked exactly on its way in."""
 
-    def __init__(self, cycle: Cycle, lower_bound: Fraction) -> None:
-        self._cycle = cycle
+    def __init__(self, batch: RecurringBatch, lower_bound: Fraction) -> None:
+        self._batch = batch
         self.plan: Plan = ()
         self.cost: int | None = None
-        self.floor = math.ceil(lower_bound * cycle.rounds / cycle.unit)
-        """No fair plan costs less."""
+        self.lower_bound = math.ceil(lower_bound * batch.rounds / batch.unit)
 
     @property
-    def ceiling(self) -> int:
+    def cutoff(self) -> int:
         """The most that a fair plan can cost and still be an improvement."""
-        return sum(self._cycle.limits) if self.cost is None else self.cost - 1
+        return sum(self._batch.limits) if self.cost is None else self.cost - 1
 
     @property
     def settled(self) -> bool:
         """Whether exact arithmetic leaves no room for an improvement."""
-        return self.ceiling < self.floor
+        return self.cutoff < self.lower_bound
 
     def offer(self, plan: Plan) -> bool:
         """Keep the plan if it is the best so far, and say whether it is fair."""
-        cost = self._cycle.fair_cost(plan)
+        cost = self._batch.fair_cost(plan)
         if cost is not None and (self.cost is None or cost < self.cost):
             self.plan, self.cost = plan, cost
         return cost is not None

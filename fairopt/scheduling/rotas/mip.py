@@ -1,0 +1,105 @@
+"""An integer program in HiGHS, run so that a deadline or Ctrl-C ends it at once."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from fairopt.deadline import Deadline
+from fairopt.exact import Rational
+from fairopt.jobs import Integers
+from fairopt.lp.highs import Status, new_highs
+
+_MAX_COUNTS = 6000
+"""With more variables, HiGHS takes so long to start that it could not be stopped in time."""
+_RESOLUTION = 10**6
+"""The largest coefficient at which HiGHS is trusted to tell one unit from none."""
+_POLL_SECONDS, _GRACE_SECONDS = 0.05, 0.5
+
+
+class DenseConstraint(NamedTuple):
+    """low ≤ coefficients·variables ≤ high. Coefficients left off the end are 0."""
+
+    low: int | None
+    coefficients: Integers
+    high: Rational
+
+
+class MipSolution(NamedTuple):
+    """What HiGHS says, which the caller must check."""
+
+    values: list[int] | None = None
+    """The best point found, rounded."""
+    final: bool = False
+    """Whether HiGHS says that no point is better, or with no `values` that there is none."""
+
+
+def solve_mip(
+    objective: Integers,
+    constraints: Sequence[DenseConstraint],
+    deadline: Deadline,
+    counts: int = 0,
+    *,
+    whole: bool = True,
+) -> MipSolution:
+    """Minimise objective·z over free integers z, which are followed by `counts` variables p ≥ 0.
+
+    The p are integers too if `whole`.
+    """
+    if deadline.passed or counts > _MAX_COUNTS:
+        return MipSolution()
+    # Presolve could undo the caller's choice of lattice basis.
+    highs = new_highs(presolve="off", mip_rel_gap=0.0, time_limit=deadline.remaining)
+    for cost in objective / _scale(objective):
+        highs.addCol(cost, -math.inf, math.inf, 0, [], [])
+    highs.addVars(counts, np.zeros(counts), np.full(counts, math.inf))
+    for variable in range(len(objective) + counts * whole):
+        highs.changeColIntegrality(variable, highspy.HighsVarType.kInteger)
+    for low, coefficients, high in constraints:
+        scale, columns = _scale(coefficients), np.flatnonzero(coefficients)
+        limits = -math.inf if low is None else _limit(low, scale), _limit(high, scale)
+        highs.addRow(*limits, len(columns), columns, (coefficients[columns] / scale).astype(float))
+
+    if not _run_in_a_thread(highs, deadline):
+        return MipSolution()
+    trusted = all(_scale(coefficients) == 1 for _, coefficients, _ in constraints)
+    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return MipSolution(None, trusted and highs.getModelStatus() == Status.kInfeasible)
+    values = [round(value) for value in highs.getSolution().col_value]
+    trusted = trusted and _scale(objective) == 1
+    return MipSolution(values, trusted and highs.getModelStatus() == Status.kOptimal)
+
+
+def _scale(coefficients: Integers) -> int:
+    """What to divide a row by, to bring it within the resolution."""
+    return max(1, -(-int(abs(coefficients).max(initial=0)) // _RESOLUTION))
+
+
+def _limit(value: Rational, scale: int) -> float:
+    farthest = _RESOLUTION**3 * scale
+    return float(max(-farthest, min(value, farthest)) / scale)
+
+
+def _run_in_a_thread(highs: Any, deadline: Deadline) -> bool:
+    """Say whether HiGHS has ended. It looks for interrupts so seldom that it may be left behind."""
+    stop, ended = threading.Event(), threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            ended.set()
+
+    try:
+        # Not a daemon: the process aborts if HiGHS calls back into a Python that is shutting down.
+        threading.Thread(target=run).start()
+        while not ended.wait(_POLL_SECONDS) and not deadline.passed:
+            pass
+    finally:
+        stop.set()
+        ended.wait(_GRACE_SECONDS)
+    return ended.is_set()
