@@ -16,7 +16,7 @@ from fairopt.exact import Rational
 MAX_JOBS = 10_000_000
 MAX_SCALE_DIGITS = 400
 MAX_WEIGHT_SCALE_DIGITS = 20_000
-"""Of a common denominator. Weights such as 1/size have a different denominator for each job."""
+"""Limits on a common denominator. That of weights such as 1/size grows with every job."""
 _DIGITS_IN_ALL = 2 * 10**9
 """Every job holds an integer as long as that denominator, and this many digits take 1 GB."""
 

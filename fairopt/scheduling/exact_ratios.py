@@ -35,7 +35,7 @@ def _quotient(numerator: int, denominator: int) -> float:
 
 
 def ratio_levels(numerators: Integers, denominators: Integers) -> Integers:
-    """For each ratio, how many different ratios lie below it."""
+    """For each ratio, how many different ratios lie below it: its dense rank."""
     # A weight can have thousands of digits, and then every quotient would round to 0.
     spare_bits = largest(denominators).bit_length() - largest(numerators).bit_length()
     scaled = products(numerators, 1 << spare_bits) if spare_bits > 500 else numerators

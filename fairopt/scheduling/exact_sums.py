@@ -1,6 +1,7 @@
-"""Exact sums at numpy's speed: integers are cut into limbs so that int64 never overflows.
+"""Exact sums at numpy's speed, over arrays of nonnegative integers.
 
-Arrays are nonnegative. One that holds Python integers is its own single limb.
+Each int64 is cut into *limbs*, groups of binary digits so short that their sums cannot overflow.
+An array of Python integers needs no cutting, and is its own single limb.
 """
 
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ def wide_enough(values: Integers, bound: int) -> Integers:
 
 
 def spread(values: Integers | int, length: int) -> Integers:
-    """An array as it is, or one integer as an array of it that takes no memory."""
+    """An array unchanged, or one integer repeated as an array that takes no memory."""
     return np.broadcast_to(integers([values]), length) if isinstance(values, int) else values
 
 

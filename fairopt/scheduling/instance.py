@@ -77,7 +77,7 @@ class Instance:
         sizes, weighting = self.jobs.units, self.jobs.weighting
         keys = [sizes] if weighting is None else [sizes, self.ratios]
         if weighting is not None and not sizes.all():
-            # Of two jobs alike in ratio and size, one can be the heavier only at size 0.
+            # Only jobs of size 0 can tie in ratio and size and yet differ in weight.
             keys.insert(0, largest(weighting.units) - weighting.units)
         for key in keys:
             jobs = jobs[_stable_order(key[jobs])]
@@ -100,7 +100,7 @@ class Instance:
         return inverse(self.order)
 
     def job_at(self, rank: int) -> int:
-        """`order[rank]`, without a second sort."""
+        """`order[rank]`. Without weights it avoids the slow sort that `order` needs."""
         if self.weighted:
             return int(self.order[rank])
         size = self.array[rank]
@@ -171,7 +171,7 @@ class Instance:
 
     @cached_property
     def unconstrained_cost(self) -> int:
-        """The least cost, by Smith's rule. On m machines a job delays one in m of the rest."""
+        """The least cost, by Smith's rule. On m machines a job delays every m-th later job."""
         if self.machines == 1:
             return self.head_cost(len(self))
         return dot(self.array, np.arange(len(self) - 1, -1, -1) // self.machines + 1)

@@ -1,7 +1,8 @@
 """All n Pareto mechanisms against the optimum on one machine, without a fraction for each.
 
 The rules are proved in docs/mathematics.md. Floats only narrow down where exact arithmetic must
-look. Each is built from sums of terms of one sign, so its relative error is bounded.
+look. Each float is built from sums of terms of one sign, so its relative error is bounded.
+A *corner* is a point (e_k, cost of B^k), between which the optimum is linear in ε.
 """
 
 import math
@@ -127,12 +128,17 @@ class ParetoCurve:
 
     @cached_property
     def _cost_levels(self) -> Integers:
-        """How often the cost has fallen by each k: it does if job k gains by leading the tail."""
+        """For each k, how many times the cost of A^k has fallen on the way from A^0.
+
+        Moving a job from the tail to the head lowers the cost if a later job has a higher ratio,
+        unless its own size and weight are both 0.
+        """
         instance = self._instance
         counts = (instance.array != 0) | (instance.weights != 0)
         return _before(counts & (self._ratio_ends < len(instance)))
 
     def _fairness_terms(self) -> tuple[Integers, Integers]:
+        """The numerator and the denominator of each A^k's own fairness."""
         instance = self._instance
         sizes = wide_enough(instance.array, instance.total)
         allowances = wide_enough(self._least, 2 * instance.total) + instance.total
@@ -142,7 +148,7 @@ class ParetoCurve:
         return quotients(self._instance.array, self._instance.total or 1)
 
     def _around(self, values: Floats) -> tuple[Floats, Floats]:
-        """An interval that allows for rounding and underflow, in these values and in others."""
+        """An interval wide enough for the rounding errors of both sides of a comparison."""
         margin = values * self._error + _UNDERFLOW
         return values - margin, values + margin
 

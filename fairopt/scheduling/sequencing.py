@@ -37,7 +37,7 @@ def list_schedule(sizes: Sequence[int], order: Iterable[int], machines: int) -> 
 
 
 def canonical(schedule: Iterable[Iterable[int]]) -> Ranks:
-    """The one spelling of a schedule in which identical machines are not told apart."""
+    """The schedule with its busy machines sorted, so that equal schedules compare equal."""
     return tuple(sorted(filter(None, map(tuple, schedule))))
 
 

@@ -39,7 +39,7 @@ class Split(NamedTuple):
         return Fraction(self.next_weight, self.next_size) if self.next_size else Fraction(0)
 
     def optimum(self, eps: Fraction) -> Fraction:
-        """The least cost where e_k ≤ ε < e_(k+1): the Lagrangian bound at `rate`."""
+        """The least cost of a fair lottery, if e_k ≤ ε < e_(k+1): the bound at `rate`."""
         total, size = self.head + self.tail, self.next_size
         if total == 0:
             return Fraction(0)
@@ -92,15 +92,15 @@ class Splits:
         self._squares = PrefixSums(sizes, sizes)
         self._weights = PrefixSums(weights)
         self._work = PrefixSums(sizes, weights) if instance.weighted else instance.prefix
-        self._overtaken = PrefixSums(sizes, running(weights) - weights)
+        self._size_by_earlier_weight = PrefixSums(sizes, running(weights) - weights)
 
     def take(self, ks: Integers) -> list[Split]:
         instance, count = self._instance, len(self._instance)
         head, head_weight = instance.prefix.take(ks), self._weights.take(ks)
         columns = (
             ks,
-            # Each job of the head delays all the head's weight but that of the jobs before it.
-            head * head_weight - self._overtaken.take(ks),
+            # H_k: each job of the head delays the head's whole weight, less that of earlier jobs.
+            head * head_weight - self._size_by_earlier_weight.take(ks),
             head,
             instance.total - head,
             self._squares[count] - self._squares.take(ks),

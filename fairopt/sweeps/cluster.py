@@ -4,54 +4,43 @@ import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 from fairopt.errors import InputError, printable
-from fairopt.sweeps.chunks import Chunk, Pool
-from fairopt.sweeps.connection import connected
-from fairopt.sweeps.parcels import build, parcel
-from fairopt.sweeps.tasks import Row
+from fairopt.sweeps.chunks import Chunk
+from fairopt.sweeps.parcels import build, pickled_call
+from fairopt.sweeps.tasks import SweepRecord
 
 NO_WORKER_SECONDS = 120
 SILENT_SECONDS = 30
-_CENSUS_SECONDS = 1
+_POLL_SECONDS = 1
 _RESUME = "Run the same command again to resume."
 
 
-@contextmanager
-def cluster_pool(scheduler: Any, notify: Callable[[str], None]) -> Iterator[Pool]:
-    """The workers at an address, or of a Dask client. `notify` is told when there are none."""
-    with connected(scheduler) if isinstance(scheduler, str) else nullcontext(scheduler) as client:
-        pool = _ClusterPool(client, notify)
-        try:
-            yield pool
-        finally:
-            if client is scheduler:  # It stays open, and so would go on with what was submitted.
-                pool.cancel()
+class ClusterPool:
+    """The workers of a Dask client. `notify` is told when there are none."""
 
-
-class _ClusterPool:
     def __init__(self, client: Any, notify: Callable[[str], None]) -> None:
         if client.scheduler is None:
             raise InputError("This Dask client is closed. Connect another.")
         self.slots = 1
         self._client, self._notify = client, notify
         self._label = printable(client.scheduler.address)
-        # Its futures finish once the rows are here. Fetching those of Dask's own futures would
-        # block for ever if the last worker had died in between.
+        # An executor's future finishes only once its result has arrived. A plain Dask future
+        # finishes sooner, and fetching its result blocks for ever if the last worker has died.
         self._executor = client.get_executor(pure=False)
-        self._chunks: dict[Future[list[Row]], Chunk] = {}
+        self._chunks: dict[Future[list[SweepRecord]], Chunk] = {}
         self._counted_at = 0.0
         self._empty_since: float | None = None
         self._count_workers()
 
     def submit(self, chunk: Chunk) -> None:
-        sealed = parcel(chunk)
-        with self._talking():
-            self._chunks[self._executor.submit(pickle.loads, sealed)] = chunk
+        call = pickled_call(chunk)
+        with self._scheduler_errors():
+            self._chunks[self._executor.submit(pickle.loads, call)] = chunk
 
-    def collect(self) -> tuple[Chunk, list[Row] | None]:
+    def collect(self) -> tuple[Chunk, list[SweepRecord] | None]:
         from distributed import KilledWorker
 
         future = self._next_finished()
@@ -66,20 +55,21 @@ class _ClusterPool:
             self._count_workers()  # A lost scheduler would explain it too.
             raise self._mismatch(error) from None
 
-    def cancel(self) -> None:
+    def close(self) -> None:
+        """A caller's own client stays open, and would go on with what was submitted."""
         if self._chunks:
             self._client.loop.add_callback(lambda: [future.cancel() for future in self._chunks])
 
-    def _next_finished(self) -> Future[list[Row]]:
+    def _next_finished(self) -> Future[list[SweepRecord]]:
         while True:
-            if time.monotonic() - self._counted_at >= _CENSUS_SECONDS:
+            if time.monotonic() - self._counted_at >= _POLL_SECONDS:
                 self._count_workers()
-            finished, _ = wait(self._chunks, _CENSUS_SECONDS, FIRST_COMPLETED)
+            finished, _ = wait(self._chunks, _POLL_SECONDS, FIRST_COMPLETED)
             if finished:
                 return finished.pop()
 
     def _count_workers(self) -> None:
-        with self._talking():
+        with self._scheduler_errors():
             threads = sum(self._ask(self._client.nthreads).values())
         # A second chunk for each thread hides the time on the network.
         self.slots = max(1, 2 * threads)
@@ -89,7 +79,7 @@ class _ClusterPool:
         elif self._empty_since is None:
             self._empty_since = now
             self._notify(f"{self._label} has no workers. Waiting up to {NO_WORKER_SECONDS} s.")
-            self._notify = lambda _: None  # A sole worker's every restart would say it again.
+            self._notify = lambda _: None  # Once is enough, though a sole worker restarts.
         elif now - self._empty_since >= NO_WORKER_SECONDS:
             raise InputError(f"{self._label} has no workers. Start some. {_RESUME}")
 
@@ -101,7 +91,7 @@ class _ClusterPool:
         return self._client.sync(question, callback_timeout=SILENT_SECONDS)
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _scheduler_errors(self) -> Iterator[None]:
         try:
             yield
         except TimeoutError:

@@ -34,7 +34,7 @@ def connected(address: str) -> Iterator[Any]:
     with _quietly():
         try:
             with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
-                thread.submit(asyncio.run, _knock(address)).result()
+                thread.submit(asyncio.run, _test_connection(address)).result()
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Dask has many kinds of error for a bad address.
             raise _unreachable(address, error) from None
@@ -45,7 +45,7 @@ def connected(address: str) -> Iterator[Any]:
                 client.close(timeout=CONNECT_SECONDS)
 
 
-async def _knock(address: str) -> None:
+async def _test_connection(address: str) -> None:
     """Connect and hang up. A client would wait for ever on a port that is open but silent."""
     from distributed import Security
     from distributed.comm import connect

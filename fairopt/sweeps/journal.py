@@ -12,8 +12,8 @@ from typing import BinaryIO
 
 from fairopt.errors import InputError, printable
 from fairopt.files import atomic_path
-from fairopt.sweeps.summary import Summary
-from fairopt.sweeps.tasks import Grid, Place, Row, Task
+from fairopt.sweeps.summary import SweepSummary
+from fairopt.sweeps.tasks import Place, SweepRecord, Task, TaskGrid
 
 VERSION = 1
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
@@ -22,8 +22,8 @@ _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticErro
 class Journal:
     """The lines so far, in a file or in memory. A file stays as it was found until `tidy`."""
 
-    def __init__(self, path: Path | None, grid: Grid) -> None:
-        self.summary = Summary()
+    def __init__(self, path: Path | None, grid: TaskGrid) -> None:
+        self.summary = SweepSummary()
         self.missing = len(grid)
         self._path, self._grid = path, grid
         self._stamp = {"sweep": {"version": VERSION, "fingerprint": grid.fingerprint}}
@@ -34,7 +34,7 @@ class Journal:
         self._file: BinaryIO = self._memory if path is None else path.open("a+b")
 
     def read(self) -> None:
-        """Take stock of the lines, and refuse a file that holds anything but this sweep's."""
+        """Count the lines so far, and refuse a file that holds anything but this sweep's."""
         self._file.seek(0)
         for number, line in enumerate(self._file, 1):
             whole = line.endswith(b"\n")
@@ -63,12 +63,14 @@ class Journal:
         elif self._file.tell() > self._whole_bytes:
             self._file.truncate(self._whole_bytes)
 
-    def append(self, rows: Sequence[Row]) -> None:
-        self._file.write("".join(json.dumps(self._stamp | row) + "\n" for row in rows).encode())
+    def append(self, records: Sequence[SweepRecord]) -> None:
+        self._file.write(
+            "".join(json.dumps(self._stamp | record) + "\n" for record in records).encode()
+        )
         self._file.flush()
-        self.missing -= len(rows)
-        for row in rows:
-            self.summary.add(row)
+        self.missing -= len(records)
+        for record in records:
+            self.summary.add(record)
 
     @property
     def lines(self) -> Path | bytes:
@@ -93,20 +95,20 @@ class Journal:
             return True
         return False
 
-    def _accept(self, row: Row, number: int, *, whole: bool) -> bool:
-        """Count a stored row if it is worth keeping."""
-        if row["sweep"]["version"] > VERSION:
+    def _accept(self, record: SweepRecord, number: int, *, whole: bool) -> bool:
+        """Say whether to keep a stored record, and if so add it to the summary."""
+        if record["sweep"]["version"] > VERSION:
             raise self._refusal(number, "a later release of fairopt wrote this result")
-        if row["sweep"] != self._stamp["sweep"]:
+        if record["sweep"] != self._stamp["sweep"]:
             raise self._refusal(
                 number,
                 "this result is from a sweep with other file names, sizes or settings, "
                 "or with other weights or another mechanism",
             )
-        task = self._grid.number(Place.of(row))
-        if not whole or "error" in row or self._done[task]:
+        task = self._grid.number(Place.of(record))
+        if not whole or "error" in record or self._done[task]:
             return False
-        self.summary.add(row)
+        self.summary.add(record)
         self._done[task] = True
         self.missing -= 1
         return True
@@ -117,7 +119,7 @@ class Journal:
 
 
 @contextmanager
-def open_journal(out: str | os.PathLike[str] | None, grid: Grid) -> Iterator[Journal]:
+def open_journal(out: str | os.PathLike[str] | None, grid: TaskGrid) -> Iterator[Journal]:
     """The results so far, locked against other sweeps. With no `out` they stay in memory."""
     if out is None:
         yield Journal(None, grid)

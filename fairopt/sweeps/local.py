@@ -1,7 +1,8 @@
-"""Workers on this machine. Each is a process that runs this module, and talks pickle over pipes.
+"""Workers on this machine: processes that run this module, and exchange pickles over pipes.
 
-The standard pools will not do: one hangs when a worker dies and the other fails every task, both
-outlive a killed parent, and their workers hear Ctrl-C while they start.
+The standard pools will not do. When a worker dies, `multiprocessing.Pool` hangs, and
+`ProcessPoolExecutor` fails every task. The workers of both outlive a killed parent, and are
+interrupted by Ctrl-C while they start.
 """
 
 import os
@@ -9,40 +10,30 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from fairopt.sweeps.chunks import Chunk, Pool, work
-from fairopt.sweeps.tasks import Row
+from fairopt.sweeps.chunks import Chunk, work
+from fairopt.sweeps.tasks import SweepRecord
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-_ROWS_FOLLOW = b"fairopt rows\n"
+_RECORDS_FOLLOW = b"fairopt records\n"
 """Sets a worker's answer apart from anything that its Python printed as it started."""
 
-# In a group of its own, a worker does not hear Ctrl-C. The parent does, and ends it.
+# In a process group of its own, a worker does not get Ctrl-C. The parent does, and ends it.
 if sys.platform == "win32":
     _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 else:
     _OWN_GROUP: dict[str, Any] = {"process_group": 0}
 
 
-def available_cores() -> int:
+def _available_cores() -> int:
     # Under Slurm or taskset, the process may use only some of the machine's cores.
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@contextmanager
-def local_pool(workers: int) -> Iterator[Pool]:
-    pool = _LocalPool(workers)
-    try:
-        yield pool
-    finally:
-        pool.close()
 
 
 class _Worker:
@@ -55,14 +46,14 @@ class _Worker:
             **_OWN_GROUP,
         )
 
-    def ask(self, chunk: Chunk) -> list[Row] | None:
-        """The rows that `work` gives, or None if the process has died."""
+    def ask(self, chunk: Chunk) -> list[SweepRecord] | None:
+        """The records that `work` gives, or None if the process has died."""
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             pickle.dump(chunk, self.process.stdin)
             self.process.stdin.flush()
-            if any(line.endswith(_ROWS_FOLLOW) for line in self.process.stdout):
-                rows: list[Row] = pickle.load(self.process.stdout)
-                return rows
+            if any(line.endswith(_RECORDS_FOLLOW) for line in self.process.stdout):
+                records: list[SweepRecord] = pickle.load(self.process.stdout)
+                return records
         return None
 
     def close(self) -> None:
@@ -70,31 +61,31 @@ class _Worker:
             self.process.kill()
 
 
-class _LocalPool:
-    def __init__(self, slots: int) -> None:
-        self.slots = slots
-        self._threads = ThreadPoolExecutor(slots)
+class LocalPool:
+    def __init__(self, workers: int | None) -> None:
+        self.slots = workers or _available_cores()
+        self._threads = ThreadPoolExecutor(self.slots)
         self._workers: set[_Worker] = set()
         self._idle: list[_Worker] = []
-        self._busy: dict[Future[list[Row] | None], tuple[_Worker, Chunk]] = {}
+        self._busy: dict[Future[list[SweepRecord] | None], tuple[_Worker, Chunk]] = {}
 
     def submit(self, chunk: Chunk) -> None:
         worker = self._idle.pop() if self._idle else _Worker()
         self._workers.add(worker)
         self._busy[self._threads.submit(worker.ask, chunk)] = worker, chunk
 
-    def collect(self) -> tuple[Chunk, list[Row] | None]:
+    def collect(self) -> tuple[Chunk, list[SweepRecord] | None]:
         # On Windows, Ctrl-C cannot end a wait that has no timeout.
         while not (finished := wait(self._busy, 1, FIRST_COMPLETED).done):
             pass
         answer = finished.pop()
         worker, chunk = self._busy.pop(answer)
-        if (rows := answer.result()) is None:
+        if (records := answer.result()) is None:
             self._workers.remove(worker)
             worker.close()
         else:
             self._idle.append(worker)
-        return chunk, rows
+        return chunk, records
 
     def close(self) -> None:
         for worker in self._workers:
@@ -123,7 +114,7 @@ def _serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):
         while True:
-            answers.write(_ROWS_FOLLOW + pickle.dumps(work(chunks.get())))
+            answers.write(_RECORDS_FOLLOW + pickle.dumps(work(chunks.get())))
             answers.flush()
 
 

@@ -1,4 +1,4 @@
-"""A sweep's mechanism, in a form that reaches any worker and tells one mechanism from another."""
+"""A sweep's mechanism, pickled for the workers, and with a digest for the fingerprint."""
 
 import hashlib
 import io
@@ -22,7 +22,7 @@ _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 @dataclass(frozen=True)
-class Packed:
+class PickledMechanism:
     identity: str
     """A built-in mechanism's name, or a digest of the user's own."""
     pickled: bytes
@@ -30,7 +30,7 @@ class Packed:
     """The only Python that can unpack it, if it may hold bytecode."""
 
     @classmethod
-    def of(cls, mechanism: Any) -> "Packed":
+    def of(cls, mechanism: Any) -> "PickledMechanism":
         """From what `certify` takes as `mechanism`, which is checked."""
         mechanism = DEFAULT if mechanism is None else mechanism
         if isinstance(mechanism, Iterator):
@@ -78,7 +78,7 @@ def _by_value(function: object) -> Iterator[None]:
         cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
 
-class _WithoutPlaces(cloudpickle.Pickler):  # type: ignore[misc]
+class _LocationFreePickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Leaves out where code was written. A notebook names its cells anew after each restart."""
 
     def reducer_override(self, value: object) -> Any:
@@ -90,5 +90,5 @@ class _WithoutPlaces(cloudpickle.Pickler):  # type: ignore[misc]
 
 def _digest(mechanism: object) -> str:
     description = io.BytesIO()
-    _WithoutPlaces(description).dump(mechanism)
+    _LocationFreePickler(description).dump(mechanism)
     return hashlib.sha256(description.getvalue()).hexdigest()

@@ -9,19 +9,19 @@ from pathlib import Path
 
 import fairopt
 from fairopt.sweeps.chunks import Chunk, work
-from fairopt.sweeps.tasks import Row
+from fairopt.sweeps.tasks import SweepRecord
 
 
-def parcel(chunk: Chunk) -> bytes:
-    """Bytes for which `pickle.loads` works on the chunk, and returns its rows.
+def pickled_call(chunk: Chunk) -> bytes:
+    """Bytes that, when `pickle.loads` reads them, run the chunk and return its records.
 
     Dask then sees only bytes and `pickle.loads`. So the scheduler needs no fairopt, and on a
     worker that lacks it the import fails inside the task, from where the error comes back.
     """
-    return pickle.dumps(_Call(work_as, (build(), pickle.dumps(chunk))))
+    return pickle.dumps(_CallOnLoad(work_as, (build(), pickle.dumps(chunk))))
 
 
-def work_as(wanted: str, chunk: bytes) -> list[Row]:
+def work_as(wanted: str, chunk: bytes) -> list[SweepRecord]:
     """Other releases find this function by its name and module, and rely on its signature."""
     if wanted != build():
         raise ImportError(f"it has fairopt {build()}")
@@ -39,7 +39,7 @@ def build() -> str:
 
 
 @dataclass(frozen=True)
-class _Call:
+class _CallOnLoad:
     """A call that is made when this is unpickled."""
 
     function: Callable[..., object]

@@ -1,4 +1,4 @@
-"""What a sweep's rows add up to, kept in constant memory and whatever their order."""
+"""What a sweep's records add up to, kept in constant memory and whatever their order."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, get_args
 
 from fairopt.exact import json_fields
-from fairopt.sweeps.tasks import Place, Row
+from fairopt.sweeps.tasks import Place, SweepRecord
 from fairopt.verify.verdicts import Verdict
 
 Share: TypeAlias = Fraction | float
@@ -15,7 +15,7 @@ Share: TypeAlias = Fraction | float
 
 
 class Gap(NamedTuple):
-    """By what share of the optimum a mechanism costs more than it."""
+    """A mechanism's cost over the optimum, less 1, and the instance on which it occurs."""
 
     share: Share
     place: Place
@@ -26,52 +26,52 @@ class Gap(NamedTuple):
 
 
 @dataclass
-class Summary:
+class SweepSummary:
+    """The fields of a `Sweep`, as they build up."""
+
     verdicts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(get_args(Verdict), 0))
-    proved: Gap | None = None
-    """The largest gap that is proved."""
-    possible: Gap | None = None
-    """The largest gap that the bounds leave open."""
+    worst_gap: Gap | None = None
+    worst_possible_gap: Gap | None = None
     failures: int = 0
     first_failure: tuple[Place, str] | None = None
 
-    def add(self, row: Row) -> None:
-        place = Place.of(row)
-        if "error" in row:
-            failure = (place, row["error"])
+    def add(self, record: SweepRecord) -> None:
+        place = Place.of(record)
+        if "error" in record:
+            failure = (place, record["error"])
             self.failures += 1
             self.first_failure = min(self.first_failure or failure, failure)
             return
-        self.verdicts[row["verdict"]] += 1
-        if gap := gap_between(row):
-            self.proved = _worse(self.proved, Gap(gap[0], place))
-            self.possible = _worse(self.possible, Gap(gap[1], place))
+        self.verdicts[record["verdict"]] += 1
+        if gap := gap_between(record):
+            self.worst_gap = _worse(self.worst_gap, Gap(gap[0], place))
+            self.worst_possible_gap = _worse(self.worst_possible_gap, Gap(gap[1], place))
 
 
-def gap_between(row: Row) -> tuple[Share, Share] | None:
-    """The least and the most that a row's gap can be. An unfair mechanism has none."""
-    if "error" in row or row["verdict"] == "unfair":
+def gap_between(record: SweepRecord) -> tuple[Share, Share] | None:
+    """The least and the most that a record's gap can be. An unfair mechanism has none."""
+    if "error" in record or record["verdict"] == "unfair":
         return None
-    if row["verdict"] == "optimal":
+    if record["verdict"] == "optimal":
         return Fraction(0), Fraction(0)
-    mechanism, optimum = row["mechanism"], row["optimum"]
+    mechanism, optimum = record["mechanism"], record["optimum"]
     return (
         _excess(_exact(mechanism, "lower_bound"), _exact(optimum, "cost")),
         _excess(_exact(mechanism, "cost"), _exact(optimum, "lower_bound")),
     )
 
 
-def flattened(row: Row) -> dict[str, Any]:
+def flattened(record: SweepRecord) -> dict[str, Any]:
     """A result as a row of a table, with its gaps."""
-    flat = {key: row.get(key) for key in (*Place._fields, "verdict")}
-    least, most = gap_between(row) or (math.nan, math.nan)
+    flat = {key: record.get(key) for key in (*Place._fields, "verdict")}
+    least, most = gap_between(record) or (math.nan, math.nan)
     flat |= {"gap": float(least), "possible_gap": float(most)}
     for key in ("name", "k", "eps", "cost", "lower_bound"):
-        flat[f"mechanism_{key}"] = row.get("mechanism", {}).get(key)
+        flat[f"mechanism_{key}"] = record.get("mechanism", {}).get(key)
     for key in ("cost", "lower_bound"):
-        flat[f"optimum_{key}"] = row.get("optimum", {}).get(key)
+        flat[f"optimum_{key}"] = record.get("optimum", {}).get(key)
     plain = "jobs", "method", "unconstrained_cost", "baseline_cost", "error"
-    return flat | {key: row.get(key) for key in plain}
+    return flat | {key: record.get(key) for key in plain}
 
 
 def _excess(cost: Fraction, optimum: Fraction) -> Share:
@@ -86,6 +86,6 @@ def _worse(known: Gap | None, new: Gap) -> Gap | None:
     return min(known or new, new, key=lambda gap: (-gap.share, gap.place))
 
 
-def _exact(fields: Row, name: str) -> Fraction:
+def _exact(fields: SweepRecord, name: str) -> Fraction:
     # By way of Decimal, since int() refuses text of over 4,300 digits.
     return Fraction(*(int(Decimal(part)) for part in fields[f"{name}_exact"].split("/")))

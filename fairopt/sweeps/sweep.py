@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from inspect import signature
@@ -15,11 +15,14 @@ from fairopt.exact import Number, whole_number
 from fairopt.plots.sweep import plot_gaps
 from fairopt.readers.jobs import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
-from fairopt.sweeps.chunks import Pool, dispatch
+from fairopt.sweeps.chunks import WorkerPool, dispatch
+from fairopt.sweeps.cluster import ClusterPool
+from fairopt.sweeps.connection import connected
 from fairopt.sweeps.inputs import Inputs, gather
 from fairopt.sweeps.journal import open_journal
+from fairopt.sweeps.local import LocalPool
 from fairopt.sweeps.summary import Gap, flattened
-from fairopt.sweeps.tasks import Grid, Place, Row, Settings
+from fairopt.sweeps.tasks import Place, SweepRecord, SweepSettings, TaskGrid
 from fairopt.tables.table import ResultTable
 from fairopt.verify.result import Result
 
@@ -43,13 +46,15 @@ class Sweep(Result):
     worst_possible_gap: Gap | None
     """The largest that the bounds leave open."""
     failures: int
+    """How many instances failed."""
     first_failure: tuple[Place, str] | None
+    """Where the first of them is, and its error."""
     _lines: Path | bytes = field(compare=False)
 
     def __len__(self) -> int:
         return sum(self.verdicts.values()) + self.failures
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[SweepRecord]:
         if isinstance(self._lines, bytes):
             yield from map(json.loads, self._lines.splitlines())
         else:
@@ -73,7 +78,9 @@ class Sweep(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """How far the mechanism is from the optimum, for each ε and machine count."""
-        gaps = ((row["machines"], Place.of(row).eps, flattened(row)["gap"]) for row in self)
+        gaps = (
+            (record["machines"], Place.of(record).eps, flattened(record)["gap"]) for record in self
+        )
         return plot_gaps(ax, gaps)
 
     def __repr__(self) -> str:
@@ -84,7 +91,7 @@ class Sweep(Result):
 
 
 @dataclass(frozen=True)
-class Workforce:
+class WorkerChoice:
     """Who does the work: local processes, or a Dask cluster."""
 
     workers: int | None = None
@@ -101,15 +108,15 @@ class Workforce:
         elif self.scheduler is not None and not hasattr(self.scheduler, "get_executor"):
             raise InputError("scheduler must be an address, as tcp://HOST:PORT, or a Dask Client.")
 
-    def pool(self, notify: Callable[[str], None]) -> AbstractContextManager[Pool]:
-        if self.scheduler is not None:
-            from fairopt.sweeps.cluster import cluster_pool
-
-            return cluster_pool(self.scheduler, notify)
-
-        from fairopt.sweeps.local import available_cores, local_pool
-
-        return local_pool(self.workers or available_cores())
+    @contextmanager
+    def pool(self, notify: Callable[[str], None]) -> Iterator[WorkerPool]:
+        with ExitStack() as stack:
+            if (client := self.scheduler) is None:
+                yield stack.enter_context(closing(LocalPool(self.workers)))
+            elif isinstance(client, str):
+                yield ClusterPool(stack.enter_context(connected(client)), notify)
+            else:
+                yield stack.enter_context(closing(ClusterPool(client, notify)))
 
 
 def sweep(
@@ -136,47 +143,40 @@ def sweep(
     is a Dask scheduler's address, or a `Client`. `progress` is called with the instances done and
     in all. Other keywords go to `read_jobs`.
     """
-    settings = Settings.of(
+    settings = SweepSettings.of(
         _listed(eps), _listed(machines), batch, baseline, method, time_limit, mechanism
     )
-    workforce = Workforce(workers, scheduler)
+    chosen_workers = WorkerChoice(workers, scheduler)
     signature(read_jobs).bind_partial(**reading)  # A misspelt keyword fails also with no files.
-    grid = Grid(gather(inputs, partial(read_jobs, **reading), weights), settings)
-    return run_sweep(grid, out, workforce, progress or (lambda done, total: None), lambda _: None)
+    grid = TaskGrid(gather(inputs, partial(read_jobs, **reading), weights), settings)
+    return run_sweep(
+        grid, out, chosen_workers, progress or (lambda done, total: None), lambda _: None
+    )
 
 
 def run_sweep(
-    grid: Grid,
+    grid: TaskGrid,
     out: str | os.PathLike[str] | None,
-    workforce: Workforce,
+    chosen_workers: WorkerChoice,
     progress: Callable[[int, int], None],
     notify: Callable[[str], None],
 ) -> Sweep:
-    """Do what `out` lacks. `notify` hears of earlier results, and of a wait for workers."""
+    """Run the tasks that `out` lacks. `notify` is told of earlier results, and of waits."""
     total = len(grid)
     with open_journal(out, grid) as journal:
         if done := total - journal.missing:
             notify(f"{printable(str(out))} has {done:,} of {total:,} results already.")
         if journal.missing:
-            with workforce.pool(notify) as pool:
+            with chosen_workers.pool(notify) as pool:
                 journal.tidy()
-                for rows in dispatch(journal.missing_tasks(), journal.missing, pool):
-                    journal.append(rows)
+                for records in dispatch(journal.missing_tasks(), journal.missing, pool):
+                    journal.append(records)
                     progress(total - journal.missing, total)
         else:
             journal.tidy()
-    summary = journal.summary
-    return Sweep(
-        summary.verdicts,
-        summary.proved,
-        summary.possible,
-        summary.failures,
-        summary.first_failure,
-        journal.lines,
-    )
+    return Sweep(**vars(journal.summary), _lines=journal.lines)
 
 
 def _listed(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]

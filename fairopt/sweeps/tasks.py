@@ -15,10 +15,10 @@ from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, 
 from fairopt.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
 from fairopt.scheduling.optimum.methods import choose_method
-from fairopt.sweeps.mechanisms import DEFAULT, Packed
+from fairopt.sweeps.mechanisms import DEFAULT, PickledMechanism
 from fairopt.verify.certify import certify
 
-Row: TypeAlias = dict[str, Any]
+SweepRecord: TypeAlias = dict[str, Any]
 """The result of one task, or its failure, as JSON."""
 
 _VALUES_AT_ONCE = 10_000
@@ -33,22 +33,24 @@ class Place(NamedTuple):
     machines: int
 
     @classmethod
-    def of(cls, row: Row) -> "Place":
-        return cls(row["file"], row["batch"], Fraction(row["eps_exact"]), row["machines"])
+    def of(cls, record: SweepRecord) -> "Place":
+        return cls(
+            record["file"], record["batch"], Fraction(record["eps_exact"]), record["machines"]
+        )
 
     def to_json(self) -> dict[str, object]:
         return self._asdict() | json_fields(eps=self.eps)
 
 
 @dataclass(frozen=True)
-class Settings:
+class SweepSettings:
     eps: tuple[Fraction, ...]
     machines: tuple[int, ...]
     batch: int | None
     baseline: str
     method: str
     time_limit: float | None
-    mechanism: Packed
+    mechanism: PickledMechanism
 
     @classmethod
     def of(
@@ -60,8 +62,8 @@ class Settings:
         method: str = "auto",
         time_limit: float | None = None,
         mechanism: object = None,
-    ) -> "Settings":
-        """Settings from a caller's arguments, which are checked, sorted and rid of repeats."""
+    ) -> "SweepSettings":
+        """From a caller's arguments, which are checked, sorted and rid of repeats."""
         counts = {whole_number("machines", count, 1, MAX_MACHINES) for count in machines}
         # Every method suits one job on one machine, so only an unknown name is refused.
         choose_method(Instance.of([1], 1, baseline), method)
@@ -71,15 +73,8 @@ class Settings:
         targets = {parse_eps(value) for value in eps}
         if not targets or not counts:
             raise InputError("A sweep needs at least one value of eps and one of machines.")
-        return cls(
-            tuple(sorted(targets)),
-            tuple(sorted(counts)),
-            batch,
-            baseline,
-            method,
-            time_limit,
-            Packed.of(mechanism),
-        )
+        axes = tuple(sorted(targets)), tuple(sorted(counts))
+        return cls(*axes, batch, baseline, method, time_limit, PickledMechanism.of(mechanism))
 
 
 @dataclass(frozen=True)
@@ -88,9 +83,9 @@ class Task:
 
     place: Place
     jobs: Jobs
-    settings: Settings
+    settings: SweepSettings
 
-    def run(self) -> Row:
+    def run(self) -> SweepRecord:
         place, settings = self.place, self.settings
         try:
             result = certify(
@@ -105,19 +100,17 @@ class Task:
             return {"file": place.file, "batch": place.batch, **result.to_json()}
         except InputError as error:
             return self.failure(str(error))
-        except Exception as error:  # Whatever befalls one instance, the others go on.
+        except Exception as error:  # Whatever happens to one instance, the others go on.
             return self.failure(repr(error))
 
-    def failure(self, error: str) -> Row:
-        file, batch, eps, machines = self.place
-        where = {"file": file, "batch": batch, **json_fields(eps=eps), "machines": machines}
-        return {**where, "error": error}
+    def failure(self, error: str) -> SweepRecord:
+        return {**self.place.to_json(), "error": error}
 
 
-class Grid:
+class TaskGrid:
     """The tasks, numbered from 0. They are made when asked for, since there may be millions."""
 
-    def __init__(self, inputs: Mapping[str, Jobs], settings: Settings) -> None:
+    def __init__(self, inputs: Mapping[str, Jobs], settings: SweepSettings) -> None:
         self.settings = settings
         self._inputs = inputs
         if max(settings.machines) > 1 and any(jobs.weighting for jobs in inputs.values()):
@@ -156,7 +149,8 @@ class Grid:
         length = self.settings.batch
         if length is None:
             return jobs
-        # Bounds are rounded in the jobs' units, so a batch must not keep those of its file.
+        # Some bounds are rounded to the jobs' unit. So that a batch gives the same result here as
+        # alone, it gets its own unit in place of its file's.
         part = slice(batch * length, (batch + 1) * length)
         weighting = jobs.weighting
         if weighting:

@@ -4,15 +4,15 @@ import pytest
 
 from fairopt.scheduling.conversion import as_jobs
 from fairopt.sweeps import chunks
-from fairopt.sweeps.tasks import Grid, Settings
+from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 
 def tasks(count, batch=1):
-    sweep = Grid({"a": as_jobs([1] * count * batch)}, Settings.of([0], batch=batch))
+    sweep = TaskGrid({"a": as_jobs([1] * count * batch)}, SweepSettings.of([0], batch=batch))
     return sweep.tasks(bytearray(count))
 
 
-class Pool:
+class FakePool:
     """Finishes at most `pace` tasks of a chunk, and dies on the batches that are `deadly`."""
 
     slots = 3
@@ -34,13 +34,13 @@ class Pool:
 
 @pytest.mark.parametrize("pace", [1, 5, 1000])
 def test_each_task_gets_one_row_and_only_the_deadly_ones_fail(pace):
-    pool = Pool(pace, deadly=[0, 17, 18, 299])
+    pool = FakePool(pace, deadly=[0, 17, 18, 299])
     rows = [row for rows in chunks.dispatch(tasks(300), 300, pool) for row in rows]
     assert sorted(row["batch"] for row in rows) == list(range(300))
     assert {row["batch"] for row in rows if "error" in row} == {0, 17, 18, 299}
 
 
-class SharedBlame(Pool):
+class SharedBlame(FakePool):
     """As on Dask, every chunk that waits behind a deadly one is blamed with it."""
 
     def __init__(self, deadly):
@@ -72,26 +72,25 @@ def test_tasks_are_made_only_a_few_chunks_ahead(pace):
             made += 1
             yield task
 
-    for rows in chunks.dispatch(counted(), 3000, Pool(pace)):
-        assert made - finished <= Pool.slots * chunks.MAX_TASKS
+    for rows in chunks.dispatch(counted(), 3000, FakePool(pace)):
+        assert made - finished <= FakePool.slots * chunks.MAX_TASKS
         finished += len(rows)
     assert finished == 3000
 
 
 def test_chunks_shrink_to_single_tasks_at_the_end():
-    pool = Pool()
+    pool = FakePool()
     list(chunks.dispatch(tasks(1000), 1000, pool))
     assert pool.lengths[0] == chunks.MAX_TASKS
     assert pool.lengths[-3:] == [1, 1, 1]
 
 
-def test_large_instances_travel_alone(monkeypatch):
-    monkeypatch.setattr(chunks, "MAX_CHUNK_JOBS", 10)
-    pool = Pool()
-    list(chunks.dispatch(tasks(50, batch=10), 50, pool))
-    assert pool.lengths == [1] * 50
+def test_large_instances_travel_alone():
+    pool = FakePool()
+    list(chunks.dispatch(tasks(12, batch=chunks.MAX_CHUNK_JOBS), 12, pool))
+    assert pool.lengths == [1] * 12
 
 
-def test_a_worker_whose_turn_is_over_hands_back_the_rest(monkeypatch):
-    monkeypatch.setattr(chunks, "TURN_SECONDS", 0)
+def test_a_worker_whose_time_slice_is_over_hands_back_the_rest(monkeypatch):
+    monkeypatch.setattr(chunks, "SLICE_SECONDS", 0)
     assert [row["batch"] for row in chunks.work(list(tasks(5)))] == [0]

@@ -6,9 +6,9 @@ import pytest
 from fairopt import InputError
 from fairopt.scheduling.conversion import as_jobs
 from fairopt.sweeps.journal import open_journal
-from fairopt.sweeps.tasks import Grid, Settings
+from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
-GRID = Grid({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, Settings.of([0, "1/8"], batch=3))
+GRID = TaskGrid({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, SweepSettings.of([0, "1/8"], batch=3))
 STORED = Path(__file__).parents[1] / "stored" / "sweeps" / "version-1.jsonl"
 FIRST, SECOND, *_ = STORED.read_bytes().splitlines(keepends=True)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fairopt
-from fairopt.sweeps.mechanisms import Packed
+from fairopt.sweeps.mechanisms import PickledMechanism
 from tests.sweeps.sweeps import rows
 
 STORED = Path(__file__).parents[1] / "stored" / "sweeps"
@@ -68,7 +68,7 @@ def test_the_default_mechanism_by_name_resumes_a_file_that_names_none(run):
 def test_a_functions_identity_follows_its_code_and_what_it_uses_but_not_its_place():
     source = "def rule(instance, rng):\n    return sorted(ORDER)\n"
     first, moved, *others = (
-        Packed.of(rule).identity
+        PickledMechanism.of(rule).identity
         for rule in (
             defined(source, ORDER=[0, 1]),
             defined(f"\n\n{source}", "cell-9", ORDER=[0, 1]),
@@ -84,15 +84,15 @@ def test_an_imported_function_travels_as_code_and_not_as_a_name(tmp_path, monkey
     (tmp_path / "imported_rules.py").write_text("FIRST = 0\ndef rule(*_): return [FIRST]\n")
     monkeypatch.syspath_prepend(tmp_path)
     module = __import__("imported_rules")
-    before = Packed.of(module.rule)
+    before = PickledMechanism.of(module.rule)
     module.FIRST = 1
-    assert Packed.of(module.rule).identity != before.identity
+    assert PickledMechanism.of(module.rule).identity != before.identity
     assert before.unpacked()() == [0]
 
 
 def test_what_cannot_travel_is_refused():
     lock = threading.Lock()
     with pytest.raises(fairopt.InputError, match="cannot be sent"):
-        Packed.of(lambda *_: lock)
+        PickledMechanism.of(lambda *_: lock)
     with pytest.raises(fairopt.InputError, match=r"from Python 3\.0"):
-        replace(Packed.of(lambda *_: [0]), python="3.0").unpacked()
+        replace(PickledMechanism.of(lambda *_: [0]), python="3.0").unpacked()

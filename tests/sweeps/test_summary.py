@@ -1,7 +1,7 @@
 from fractions import Fraction
 from itertools import permutations
 
-from fairopt.sweeps.summary import Summary
+from fairopt.sweeps.summary import SweepSummary
 
 
 def row(batch, verdict, mechanism, optimum):
@@ -14,7 +14,7 @@ def row(batch, verdict, mechanism, optimum):
 
 
 def summed(rows):
-    summary = Summary()
+    summary = SweepSummary()
     for each in rows:
         summary.add(each)
     return summary
@@ -29,15 +29,18 @@ def test_the_worst_gaps_ignore_unfair_mechanisms_and_the_order_of_the_rows():
     ]
     for summary in map(summed, permutations(rows)):
         assert summary.verdicts == {"unfair": 1, "optimal": 0, "suboptimal": 2, "undecided": 1}
-        assert (summary.proved.share, summary.proved.place.batch) == (Fraction(1, 5), 1)
-        assert (summary.possible.share, summary.possible.place.batch) == (Fraction(1, 2), 3)
+        assert (summary.worst_gap.share, summary.worst_gap.place.batch) == (Fraction(1, 5), 1)
+        assert (summary.worst_possible_gap.share, summary.worst_possible_gap.place.batch) == (
+            Fraction(1, 2),
+            3,
+        )
 
 
 def test_a_gap_is_exact_at_any_number_of_digits():
     cost = f"1{'0' * 4999}1/1{'0' * 5000}"
     summary = summed([row(0, "suboptimal", (cost, cost), (1, 1))])
-    assert summary.proved.share == Fraction(1, 10**5000)
+    assert summary.worst_gap.share == Fraction(1, 10**5000)
 
 
 def test_the_gap_above_an_optimum_of_0_is_infinite():
-    assert summed([row(0, "suboptimal", (1, 1), (0, 0))]).proved.share == float("inf")
+    assert summed([row(0, "suboptimal", (1, 1), (0, 0))]).worst_gap.share == float("inf")

@@ -2,12 +2,12 @@ import numpy as np
 
 from fairopt.jobs import Jobs
 from fairopt.scheduling.conversion import as_jobs
-from fairopt.sweeps.tasks import Grid, Settings
+from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 
 def test_tasks_are_numbered_in_the_order_that_they_are_made():
     inputs = {"a": as_jobs([1, 2, 3, 4, 5]), "b": as_jobs([6, 7])}
-    sweep = Grid(inputs, Settings.of([0, 1], [1, 2, 3], batch=2))
+    sweep = TaskGrid(inputs, SweepSettings.of([0, 1], [1, 2, 3], batch=2))
     done = bytearray((3 + 1) * 2 * 3)
     done[7] = True
     numbers = [sweep.number(task.place) for task in sweep.tasks(done)]
@@ -16,16 +16,16 @@ def test_tasks_are_numbered_in_the_order_that_they_are_made():
 
 def test_the_fingerprint_follows_the_documented_recipe():
     # printf '1\n2\n3\n1/2\n1/2\n' | sha256sum, and then sha256sum of the JSON in docs/sweeps.md.
-    settings = Settings.of(["1/8", 0], batch=3)
+    settings = SweepSettings.of(["1/8", 0], batch=3)
     for jobs in (as_jobs([1, 2, 3, 0.5, 0.5]), Jobs(np.array([10, 20, 30, 5, 5], object), 10)):
-        assert Grid({"a.txt": jobs}, settings).fingerprint == "bce943ef737b719e"
+        assert TaskGrid({"a.txt": jobs}, settings).fingerprint == "bce943ef737b719e"
 
 
 def test_the_order_of_the_files_does_not_change_the_fingerprint():
-    one, two, settings = as_jobs([1]), as_jobs([2]), Settings.of([0])
-    fingerprint = Grid({"a": one, "b": two}, settings).fingerprint
-    assert Grid({"b": two, "a": one}, settings).fingerprint == fingerprint
-    assert Grid({"a": two, "b": one}, settings).fingerprint != fingerprint
+    one, two, settings = as_jobs([1]), as_jobs([2]), SweepSettings.of([0])
+    fingerprint = TaskGrid({"a": one, "b": two}, settings).fingerprint
+    assert TaskGrid({"b": two, "a": one}, settings).fingerprint == fingerprint
+    assert TaskGrid({"a": two, "b": one}, settings).fingerprint != fingerprint
 
 
 def test_an_unforeseen_error_is_a_failure_of_that_task(monkeypatch):
@@ -33,5 +33,5 @@ def test_an_unforeseen_error_is_a_failure_of_that_task(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr("fairopt.sweeps.tasks.certify", certify)
-    (task,) = Grid({"a": as_jobs([1])}, Settings.of([0])).tasks(bytearray(1))
+    (task,) = TaskGrid({"a": as_jobs([1])}, SweepSettings.of([0])).tasks(bytearray(1))
     assert task.run()["error"] == "MemoryError()"

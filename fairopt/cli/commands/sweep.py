@@ -13,8 +13,8 @@ from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.sweep import print_summary
 from fairopt.cli.terminal import note, progress_bar
 from fairopt.sweeps.inputs import gather
-from fairopt.sweeps.sweep import Workforce, run_sweep
-from fairopt.sweeps.tasks import Grid, Settings
+from fairopt.sweeps.sweep import WorkerChoice, run_sweep
+from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 
 @with_reading_flags
@@ -60,19 +60,19 @@ def run(
     Example:
       fairopt sweep log.swf --batch 8 --eps 0,10% --machines 1,2 --out log.jsonl
     """
-    workforce = Workforce(workers, scheduler)
+    chosen_workers = WorkerChoice(workers, scheduler)
     counts = map(_integer, _items(machines or ["1"]))
-    settings = Settings.of(
+    settings = SweepSettings.of(
         _items(eps), counts, batch, baseline, method, time_limit, load_mechanism(mechanism)
     )
     outputs = Outputs([*files, mechanism_file(mechanism)], json, csv, plot, others=[out])
-    grid = Grid(gather(files, reading.load), settings)
+    grid = TaskGrid(gather(files, reading.load), settings)
     with progress_bar() as update:
 
         def progress(done: int, total: int) -> None:
             update(f"{done:,} of {total:,} instances", done, total)
 
-        result = run_sweep(grid, out, workforce, progress, note)
+        result = run_sweep(grid, out, chosen_workers, progress, note)
     outputs.deliver(result, lambda: print_summary(result, settings, out))
     if result.failures:
         raise typer.Exit(1)

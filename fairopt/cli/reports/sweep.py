@@ -5,11 +5,11 @@ from fairopt.cli.terminal import print_report
 from fairopt.errors import printable
 from fairopt.sweeps.summary import Gap
 from fairopt.sweeps.sweep import Sweep
-from fairopt.sweeps.tasks import Place, Settings
+from fairopt.sweeps.tasks import Place, SweepSettings
 from fairopt.text import DOWN, NEAREST, UP, paragraph, percent
 
 
-def print_summary(result: Sweep, settings: Settings, out: str) -> None:
+def print_summary(result: Sweep, settings: SweepSettings, out: str) -> None:
     counts = result.verdicts | ({"failed": result.failures} if result.failures else {})
     rows = [[verdict, f"{count:,}"] for verdict, count in counts.items()]
     print_report(
@@ -20,7 +20,7 @@ def print_summary(result: Sweep, settings: Settings, out: str) -> None:
     )
 
 
-def _gaps(result: Sweep, settings: Settings) -> str | None:
+def _gaps(result: Sweep, settings: SweepSettings) -> str | None:
     proved, possible = result.worst_gap, result.worst_possible_gap
     if possible is None:
         optimal = result.verdicts["optimal"]
@@ -34,7 +34,7 @@ def _gaps(result: Sweep, settings: Settings) -> str | None:
     return f"{_finding('Worst gap proved', proved, DOWN, settings)}\n{left_open}"
 
 
-def _finding(title: str, gap: Gap, rounding: str, settings: Settings) -> str:
+def _finding(title: str, gap: Gap, rounding: str, settings: SweepSettings) -> str:
     if isinstance(gap.share, float):
         cost = "more than the optimum, which may be 0"
     else:
@@ -43,7 +43,7 @@ def _finding(title: str, gap: Gap, rounding: str, settings: Settings) -> str:
     return f"{paragraph(f'{title}: the mechanism costs {cost}.')}\n  {_where(gap.place, settings)}"
 
 
-def _failure(result: Sweep, settings: Settings) -> str | None:
+def _failure(result: Sweep, settings: SweepSettings) -> str | None:
     if result.first_failure is None:
         return None
     place, error = result.first_failure
@@ -52,7 +52,7 @@ def _failure(result: Sweep, settings: Settings) -> str | None:
     return "\n".join(lines)
 
 
-def _where(place: Place, settings: Settings) -> str:
+def _where(place: Place, settings: SweepSettings) -> str:
     batch = "" if settings.batch is None else f", batch {place.batch}"
     machines = text.count(place.machines, "machine")
     return f"{printable(place.file)}{batch}, {text.epsilon(place.eps)}, {machines}"

@@ -1,7 +1,7 @@
 """What every lottery over schedules can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -43,7 +43,7 @@ class Assessment:
 
 @dataclass(frozen=True)
 class Lottery(ABC):
-    """A subclass needs only `times`, `draw` and `expand`. The rest are there to be made quicker."""
+    """A subclass needs only `times`, `draw` and `expand`. It may override the rest for speed."""
 
     instance: Instance
 
@@ -78,7 +78,7 @@ class Lottery(ABC):
         return Assessment.exact(times.total(self.instance.weights), *self.instance.worst_off(times))
 
     def boundlessly_delayed(self) -> int | None:
-        """A rank that waits though its baseline is 0, which `Instance.worst_off` passes over."""
+        """A rank that waits though its baseline is 0, so that no ε makes the lottery fair."""
         instance = self.instance
         if instance.delay_chance:
             return None
@@ -90,7 +90,7 @@ class Lottery(ABC):
         """Whether a draw gives each machine one job from every block."""
         return False
 
-    # The forms below are those of docs/certificates.md, with rank r called `labels[r]`.
+    # The methods below write the JSON of docs/certificates.md. Rank r is called `labels[r]` there.
 
     def to_json(self, labels: Integers) -> object:
         """The lottery as `proof.lottery`."""
@@ -109,6 +109,11 @@ class Lottery(ABC):
     def record(self, labels: Integers) -> object:
         """The lottery as a draw's record, from which docs/draws.md replays it."""
         return self.to_json(labels)
+
+
+def groups_of(order: Sequence[Step]) -> Iterator[tuple[int, ...]]:
+    """Each step as a group. A lone rank is a group of one."""
+    return (step if isinstance(step, tuple) else (step,) for step in order)
 
 
 def listed_json(entries: Iterable[tuple[Fraction, Grouped]], labels: Integers) -> dict[str, Any]:

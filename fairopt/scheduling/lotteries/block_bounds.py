@@ -1,6 +1,7 @@
 """Bounds on the block mechanism where its outcomes are too many to go through.
 
 They are derived in docs/several-machines.md, and are never sampled. Blocks count from 0 here.
+A *pick* is the job that one machine gets from a block.
 """
 
 from bisect import bisect_left
@@ -15,14 +16,16 @@ import numpy as np
 from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, wide_enough
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries.block_grid import Grid, TooManySteps, picks
+from fairopt.scheduling.lotteries.block_grid import SavingsGrid, TooManySteps, odds_of_sizes
 from fairopt.scheduling.times import Times
 
 _CASE_STEPS = 300_000
 _GRID_STEPS = 2_000_000
 _FEWEST_BITS, _MOST_BITS = 6, 20
 _NARROW, _WIDE = Fraction(1, 1000), Fraction(1, 200)
+"""A narrow interval needs no finer grid, and only a wide one is worth all of the grid's steps."""
 _PRECISION = 10**6
+"""Cantelli's bound on a probability is rounded up to a whole multiple of 1 over this."""
 
 
 class CostBounds(NamedTuple):
@@ -36,19 +39,21 @@ class CostBounds(NamedTuple):
     def width(self) -> Fraction:
         return (self.most - self.least) / (self.least or 1)
 
-    def within(self, grid: "CostBounds") -> "CostBounds":
+    def intersected(self, grid: "CostBounds") -> "CostBounds":
         least, most = max(self.least, grid.least), min(self.most, grid.most)
         return CostBounds(least, most, self.conditioned_blocks, grid.grid_bits)
 
 
-class Bracket:
-    """The shortest and the longest head that any picks can give, and what follows from them."""
+class BlockBounds:
+    """Bounds on times and cost, from the shortest and the longest head that any picks can give."""
 
     def __init__(self, instance: Instance, blocks: Integers, eps: Fraction) -> None:
         """`blocks` has a row of sizes for each block."""
         self._instance, self._blocks = instance, blocks
         self._eps = min(eps, Fraction(1))  # Beyond 1 it changes no machine's k.
-        self._share, self._whole = self._eps.as_integer_ratio()
+        # ε, 1 and 1 − ε as integers, in units of 1 over the denominator of ε.
+        self._eps_units, self._one = self._eps.as_integer_ratio()
+        self._rest_units = self._one - self._eps_units
         self._block_totals = wide_enough(blocks, instance.total).sum(axis=1)
         # For one machine's first r picks: their least sum, their greatest, and m times their mean.
         self._lows, self._highs = PrefixSums(blocks[:, 0]), PrefixSums(blocks[:, -1])
@@ -58,31 +63,32 @@ class Bracket:
         self._heads = range(self._shortest + 1, self._longest + 1)
 
     def _longest_head(self, heads: PrefixSums, tails: PrefixSums) -> int:
-        count, rest = len(self._blocks), self._whole - self._share
+        """The paper's k, if the head's picks sum as `heads` do and the tail's as `tails` do."""
+        count = len(self._blocks)
 
         def too_long(k: int) -> bool:
-            return rest * heads[k] > self._share * (tails[count] - tails[k])
+            return self._rest_units * heads[k] > self._eps_units * (tails[count] - tails[k])
 
         return bisect_left(range(count), True, key=too_long) - 1
 
     def times(self, *, latest: bool) -> Times:
         """Upper or lower bounds on the expected completion times, by rank."""
-        machines, total, whole = self._instance.machines, self._instance.total, self._whole
-        shortest, longest, unit = self._shortest, self._longest, 2 * machines * whole
-        room = 2 * whole * (total + 2 * machines * largest(self._blocks[-1]) + machines)
+        machines, total, one = self._instance.machines, self._instance.total, self._one
+        shortest, longest, unit = self._shortest, self._longest, 2 * machines * one
+        room = 2 * one * (total + 2 * machines * largest(self._blocks[-1]) + machines)
         sizes, own = wide_enough(self._blocks, room), wide_enough(self._block_totals, room)[:, None]
         before, others = own.cumsum(axis=0) - own, total - own
 
-        # Twice the wait, times m and the denominator of ε.
-        waits = self._share * (others + machines * sizes)
+        # Twice the wait, as the docs' table gives it, times m and the denominator of ε.
+        waits = self._eps_units * (others + machines * sizes)
         if latest:
-            waits = np.minimum(waits, whole * np.minimum(before, before[longest]))
-            waits += whole * others
+            waits = np.minimum(waits, one * np.minimum(before, before[longest]))
+            waits += one * others
         else:
-            waits -= whole * machines * sizes[longest, -1]
-            waits = np.maximum(waits, whole * before[shortest]) + whole * others
-            waits[shortest:longest] = whole * (before[shortest] + before[shortest:longest])
-        waits[:shortest] = 2 * whole * before[:shortest]
+            waits -= one * machines * sizes[longest, -1]
+            waits = np.maximum(waits, one * before[shortest]) + one * others
+            waits[shortest:longest] = one * (before[shortest] + before[shortest:longest])
+        waits[:shortest] = 2 * one * before[:shortest]
         waits += unit * sizes
         return Times(waits.ravel()[-len(self._instance) :], unit)
 
@@ -103,8 +109,8 @@ class Bracket:
             return conditioned
         # Where the grid is tighter on both sides, the checker need not go through the cases.
         if grid.least >= conditioned.least and grid.most <= conditioned.most:
-            return by_cantelli(0, {0: 1}).within(grid)
-        return conditioned.within(grid)
+            return by_cantelli(0, {0: 1}).intersected(grid)
+        return conditioned.intersected(grid)
 
     def _on_a_grid(self, cost: Fraction, known: CostBounds) -> CostBounds | None:
         """Finer and finer grids. Each bit about halves the width and doubles the steps."""
@@ -113,14 +119,13 @@ class Bracket:
         allowed = _GRID_STEPS // (1 + (length // 2000) ** 2)
         bounds, bits = None, _FEWEST_BITS
         while bits <= _MOST_BITS and allowed > len(self._blocks):
-            grid = Grid(self._blocks.tolist(), self._heads, self._eps, bits, allowed)
+            grid = SavingsGrid(self._blocks.tolist(), self._heads, self._eps, bits, allowed)
             try:
                 surely, possibly = grid.savings()
             except TooManySteps:
                 break
             bounds = CostBounds(cost - possibly, cost - surely, 0, bits)
-            width, used = known.within(bounds).width, allowed - grid.steps
-            # Only an interval that is still wide is worth all the steps.
+            width, used = known.intersected(bounds).width, allowed - grid.steps
             limit = allowed if width > _WIDE else allowed // 4
             if width <= _NARROW or 2 * used > limit:
                 break
@@ -128,17 +133,17 @@ class Bracket:
         return bounds
 
     def _cases(self) -> tuple[int, dict[int, int]]:
-        """As many last blocks as are quick to condition on, and the ways to each sum of picks."""
+        """How many of the last blocks to condition on, and the odds of each sum of their picks."""
         count, ways = 0, {0: 1}
         steps = _CASE_STEPS
         for block in self._blocks[self._longest :][::-1] if self._heads else []:
-            odds = picks(block.tolist())
+            odds = odds_of_sizes(block.tolist())
             steps -= len(ways) * len(odds)
             if steps < 0:
                 break
             more: defaultdict[int, int] = defaultdict(int)
-            for (total, paths), (size, repeats) in product(ways.items(), odds.items()):
-                more[total + size] += paths * repeats
+            for (total, so_far), (size, repeats) in product(ways.items(), odds.items()):
+                more[total + size] += so_far * repeats
             if len(more) * len(self._heads) > _CASE_STEPS:
                 break
             count, ways = count + 1, more
@@ -150,31 +155,32 @@ class Bracket:
         The head reaches k if Z = ε·(tail) − (1 − ε)·(head) ≥ 0. Cantelli's inequality bounds the
         chance that Z falls on the other side of 0 from its mean.
         """
-        machines, share, rest = self._instance.machines, self._share, self._whole - self._share
+        machines, eps, rest = self._instance.machines, self._eps_units, self._rest_units
         lows, highs, totals = self._lows, self._highs, self._totals
         sizes = self._blocks.ravel()
         squares = PrefixSums(sizes, sizes)
         total_squares = PrefixSums(self._block_totals, self._block_totals)
 
-        def spread(k: int) -> int:
+        def variance_to(k: int) -> int:
             """m² times the variance of the sum of the first k picks."""
             return machines * squares[k * machines] - total_squares[k]
 
         surely = possibly = 0
         for k in self._heads:
-            variance = share**2 * (spread(free) - spread(k)) + rest**2 * spread(k)
+            variance = eps**2 * (variance_to(free) - variance_to(k)) + rest**2 * variance_to(k)
             behind = len(self._blocks) - k
             mean_pick, least_pick = totals[k] - totals[k - 1], int(self._blocks[k - 1, 0])
             light_head, mean_head, heavy_head = rest * lows[k], rest * totals[k], rest * highs[k]
             light, middle, heavy = (sums[free] - sums[k] for sums in (lows, totals, highs))
-            for last, paths in cases.items():
+            for last, odds in cases.items():
                 tail = middle + machines * last
-                mean = share * tail - mean_head
-                saving, doubt = _PRECISION * (tail - behind * mean_pick), 0
-                if share * (light + last) < heavy_head and share * (heavy + last) >= light_head:
+                mean = eps * tail - mean_head
+                saving, uncertain = _PRECISION * (tail - behind * mean_pick), 0
+                if eps * (light + last) < heavy_head and eps * (heavy + last) >= light_head:
                     chance = -(-_PRECISION * variance // (variance + mean * mean))
-                    doubt = min(saving, chance * machines * (heavy + last - behind * least_pick))
-                surely += paths * (saving - doubt if mean >= 0 else 0)
-                possibly += paths * (saving if mean >= 0 else doubt)
+                    largest_saving = machines * (heavy + last - behind * least_pick)
+                    uncertain = min(saving, chance * largest_saving)
+                surely += odds * (saving - uncertain if mean >= 0 else 0)
+                possibly += odds * (saving if mean >= 0 else uncertain)
         unit = 2 * _PRECISION * sum(cases.values())
         return Fraction(surely, unit), Fraction(possibly, unit)

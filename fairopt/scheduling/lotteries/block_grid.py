@@ -1,9 +1,12 @@
 """What the block mechanism's longer heads save, by convolving one machine's picks on a grid.
 
-A head of k picks is reached when ε·L_k ≥ (1 − ε)·P_k, and then saves (L_k − (τ − k)·X_k)/2 ≥ 0.
-The head and the tail are independent. Each is kept as *cells*, sets of outcomes whose sums nearly
-agree, and only a pair of cells that lies across the test is in doubt. The grid is that of floats
-with a few binary digits, so a giant job does not coarsen it for the rest.
+A machine's head reaches k picks when ε·L_k ≥ (1 − ε)·P_k, where P_k is the sum of its first k picks
+and L_k that of the rest. That saves (L_k − (τ − k)·X_k)/2 ≥ 0, where X_k is the k-th pick of τ.
+
+The head and the tail are independent. Each one's distribution is kept as *cells*, sets of outcomes
+whose sums nearly agree. For most pairs of cells the test has one answer, and the other pairs make
+the bounds differ. The grid's step grows with the sum, as that of floats does, so a giant job does
+not coarsen it for the rest.
 """
 
 import math
@@ -24,7 +27,7 @@ class TooManySteps(Exception):
 
 
 @dataclass
-class Grid:
+class SavingsGrid:
     blocks: Sequence[Sequence[int]]
     heads: range
     """The k that some picks reach and others may not."""
@@ -38,66 +41,71 @@ class Grid:
         # In this unit the grid is the same however the sizes are written.
         unit = math.gcd(*chain.from_iterable(self.blocks))
         blocks = [[size // unit for size in block] for block in self.blocks]
-        share, whole = self.eps.as_integer_ratio()
+        tail_factor, head_factor = self.eps.numerator, self.eps.denominator - self.eps.numerator
         first, last = self.heads[0], self.heads[-1]
-        heads = self._sums(blocks[:last], first, of_all_picks=False)
-        tails = self._sums(blocks[first:][::-1], len(blocks) - last, of_all_picks=True)
+        heads = self._convolve(blocks[:last], first, total_all_picks=False)
+        tails = self._convolve(blocks[first:][::-1], len(blocks) - last, total_all_picks=True)
         surely = possibly = 0
         for k, head, tail in zip(self.heads, heads, reversed(tails), strict=True):
-            behind, rest = len(blocks) - k, whole - share
+            behind = len(blocks) - k
             surely += _saving(
-                [(rest * high, ways, behind * picks) for _, high, ways, picks in head],
-                [(share * low, ways, work) for low, _, ways, work in tail],
+                [(head_factor * high, ways, behind * total) for _, high, ways, total in head],
+                [(tail_factor * low, ways, total) for low, _, ways, total in tail],
             )
             possibly += _saving(
-                [(rest * low, ways, behind * picks) for low, _, ways, picks in head],
-                [(share * high, ways, work) for _, high, ways, work in tail],
+                [(head_factor * low, ways, behind * total) for low, _, ways, total in head],
+                [(tail_factor * high, ways, total) for _, high, ways, total in tail],
             )
         outcomes = sum(cell[2] for cell in heads[0]) * sum(cell[2] for cell in tails[-1])
         scale = Fraction(unit * len(blocks[0]), 2 * outcomes)
         return scale * surely, scale * possibly
 
-    def _sums(
-        self, blocks: Sequence[Sequence[int]], first: int, *, of_all_picks: bool
+    def _convolve(
+        self, blocks: Sequence[Sequence[int]], first: int, *, total_all_picks: bool
     ) -> list[list[Cell]]:
-        """The cells after `first` blocks, and after each further one."""
+        """The cells after `first` blocks, and after each further one.
+
+        A cell's total is of all its outcomes' picks, or else of their last picks.
+        """
         cells: list[Cell] = [(0, 0, 1, 0)]
         found, least = [], 0
         for count, block in enumerate(blocks, 1):
-            # Picks that would share a cell even after the least sum go in as one.
-            options = [(size, size, n, size * n) for size, n in picks(block).items()]
-            options = _merged(options, block[0], least, self.bits)
-            self.steps -= len(cells) * (len(options) + 2 * (count >= first))
+            # Picks are merged first, on the grid that they would meet after the least sum so far.
+            picks = [(size, size, n, size * n) for size, n in odds_of_sizes(block).items()]
+            picks = merged_cells(picks, block[0], least, self.bits)
+            self.steps -= len(cells) * (len(picks) + 2 * (count >= first))
             if self.steps < 0:
                 raise TooManySteps
             longer = (
-                (low + lightest, high + heaviest, ways * n, total * of_all_picks * n + ways * work)
-                for lightest, heaviest, n, work in options
+                (low + smallest, high + largest, ways * n, total * total_all_picks * n + ways * own)
+                for smallest, largest, n, own in picks
                 for low, high, ways, total in cells
             )
             least += block[0]
-            cells = _merged(longer, least, 0, self.bits)
+            cells = merged_cells(longer, least, 0, self.bits)
             if count >= first:
                 found.append(cells)
         return found
 
 
-def picks(block: Sequence[int]) -> Counter[int]:
-    """The odds of each size. A block of one size counts once, or the odds would reach m^τ."""
+def odds_of_sizes(block: Sequence[int]) -> Counter[int]:
+    """How often each size occurs. A block of one size counts once, which keeps the odds short."""
     return Counter(block if block[0] != block[-1] else block[:1])
 
 
-def _merged(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[Cell]:
-    """The grid's step at a sum x is 2^(the length of `before` + x, less `bits`), or 1.
+def merged_cells(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[Cell]:
+    """Merge the cells whose least sums fall in the same step of the grid.
 
-    Its lines are counted from `least`. Else the cells would drift over them, and keep merging.
+    At a sum x the step is 2^e, where e is how many binary digits `before` + x has beyond `bits`.
+    Steps are counted from `least`, the least sum of all. Counted from 0, they would move relative
+    to the cells with every block, and in the end all neighbouring cells would merge.
     """
     merged: dict[int, Cell] = {}
     for cell in cells:
         low, high, ways, total = cell
         key = low - least
-        if (dropped := (before + low).bit_length() - bits) > 0:
-            key = (dropped << bits) + (key >> dropped)
+        if (exponent := (before + low).bit_length() - bits) > 0:
+            key = (exponent << bits) + (key >> exponent)
         if other := merged.get(key):
             low_0, high_0, ways_0, total_0 = other
             low, high = low if low < low_0 else low_0, high if high > high_0 else high_0
@@ -107,12 +115,15 @@ def _merged(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[C
 
 
 def _saving(heads: list[tuple[int, int, int]], tails: list[tuple[int, int, int]]) -> int:
-    """Σ (tail's total − head's total) over the outcomes whose tail's mark reaches the head's."""
-    marks, ways, totals = zip(*sorted(tails), strict=True)
+    """Σ (tail's total − head's total) over the pairs of outcomes that pass the test.
+
+    Each cell is given as (its side of the test, its number of outcomes, their total).
+    """
+    sides, ways, totals = zip(*sorted(tails), strict=True)
     ways_from = [*accumulate(reversed(ways), initial=0)][::-1]
     total_from = [*accumulate(reversed(totals), initial=0)][::-1]
     saving = 0
-    for mark, head_ways, head_total in heads:
-        start = bisect_left(marks, mark)
+    for side, head_ways, head_total in heads:
+        start = bisect_left(sides, side)
         saving += head_ways * total_from[start] - head_total * ways_from[start]
     return saving

@@ -18,8 +18,8 @@ import numpy as np
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
-from fairopt.scheduling.lotteries.block_bounds import Bracket
-from fairopt.scheduling.lotteries.block_grid import picks
+from fairopt.scheduling.lotteries.block_bounds import BlockBounds
+from fairopt.scheduling.lotteries.block_grid import odds_of_sizes
 from fairopt.scheduling.lotteries.blocks import MatchedBlocks, cut_into_blocks
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times
@@ -39,43 +39,43 @@ class BlockMechanism(Lottery):
 
     def times(self) -> Times:
         if self._exact is None:
-            return self._bracket.times(latest=True)
+            return self._bounds.times(latest=True)
         return self._exact
 
     @cached_property
     def exact_times(self) -> bool:
         return self._exact is not None or np.array_equal(
-            self._bracket.times(latest=False).numerators, self.times().numerators
+            self._bounds.times(latest=False).numerators, self.times().numerators
         )
 
     def assess(self) -> Assessment:
         if self._exact is not None:
             return super().assess()
-        eps_lower_bound, worst_rank = self.instance.worst_off(self._bracket.times(latest=False))
+        eps_lower_bound, worst_rank = self.instance.worst_off(self._bounds.times(latest=False))
         eps, _ = self.instance.worst_off(self.times())
-        cost = self._bracket.cost
+        cost = self._bounds.cost
         return Assessment(cost.most, cost.least, eps, eps_lower_bound, worst_rank)
 
     def draw(self, randomness: Randomness) -> Drawn:
-        parts = map(self.head_and_tail, MatchedBlocks(self.instance).draw(randomness))
+        parts = map(self._head_and_tail, MatchedBlocks(self.instance).draw(randomness))
         return [[*head, *randomness.shuffled(tail)] for head, tail in parts]
 
     def expand(self) -> Entries | None:
-        """A job's expectation needs only each block turned round, and each tail both ways."""
-        turned = MatchedBlocks(self.instance).turned(MAX_LISTED_SCHEDULES // 2)
-        if turned is None:
+        """The cyclic shifts of the blocks, with each tail run forwards and backwards."""
+        shifts = MatchedBlocks(self.instance).cyclic_shifts(MAX_LISTED_SCHEDULES // 2)
+        if shifts is None:
             return None
-        chance = Fraction(1, 2 * len(turned))
+        chance = Fraction(1, 2 * len(shifts))
         return merged(
-            (chance, [(*head, *tail[::way]) for head, tail in map(self.head_and_tail, shares)])
-            for shares in turned
+            (chance, [(*head, *tail[::way]) for head, tail in map(self._head_and_tail, machines)])
+            for machines in shifts
             for way in (1, -1)
         )
 
-    def head_and_tail(self, share: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:
-        """One machine's ranks, cut at the paper's k. Padding would only lengthen the head."""
-        k = _head_length([self.instance.sizes[rank] for rank in share], self.eps) if share else 0
-        return share[:k], share[k:]
+    def _head_and_tail(self, ranks: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:
+        """One machine's ranks, cut at the paper's k. The padding jobs would all be in the head."""
+        k = _head_length([self.instance.sizes[rank] for rank in ranks], self.eps) if ranks else 0
+        return ranks[:k], ranks[k:]
 
     @property
     def matches_blocks(self) -> bool:
@@ -90,7 +90,7 @@ class BlockMechanism(Lottery):
     def proof_keys(self) -> dict[str, object]:
         if self._exact is not None:
             return {"conditioned_blocks": len(self._blocks)}
-        cost = self._bracket.cost
+        cost = self._bounds.cost
         grid = {"grid_bits": cost.grid_bits} if cost.grid_bits else {}
         return {"conditioned_blocks": cost.conditioned_blocks, **grid}
 
@@ -102,8 +102,8 @@ class BlockMechanism(Lottery):
         return cut_into_blocks(self.instance.array, self.instance.machines)
 
     @cached_property
-    def _bracket(self) -> Bracket:
-        return Bracket(self.instance, self._blocks, self.eps)
+    def _bounds(self) -> BlockBounds:
+        return BlockBounds(self.instance, self._blocks, self.eps)
 
     @cached_property
     def _exact(self) -> Times | None:
@@ -117,7 +117,8 @@ class BlockMechanism(Lottery):
 
 
 def _enumerated_times(blocks: list[list[int]], eps: Fraction) -> list[Fraction]:
-    counts = list(map(picks, blocks))
+    """Each job's expected completion time, over every way in which its machine can pick."""
+    counts = list(map(odds_of_sizes, blocks))
     twice: list[defaultdict[int, int]] = [defaultdict(int) for _ in counts]
     for case in product(*(count.items() for count in counts)):
         sizes, repeats = zip(*case, strict=True)

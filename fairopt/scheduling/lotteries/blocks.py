@@ -38,26 +38,29 @@ class MatchedBlocks(Lottery):
         return Times((running(sizes) - sizes)[block_starts] + machines * sizes, machines)
 
     def draw(self, randomness: Randomness) -> Drawn:
-        """A block and the machines form a complete bipartite graph, whose perfect matchings are
-        the permutations. So a shuffle draws one exactly uniformly; a matching algorithm would not.
-        """
-        return self._shares([randomness.shuffled(block) for block in self._blocks()])
+        """Shuffle each block. That draws a perfect matching to the machines exactly uniformly."""
+        return self._by_machine([randomness.shuffled(block) for block in self._blocks()])
 
     def expand(self) -> Entries | None:
-        schedules = self.turned(MAX_LISTED_SCHEDULES)
+        schedules = self.cyclic_shifts(MAX_LISTED_SCHEDULES)
         if schedules is None:
             return None
         return merged((Fraction(1, len(schedules)), schedule) for schedule in schedules)
 
-    def turned(self, limit: int) -> list[list[list[int]]] | None:
-        """Each block turned round in every way, which gives a machine the same picks as a draw."""
+    def cyclic_shifts(self, limit: int) -> list[list[list[int]]] | None:
+        """Every way to shift each block cyclically over the machines, or None if over `limit`.
+
+        One machine's jobs then have the same distribution as in a draw, so the expectations agree.
+        """
         machines = self.instance.machines
         if machines ** min((len(self.instance) - 1) // machines, 64) > limit:
             return None
         first, *rest = self._blocks()
         return [
-            self._shares([first, *([*b[t:], *b[:t]] for b, t in zip(rest, turns, strict=True))])
-            for turns in product(range(machines), repeat=len(rest))
+            self._by_machine(
+                [first, *([*b[t:], *b[:t]] for b, t in zip(rest, shifts, strict=True))]
+            )
+            for shifts in product(range(machines), repeat=len(rest))
         ]
 
     @property
@@ -68,15 +71,15 @@ class MatchedBlocks(Lottery):
         return {"name": "smith"}
 
     def _blocks(self) -> Iterator[range]:
-        """Negative ranks pad the first."""
+        """The ranks in each block. Negative ranks pad the first."""
         jobs, machines = len(self.instance), self.instance.machines
         return (
             range(start, start + machines) for start in range(-(-jobs % machines), jobs, machines)
         )
 
     @staticmethod
-    def _shares(blocks: Sequence[Sequence[int]]) -> list[list[int]]:
-        return [share[share >= 0].tolist() for share in np.array(blocks).T]
+    def _by_machine(blocks: Sequence[Sequence[int]]) -> list[list[int]]:
+        return [ranks[ranks >= 0].tolist() for ranks in np.array(blocks).T]
 
 
 def matching_graph(schedule: Sequence[Sequence[int]], ranks: Integers) -> Matching:

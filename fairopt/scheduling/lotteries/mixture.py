@@ -1,13 +1,13 @@
 """A lottery written out, schedule by schedule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from fairopt.exact import over_common_denominator
 from fairopt.jobs import Integers, integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.lotteries.base import Drawn, Grouped, Lottery, Step, listed_json
+from fairopt.scheduling.lotteries.base import Drawn, Grouped, Lottery, Step, groups_of, listed_json
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times
 
@@ -24,7 +24,7 @@ class Mixture(Lottery):
         for chance, (_, schedule) in zip(odds, self.entries, strict=True):
             for order in schedule:
                 start = 0
-                for group in _groups(order):
+                for group in groups_of(order):
                     end = start + sum(map(sizes.__getitem__, group))
                     for rank in group:
                         twice[rank] += chance * (start + end + sizes[rank])
@@ -42,7 +42,7 @@ class Mixture(Lottery):
     def expand(self) -> Entries:
         """A group that runs forwards or backwards, at even odds, has the same expectations."""
         return merged(
-            (chance / 2, ((r for g in _groups(order) for r in g[::way]) for order in schedule))
+            (chance / 2, ((r for g in groups_of(order) for r in g[::way]) for order in schedule))
             for chance, schedule in self.entries
             for way in (1, -1)
         )
@@ -52,7 +52,3 @@ class Mixture(Lottery):
 
     def _odds(self) -> tuple[list[int], int]:
         return over_common_denominator([probability for probability, _ in self.entries])
-
-
-def _groups(order: Sequence[Step]) -> Iterator[tuple[int, ...]]:
-    return (step if isinstance(step, tuple) else (step,) for step in order)

@@ -20,12 +20,13 @@ from fairopt.scheduling.sequencing import Entries, list_schedule, merged
 from fairopt.scheduling.times import Times
 
 
-class _Turns(NamedTuple):
-    """The orders that one rotation plays, and the numerator of each start's probability."""
+class _RotatedOrders(NamedTuple):
+    """The orders that one rotation plays: one for each job that can start the tail."""
 
     ranks: Integers
     head: int
     chances: list[int]
+    """The numerator of each order's probability."""
 
     def order(self, start: int) -> Integers:
         ranks, head = self.ranks, self.head
@@ -50,14 +51,12 @@ class Queue:
         """
         sizes = instance.array[self.ranks]
         parts = [rotation.finishes(sizes) for rotation in self.rotations]
+        pairs = zip(self.rotations, parts, strict=True)
         factors, denominator = over_common_denominator(
-            [
-                r.probability / int(p.denominators)
-                for r, p in zip(self.rotations, parts, strict=True)
-            ]
+            [rotation.probability / int(part.denominators) for rotation, part in pairs]
         )
         finishes = np.zeros(len(sizes), dtype=object) if parts else running(sizes)
-        for factor in reversed(factors):
+        for factor in reversed(factors):  # In place, and dropping each part, to save memory.
             term = parts.pop().numerators
             term *= factor
             finishes += term
@@ -65,10 +64,10 @@ class Queue:
             finishes = finishes + sizes.astype(object) * (denominator * (self.machines - 1))
         return Times(finishes, denominator * self.machines)
 
-    def turns(self, instance: Instance) -> tuple[list[_Turns], int]:
+    def orders(self, instance: Instance) -> tuple[list[_RotatedOrders], int]:
         """Every order that can be played, and the denominator of their chances."""
         if not self.rotations:
-            return [_Turns(self.ranks, 0, [1])], 1
+            return [_RotatedOrders(self.ranks, 0, [1])], 1
         sizes = instance.array[self.ranks]
         parts = [(rotation, rotation.order(sizes)) for rotation in self.rotations]
         odds = [rotation.odds(sizes[order[rotation.head :]]) for rotation, order in parts]
@@ -76,14 +75,14 @@ class Queue:
             [part.probability / sum_of(each) for (part, _), each in zip(parts, odds, strict=True)]
         )
         return [
-            _Turns(self.ranks[order], rotation.head, products(each, factor).tolist())
+            _RotatedOrders(self.ranks[order], rotation.head, products(each, factor).tolist())
             for (rotation, order), each, factor in zip(parts, odds, factors, strict=True)
         ], denominator
 
     def draw(self, instance: Instance, randomness: Randomness) -> Drawn:
-        turns, _ = self.turns(instance)
-        start = randomness.pick([chance for part in turns for chance in part.chances])
-        for part in turns:
+        orders, _ = self.orders(instance)
+        start = randomness.pick([chance for part in orders for chance in part.chances])
+        for part in orders:
             if start < len(part.chances):
                 break
             start -= len(part.chances)
@@ -115,14 +114,12 @@ class Queues(Lottery):
         numerators, denominators = np.empty((2, len(self.instance)), dtype=object)
         for queue in self.queues:
             times = queue.times(self.instance)
-            numerators[queue.ranks], denominators[queue.ranks] = (
-                times.numerators,
-                times.denominators,
-            )
+            numerators[queue.ranks] = times.numerators
+            denominators[queue.ranks] = times.denominators
         return Times(numerators, denominators if len(self.queues) > 1 else times.denominators)
 
     def assess(self) -> Assessment:
-        """Queue by queue, since each has a long denominator of its own."""
+        """Each queue is assessed alone, since a denominator common to all would be very long."""
         instance, cost, worst = self.instance, Fraction(0), []
         for queue in self.queues:
             times = queue.times(instance)
@@ -137,18 +134,24 @@ class Queues(Lottery):
         return [order for queue in self.queues for order in queue.draw(self.instance, randomness)]
 
     def expand(self) -> Entries:
-        """At most 2n schedules with the same expectations: one point of [0, 1) turns all queues."""
-        wheels = []
+        """At most 2n schedules with the same expectations.
+
+        The queues need not be independent. So each one divides [0, 1) among its orders by their
+        probabilities, and a single point of that interval chooses an order for every queue.
+        """
+        divisions = []
         for queue in self.queues:
-            turns, denominator = queue.turns(self.instance)
-            starts = [(part, start) for part in turns for start in range(len(part.chances))]
+            orders, denominator = queue.orders(self.instance)
+            starts = [(part, start) for part in orders for start in range(len(part.chances))]
             chances = (part.chances[start] for part, start in starts)
-            wheels.append((queue, starts, [Fraction(e, denominator) for e in accumulate(chances)]))
-        points = sorted({Fraction(0), *(end for *_, ends in wheels for end in ends)})
+            divisions.append(
+                (queue, starts, [Fraction(e, denominator) for e in accumulate(chances)])
+            )
+        points = sorted({Fraction(0), *(end for *_, ends in divisions for end in ends)})
 
         def schedule_at(point: Fraction) -> Drawn:
             schedule: list[Sequence[int]] = []
-            for queue, starts, ends in wheels:
+            for queue, starts, ends in divisions:
                 part, start = starts[bisect_right(ends, point)]
                 schedule += queue.play(self.instance, part.order(start))
             return schedule
@@ -176,15 +179,12 @@ class Queues(Lottery):
         """Each start's probability is listed, so that a replay needs no formula for them."""
 
         def rotations(queue: Queue) -> list[object]:
-            turns, denominator = queue.turns(self.instance)
+            orders, denominator = queue.orders(self.instance)
             # One denominator throughout: reducing each fraction would cost more than all the rest.
             suffix = f"/{exact_text(denominator)}"
             return [
-                {
-                    "head": head,
-                    "probabilities": [exact_text(chance) + suffix for chance in chances],
-                }
-                for _, head, chances in turns[: len(queue.rotations)]
+                {"head": head, "probabilities": [exact_text(chance) + suffix for chance in chances]}
+                for _, head, chances in orders[: len(queue.rotations)]
             ]
 
         return self._json([(labels[q.ranks].tolist(), rotations(q)) for q in self.queues])

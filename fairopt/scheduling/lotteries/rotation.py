@@ -15,8 +15,8 @@ class Rotation:
     """With this probability, run `head` jobs in order, and the rest by size from a random start.
 
     The start is drawn so that each job of the tail expects to finish `slope` times the
-    difference in size after the one before it. Where that would be more than its own size, it
-    never starts the rotation, and always runs directly after that job.
+    difference in size after the next smaller job. That gap is at most the job's own size. At that
+    limit the job never starts the tail, and always runs directly after the smaller one.
     """
 
     probability: Fraction
@@ -42,7 +42,7 @@ class Rotation:
         total, rise = int(ends[-1]), spacing(tail, self.slope).astype(object)
         np.cumsum(rise, out=rise)
         length = total - (int(ends[self.head - 1]) if self.head else 0)
-        # Σ d_j·C_j over the tail is the same in every order, which fixes the level of `rise`.
+        # Σ d_j·C_j over the tail is the same in every order, which fixes what to add to `rise`.
         level = unit * ((2 * total - length) * length + dot(tail, tail)) - 2 * dot(tail, rise)
         times = ends.astype(object)
         times[: self.head] *= 2 * length * unit
@@ -54,7 +54,7 @@ class Rotation:
 
 
 def spacing(sizes: Integers, slope: Fraction) -> Integers:
-    """c_s − c_(s−1) along a rotated tail, times the slope's denominator. The first is 0."""
+    """The gaps between a rotated tail's expected times, from 0, times the slope's denominator."""
     numerator, denominator = slope.as_integer_ratio()
     sizes = wide_enough(sizes, (largest(sizes) + 1) * (numerator + denominator))
     steps = np.diff(sizes, prepend=sizes[:1])

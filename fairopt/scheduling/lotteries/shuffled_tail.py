@@ -52,7 +52,7 @@ def least_sizes(instance: Instance) -> Integers:
 def longest_fair_head(instance: Instance, eps: Fraction) -> int:
     """The largest k for which A^k's own fairness, P_k/(D + the tail's least size), is within ε."""
     # Own fairness is not monotone in k (sizes 2, 3, 4, 100), so one bisection would miss.
-    # But no smaller k has a larger allowance than this k, so each rules out a whole stretch.
+    # But a smaller k never allows a longer head, so go straight to the last k whose head fits.
     k, least, prefix = len(instance) - 1, least_sizes(instance), instance.prefix
     while prefix[k] > (allowance := eps * (instance.total + int(least[k]))):
         k = bisect_right(range(k), int(allowance), key=prefix.__getitem__) - 1

@@ -1,4 +1,4 @@
-"""What every mechanism can do. One that can is judged, drawn and swept like all the others."""
+"""The interface of a mechanism, which is all that judging, drawing and sweeping it need."""
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
@@ -40,5 +40,5 @@ class Mechanism(ABC):
         return self.label
 
     def needs_record(self, instance: Instance) -> bool:
-        """Whether to replay a draw one needs the lottery itself, besides the seed and settings."""
+        """Whether replaying a draw takes the lottery itself, besides the seed and the settings."""
         return True

@@ -8,7 +8,7 @@ from typing import Any
 from fairopt.errors import InputError, quoted
 from fairopt.jobs import Integers
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries.base import Lottery, Step
+from fairopt.scheduling.lotteries.base import Lottery, Step, groups_of
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
 
@@ -43,7 +43,7 @@ class Priority(Mechanism):
             raise InputError("The priorities must be all numbers or all dates.") from None
         groups = (tuple(group) for _, group in groupby(ranks, values.__getitem__))
         order: list[Step] = [group if len(group) > 1 else group[0] for group in groups]
-        return _Groups(instance, [(Fraction(1), [order])])
+        return _PriorityOrder(instance, [(Fraction(1), [order])])
 
     def _values(self, instance: Instance) -> Sequence[Any]:
         priority, columns = self._priority, instance.jobs.columns
@@ -63,17 +63,16 @@ class Priority(Mechanism):
         return values
 
 
-class _Groups(Mixture):
-    """One order of groups."""
+class _PriorityOrder(Mixture):
+    """One order of groups, which a certificate states as a priority mechanism."""
 
     def claim(self, labels: Integers) -> dict[str, object]:
         [(_, [order])], label = self.entries, labels.tolist().__getitem__
-        groups = (step if isinstance(step, tuple) else (step,) for step in order)
-        return {"name": "priority", "groups": [list(map(label, group)) for group in groups]}
+        return {"name": "priority", "groups": [list(map(label, each)) for each in groups_of(order)]}
 
 
 def require_aligned(jobs: object, priority: object) -> None:
-    """Priorities go to jobs by position, which for two Series must be what their indexes say."""
+    """Priorities go to jobs by position, so two pandas Series must have the same index."""
     series: list[Any] = [value for value in (jobs, priority) if hasattr(value, "iloc")]
     if len(series) == 2 and not series[0].index.equals(series[1].index):
         raise InputError(

@@ -16,7 +16,7 @@ class Smith(Mechanism):
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
         if instance.machines > 1:
             return MatchedBlocks(instance)
-        return _InOrder(instance, len(instance) - 1)
+        return _SmithOrder(instance, len(instance) - 1)
 
     def label_on(self, instance: Instance, eps: Fraction | None) -> Label:
         return Label("smith", "shortest first by weight") if instance.weighted else self.label
@@ -25,8 +25,8 @@ class Smith(Mechanism):
         return False
 
 
-class _InOrder(ShuffledTail):
-    """A tail of one job."""
+class _SmithOrder(ShuffledTail):
+    """Smith's rule on one machine is A^(n−1), whose shuffled tail is a single job."""
 
     def claim(self, labels: Integers) -> dict[str, object]:
         return {"name": "smith"}

@@ -15,9 +15,11 @@ from fairopt.scheduling.splits import Split, corner, split_after
 
 
 @dataclass(frozen=True)
-class _Optimum(Queues):
+class _ClosedFormLottery(Queues):
+    """A queue whose cost and fairness are known without working out each job's time."""
+
     eps: Fraction
-    """Its own fairness, which the last job feels: that job is always in the tail."""
+    """Its own fairness. The last job is always in the tail, and so is among the worst off."""
 
     def assess(self) -> Assessment:
         return Assessment.exact(self.costs[0], self.eps, len(self.instance) - 1)
@@ -27,14 +29,14 @@ def closed_form(instance: Instance, eps: Fraction) -> Proof:
     split = split_at(instance, eps)
     queue = optimal_queue(instance, split, eps)
     cost = split.optimum(eps)
-    lottery = _Optimum(instance, (queue,), (cost,), eps if queue.rotations else split.eps)
+    lottery = _ClosedFormLottery(instance, (queue,), (cost,), eps if queue.rotations else split.eps)
     return Proof(FairLottery(cost, lottery), DualBound(cost, "ratio", split.rate))
 
 
 def split_at(instance: Instance, eps: Fraction) -> Split:
     """The split with the largest k whose e_k is at most ε."""
     total, prefix = instance.total, instance.prefix
-    # Bisection, carrying Q at the upper end so that all the squares summed come to O(n).
+    # Bisection. Q at the upper end is kept, so each step sums only the squares in between.
     k, above, squares_above = 0, len(instance), 0
     while above - k > 1:
         middle = (k + above) // 2

@@ -14,7 +14,7 @@ MAX_EXACT_JOBS = 16
 
 def ratio_order(sizes: Sequence[int], weights: Sequence[int]) -> list[int]:
     """Smith's ratio rule, exactly: by d_j/w_j, and jobs of weight 0 last."""
-    # Two ratios that differ do so by at least 1/(w_i·w_j), so these many binary places tell.
+    # Two ratios that differ do so by at least 1/(w_i·w_j), so this many binary places suffice.
     places = 2 * max(weights).bit_length()
     return sorted(
         range(len(sizes)),
@@ -27,10 +27,12 @@ def best_partition(
 ) -> Ranks:
     """The best schedule, by a dynamic programme over subsets of the jobs in ratio `order`.
 
-    It is exact on arrays of Python integers, and a quick guess on floats. The last job of a set
-    is put on the next machine, which leaves each layer one job fewer: O(3^n) in all.
+    It is exact on arrays of Python integers, and a quick guess on floats. Sets are bit masks.
+    The machines are alike, so each one in turn may be given the last of the jobs that are left.
+    The machines after it then need not consider that job. It takes O(3^n) in all.
     """
     jobs, machines = len(order), min(machines, len(order))
+    # alone[S] is the cost of the set S on one machine.
     load = alone = np.zeros(1, dtype=sizes.dtype)
     for job in order:
         finish = load + sizes[job]

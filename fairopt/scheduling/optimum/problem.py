@@ -12,7 +12,9 @@ from fairopt.scheduling.optimum.pricing import best_partition, ratio_order
 from fairopt.scheduling.sequencing import Ranks, canonical, completion_times
 
 
-class OneMachine:
+class OneMachineProblem:
+    """The agents are the jobs, by rank, and each one's cost is its completion time."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
 
@@ -26,12 +28,12 @@ class OneMachine:
         return (tuple(ratio_order(self.instance.sizes, over_common_denominator(weights)[0])),)
 
 
-class SeveralMachines(OneMachine):
+class SeveralMachinesProblem(OneMachineProblem):
     """For up to `MAX_EXACT_JOBS` jobs."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        self._shares = np.array([size / (instance.total or 1) for size in instance.sizes])
+        self._float_sizes = np.array([size / (instance.total or 1) for size in instance.sizes])
 
     def best(self, weights: Sequence[Fraction]) -> Ranks:
         sizes, (whole, _) = self.instance.sizes, over_common_denominator(weights)
@@ -39,18 +41,20 @@ class SeveralMachines(OneMachine):
         return best_partition(ratio_order(sizes, whole), *arrays, self.instance.machines)
 
     def suggest(self, weights: Sequence[float]) -> Ranks:
-        """`weights` are positive."""
+        """A quick guess at `best`, for positive weights in floats."""
         array = np.array(weights)
-        order = np.argsort(self._shares / array, kind="stable").tolist()
-        return best_partition(order, self._shares, array, self.instance.machines)
+        order = np.argsort(self._float_sizes / array, kind="stable").tolist()
+        return best_partition(order, self._float_sizes, array, self.instance.machines)
 
 
-def problem_of(instance: Instance) -> OneMachine:
-    return OneMachine(instance) if instance.machines == 1 else SeveralMachines(instance)
+def problem_of(instance: Instance) -> OneMachineProblem:
+    return (
+        OneMachineProblem(instance) if instance.machines == 1 else SeveralMachinesProblem(instance)
+    )
 
 
 def count_schedules(instance: Instance) -> float:
-    """How many schedules there are, a sum of Lah numbers; infinity past any use."""
+    """How many schedules there are, a sum of Lah numbers. Over 20 jobs it says infinity."""
     jobs = len(instance)
     if jobs > 20:
         return math.inf

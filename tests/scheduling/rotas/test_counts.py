@@ -60,10 +60,9 @@ def test_counts_that_the_solver_gets_wrong_are_dropped(monkeypatch):
 
 
 def test_totals_that_mislead_the_greedy_search_are_still_decomposed():
-    vectors = np.array([[1, 1, 1, 1, 0], [1, 1, 0, 0, 0], [0, 0, 1, 1, 1], [0, 0, 0, 0, 0]])
-    schedules = schedules_of(np.repeat(vectors, 9, axis=1).astype(np.int8), [[0] * 45])
-    totals = np.array([0, 1, 1, 0]) @ schedules.vectors
-    assert schedules.decompose(totals, 2, Deadline()) == [0, 1, 1, 0]
+    vectors = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [1, 0, 1, 1], [0, 0, 0, 0], [0, 0, 1, 1]])
+    schedules = schedules_of(vectors.astype(np.int8), [[0] * 4])
+    assert schedules.decompose(np.array([3, 0, 3, 6]), 8, Deadline()) == [3, 0, 0, 2, 3]
 
 
 def test_a_lattice_loses_no_point_and_starts_in_its_region():

@@ -18,8 +18,8 @@ from fairopt.scheduling.lotteries.rotation import Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
 from fairopt.scheduling.optimum.proof import DualBound, ShortenedBound
 
-_CLOSE = Fraction(10_001, 10_000)
-_SEARCH_JOBS = 500_000
+_CLOSE, _SEARCH_JOBS = Fraction(10_001, 10_000), 500_000
+"""The search for a partition stops within this ratio of the bound, or after so many jobs in all."""
 _LONGEST_DENOMINATOR = 10**40
 _ROUNDING = 10**9
 
@@ -29,9 +29,9 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
     sizes, caps, jobs = instance.array, instance.caps(eps), len(instance)
     machines = min(instance.machines, jobs)
     costs: dict[int, Fraction | float] = {}
-    for freed in _numbers_to_free(jobs, machines, costs):
-        lottery = _queue_each(instance, _shares(sizes, machines, freed), caps)
-        costs[freed] = lottery.cost if lottery else math.inf
+    for greedy in _greedy_counts(jobs, machines, costs):
+        lottery = _queue_each(instance, _partition(sizes, machines, greedy), caps)
+        costs[greedy] = lottery.cost if lottery else math.inf
         if lottery:
             yield lottery
         enough = min(costs.values()) <= lower.value * _CLOSE or len(costs) * jobs > _SEARCH_JOBS
@@ -40,7 +40,7 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
 
     cut_short = len(lower.lengths) if isinstance(lower, ShortenedBound) else 0
     if 0 < cut_short < machines and (
-        lottery := _queue_each(instance, _shares_beside_giants(instance, caps, cut_short), caps)
+        lottery := _queue_each(instance, _partition_beside_giants(instance, caps, cut_short), caps)
     ):
         yield lottery
 
@@ -53,12 +53,16 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
         yield Queues(instance, (queue,), (cost,))
 
 
-def _numbers_to_free(
+def _greedy_counts(
     jobs: int, machines: int, costs: Mapping[int, Fraction | float]
 ) -> Iterator[int]:
-    """None and all, then doubling numbers, then halfway to the neighbours of the best so far."""
+    """The numbers of jobs to place longest first, in the order to try them.
+
+    They are none and all, then doubling numbers, and then those halfway between the best so far
+    and its neighbours. The caller adds each number's cost to `costs` before it asks for the next.
+    """
     yield from (0, jobs)
-    yield from takewhile(lambda freed: freed < jobs, (machines << power for power in count(1)))
+    yield from takewhile(lambda greedy: greedy < jobs, (machines << power for power in count(1)))
     while True:
         tried = sorted(costs)
         at = min(range(len(tried)), key=lambda index: costs[tried[index]])
@@ -68,24 +72,24 @@ def _numbers_to_free(
         yield from sorted(between - costs.keys())
 
 
-def _shares(sizes: Integers, machines: int, freed: int) -> list[Integers]:
+def _partition(sizes: Integers, machines: int, greedy: int) -> list[Integers]:
     """Each machine's ranks, in increasing size.
 
-    The `freed` largest jobs go longest first to the least load, so a giant can have a machine
+    The `greedy` largest jobs go longest first to the least load, so a giant can have a machine
     almost to itself. The rest go block by block, one to each machine, so that small jobs finish
-    early everywhere. With none freed, that is an unconstrained optimum.
+    early everywhere. If `greedy` is 0, that is an unconstrained optimum.
     """
-    # A machine is the number m·load + its index, which sorts by load and then by index.
+    # A machine is held as the number m·load + its index, which sorts by load and then by index.
     loads, steps = list(range(machines)), products(sizes[::-1], machines).tolist()
-    chosen = [heapreplace(loads, loads[0] + step) % machines for step in islice(steps, freed)]
-    for start in range(freed, len(steps), machines):
+    chosen = [heapreplace(loads, loads[0] + step) % machines for step in islice(steps, greedy)]
+    for start in range(greedy, len(steps), machines):
         loads.sort()
         chosen += [load % machines for load in loads]
         loads = list(map(add, loads, steps[start : start + machines]))
     return _by_machine(chosen[len(sizes) - 1 :: -1], machines)
 
 
-def _shares_beside_giants(instance: Instance, caps: Caps, giants: int) -> list[Integers]:
+def _partition_beside_giants(instance: Instance, caps: Caps, giants: int) -> list[Integers]:
     """Each of the largest jobs ends a machine, after as many small jobs as its cap allows.
 
     Small jobs go shortest first to the least load. The other machines take only as many as their
@@ -116,14 +120,14 @@ def _shares_beside_giants(instance: Instance, caps: Caps, giants: int) -> list[I
 
 def _by_machine(chosen: list[int], machines: int) -> list[Integers]:
     placement = np.array(chosen, dtype=np.min_scalar_type(machines))
-    shares = np.split(np.argsort(placement, kind="stable"), np.bincount(placement).cumsum())
-    return [share for share in shares if len(share)]
+    parts = np.split(np.argsort(placement, kind="stable"), np.bincount(placement).cumsum())
+    return [part for part in parts if len(part)]
 
 
-def _queue_each(instance: Instance, shares: list[Integers], caps: Caps) -> Queues | None:
+def _queue_each(instance: Instance, parts: list[Integers], caps: Caps) -> Queues | None:
     solved = []
-    for share in shares:
-        if not (found := _fair_queue(instance.array, share, caps)):
+    for part in parts:
+        if not (found := _fair_queue(instance.array, part, caps)):
             return None
         solved.append(found)
     queues, costs = zip(*solved, strict=True)
@@ -131,34 +135,40 @@ def _queue_each(instance: Instance, shares: list[Integers], caps: Caps) -> Queue
 
 
 def _fair_queue(sizes: Integers, ranks: Integers, caps: Caps) -> tuple[Queue, Fraction] | None:
-    """A cheap lottery for one machine's share of the jobs, and its cost, or None if none is found.
+    """A cheap lottery for one machine's jobs, and its cost, or None if none is found.
 
     As in the closed form, a head runs in order and the tail is rotated so that its expected
     completion times rise as the caps do. The head grows for as long as the tail fits under them.
+    The last head that fits is then mixed with the next, so that the tail just meets its caps.
     """
-    share = _Share(sizes[ranks], caps)
-    # A tail that does not fit can be followed by one that does only where the rise is cut short.
-    last = next((k for k in share.ends_of_runs if share.excess(k) > 0), None)
+    machine = _MachineJobs(sizes[ranks], caps)
+    # Bisection needs the excess to rise with k. It can fall only where the gap between two jobs is
+    # limited by the larger one's size. So first find a run between such gaps that ends too late.
+    last = next((k for k in machine.ends_of_runs if machine.excess(k) > 0), None)
     if last is None:
-        return Queue(ranks), share.cost(len(ranks) - 1)
-    k = bisect_left(range(last), True, key=lambda k: share.excess(k) > 0)
+        return Queue(ranks), machine.cost(len(ranks) - 1)
+    k = bisect_left(range(last), True, key=lambda k: machine.excess(k) > 0)
     if k == 0:
         return None
-    low, high = share.level(k - 1), share.level(k)
-    later = 1 - share.excess(k) / (high - low)
+    low, high = machine.level(k - 1), machine.level(k)
+    later = 1 - machine.excess(k) / (high - low)
     mixture = (Rotation(1 - later, k - 1, caps.slope), Rotation(later, k, caps.slope))
     played = tuple(part for part in mixture if part.probability)
-    return Queue(ranks, played), (1 - later) * share.cost(k - 1) + later * share.cost(k)
+    return Queue(ranks, played), (1 - later) * machine.cost(k - 1) + later * machine.cost(k)
 
 
-class _Share:
-    """One machine's sorted jobs. After a head of k, job j expects `level(k) + rise[j] / unit`."""
+class _MachineJobs:
+    """One machine's sorted jobs, with a head of any length k and a rotated tail.
+
+    Job j of the tail expects to finish at `level(k) + rise[j] / unit`, where `rise` is the running
+    sum of the gaps between neighbours, and does not depend on k.
+    """
 
     def __init__(self, sizes: Integers, caps: Caps) -> None:
         self._caps, self._unit = caps, caps.slope.denominator
         gaps = spacing(sizes, caps.slope)
-        cut_short = gaps[1:] != caps.slope.numerator * np.diff(sizes.astype(gaps.dtype))
-        self.ends_of_runs: list[int] = [*np.flatnonzero(cut_short).tolist(), len(sizes) - 1]
+        limited = gaps[1:] != caps.slope.numerator * np.diff(sizes.astype(gaps.dtype))
+        self.ends_of_runs: list[int] = [*np.flatnonzero(limited).tolist(), len(sizes) - 1]
         self._sizes: list[int] = sizes.tolist()
         self._ends: list[int] = list(accumulate(self._sizes))
         self._rise: list[int] = list(accumulate(gaps.tolist()))

@@ -30,12 +30,13 @@ def shortened_bound(instance: Instance, eps: Fraction) -> ShortenedBound:
     """The bound at the best threshold 1/r that is found. Some size must be positive."""
     blocks = cut_into_blocks(wide_enough(instance.array, instance.total), instance.machines)
     ends = blocks.cumsum(axis=0).ravel()[-len(instance) :]  # Dealt round, shortest first.
-    choice = _Choice(instance, eps, ends)
-    _, distinct = np.unique(instance.array[choice.best_uncut], return_index=True)
+    search = _ThresholdSearch(instance, eps, ends)
+    # Each trial is a threshold's rank, and the lengths of the jobs that are cut short.
+    _, distinct = np.unique(instance.array[search.best_uncut], return_index=True)
     trials: list[tuple[int, list[int]]] = [
-        (rank, []) for rank in choice.best_uncut[distinct[:_NEAR_TIES]].tolist()
+        (rank, []) for rank in search.best_uncut[distinct[:_NEAR_TIES]].tolist()
     ]
-    rank, shares = choice.best()
+    rank, shares = search.best()
     if len(shares):
         load, sizes = Fraction(instance.total, instance.machines), instance.array[-len(shares) :]
         lengths = [
@@ -66,25 +67,25 @@ def _exactly(
     return ShortenedBound(value, "shortened", Fraction(1, threshold), tuple(lengths))
 
 
-class _Trial(NamedTuple):
+class _FloatBound(NamedTuple):
     value: float
     rank: int
     lengths: Floats
 
 
-class _Choice:
-    """The same bound in floats, in units of a machine's mean load."""
+class _ThresholdSearch:
+    """Chooses the threshold and the lengths, by the bound in floats. A mean load is 1 here."""
 
     def __init__(self, instance: Instance, eps: Fraction, ends: Integers) -> None:
         self._machines = machines = instance.machines
-        self._sizes = sizes = _shares(instance.array, instance.total) * machines
+        self._sizes = sizes = _fractions_of(instance.array, instance.total) * machines
         caps = instance.caps(min(eps, Fraction(10**6)))
         limits = float(caps.base * machines / instance.total) + float(caps.slope) * sizes
         self._caps = limits[-min(_MOST_SHORTENED, 4 * machines) :]
         self._first = int(np.searchsorted(sizes, _NEGLIGIBLE))
 
-        # With no job cut short, at each size as the threshold.
-        slack = limits - _shares(ends, instance.total) * machines
+        # `_uncut` is the bound with no job cut short, for each size as the threshold.
+        slack = limits - _fractions_of(ends, instance.total) * machines
         levelled = (machines + (sizes * sizes).sum()) / 2 - (sizes * limits).sum()
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             rated = (levelled + np.cumsum(sizes * slack)) / sizes
@@ -96,7 +97,10 @@ class _Choice:
         """The ranks that floats cannot tell from the best."""
 
     def best(self) -> tuple[int, Floats]:
-        """The threshold's rank, and the lengths of the largest jobs from the first that is cut."""
+        """The threshold's rank, and the lengths of the largest jobs from the first that is cut.
+
+        It tries evenly spaced ranks, and then closer and closer ones around the best.
+        """
         low, high = self._first, len(self._sizes) - 1
         best = self._best_of(self.best_uncut[:1])
         while True:
@@ -111,8 +115,12 @@ class _Choice:
         first = cut[0] if len(cut) else len(self._caps)
         return best.rank, best.lengths[first:]
 
-    def _best_of(self, ranks: Integers) -> _Trial:
-        """A job that starts as late as its cap allows is cut where the others' loads level off."""
+    def _best_of(self, ranks: Integers) -> _FloatBound:
+        """The best bound with one of these ranks as the threshold.
+
+        Let each large job start as late as its cap allows, and cut it short where it would cross
+        the machines' mean load. Cutting lowers that mean, so this is repeated until it settles.
+        """
         caps, machines = self._caps, self._machines
         sizes, thresholds = self._sizes[-len(caps) :], self._sizes[ranks, None]
         level = np.ones_like(thresholds)
@@ -125,8 +133,8 @@ class _Choice:
         gain = machines * (level[:, 0] ** 2 - 1) / 2 + (lost * (caps - lost / 2)).sum(axis=1)
         values = self._uncut[ranks] + gain / thresholds[:, 0]
         at = values.argmax()
-        return _Trial(values[at], int(ranks[at]), lengths[at])
+        return _FloatBound(values[at], int(ranks[at]), lengths[at])
 
 
-def _shares(values: Integers, total: int) -> Floats:
+def _fractions_of(values: Integers, total: int) -> Floats:
     return np.asarray(values, float) / float(total) if total < 2**1000 else quotients(values, total)
