@@ -13,12 +13,15 @@ from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, Sample, TableStart, usual_width
 from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
 from fairopt.readers.options import FilePath, Options
+from fairopt.readers.rankings.preflib import is_preflib
+from fairopt.readers.rankings.words import RANK, is_capacity, is_choice_heading, plain
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, is_comment, open_source
 from fairopt.readers.table import Table, is_counting
 from fairopt.readers.totals import is_total, without_total_rows
 from fairopt.readers.values.numbers import number_on_line, read_values
 
+_SOLVE_ALLOCATION = "For ranked choices and capacities, use fairopt solve allocation."
 _SIZE = re.compile(r"[1-9][0-9]{0,7}")
 _RULED_OUT = re.compile(r"|[-–—]+|n/?a|nan|[+-]?inf(inity)?|∞", re.IGNORECASE)
 _ID = re.compile(r"#|no\.?|nr\.?|(.*[\W_])?(id|index)|unnamed.*", re.IGNORECASE)
@@ -43,6 +46,8 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     source.report.if_empty = (
         "is empty, or has only headings. It must hold a row of numbers for each agent."
     )
+    if is_preflib(source):
+        raise source.report.refusal(f"is a PrefLib file of rankings. {_SOLVE_ALLOCATION}")
     if source.content and (matrix := _or_library(source)):
         return matrix
     table = read_cells(allowing_decimal_commas(source), _find_start)
@@ -51,6 +56,7 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     if names is not None:
         table = without_total_rows(table, names)
     columns = _number_columns(table, names)
+    _refuse_ranked_choices(table, names, columns)
     texts = [i for i in table.used_columns() if i != names and i not in columns]
     texts = [column for column in texts if _is_names(table.sample[column])]
     header = "\0".join(table.headings[column].lower() for column in columns)
@@ -59,6 +65,21 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     if names is not None and _PAIR_HEADINGS.fullmatch(header):
         return _pairs(table, names, *columns)
     return _grid(table, names, columns)
+
+
+def _refuse_ranked_choices(table: Table, names: int | None, columns: list[int]) -> None:
+    """As costs, the numbers of chosen items mean nothing, and capacities would be an agent."""
+    labels = [*table.headings, *([] if names is None else table.cells(names))]
+    first_row = [table.sample[column][0] for column in columns]
+    if capacity := next(filter(is_capacity, labels), None):
+        cause = f"has capacities, under {quoted(capacity)}, but a task takes only one agent"
+    elif choice := next(filter(is_choice_heading, [*table.headings, *first_row]), None):
+        cause = f"has {quoted(choice)}, so it holds ranked choices and not costs"
+    elif len(table.used_columns()) > 1 and not any(map(table.has_numbers, table.used_columns())):
+        cause = "has no numbers, and may be a list of choices"
+    else:
+        return
+    raise table.report.refusal(f"{cause}. {_SOLVE_ALLOCATION}")
 
 
 def _find_start(sample: Sample) -> TableStart:
@@ -160,6 +181,8 @@ def _is_sum(last: dict[int, Rational], rows: list[dict[int, Rational]]) -> bool:
 def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
     """A row `agent, task, cost` for each pair that is allowed."""
     _note_unused(table, [agent, task, cost])
+    if RANK.fullmatch(plain(table.headings[cost])):
+        table.report.note(f"read the ranks as costs. {_SOLVE_ALLOCATION}")
     (values,) = read_values(table, [cost], "the cell")
     rows: dict[str, dict[int, Rational]] = {}
     tasks: dict[str, int] = {}

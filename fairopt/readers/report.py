@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from fairopt.errors import InputError
 
 MAX_BAD_ROWS = 10
-_MOST_LISTED = 20
 
 
 class Report:
@@ -85,8 +84,8 @@ def naming_file(label: str) -> Iterator[None]:
         raise InputError(f"{label}: {error}") from None
 
 
-def listed(items: Iterable[str], conjunction: str) -> str:
+def listed(items: Iterable[str], conjunction: str, most: int = 20) -> str:
     *others, last = items
-    if len(others) >= _MOST_LISTED:
-        others, last = others[:_MOST_LISTED], f"{len(others) + 1 - _MOST_LISTED} more"
+    if len(others) >= most:
+        others, last = others[:most], f"{len(others) + 1 - most:,} more"
     return f"{', '.join(others)} {conjunction} {last}" if others else last

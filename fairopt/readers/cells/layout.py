@@ -121,7 +121,9 @@ def find_layout(source: Source, find_start: FindStart, *, is_ragged: bool = Fals
     named = [column for column in named if column in numeric or not rows]
     layout = replace(layout, number_columns=tuple(named or numeric))
     if is_ragged:
-        width = max([layout.width, *map(len, rows)])
+        # Under a full header, a row that is too long has probably a stray separator.
+        is_full = layout.header is not None and layout.width > 2
+        width = max(layout.width, usual_width(rows) if is_full else max(map(len, rows), default=0))
         padded = layout.header and [*layout.header, *[""] * (width - layout.width)]
         return replace(layout, width=width, header=padded, is_ragged=True)
     return _with_tolerances(layout, rows)

@@ -10,9 +10,11 @@ from fairopt.readers.cells.layout import (
     Sample,
     TableStart,
     filled,
+    numeric_columns,
     usual_width,
 )
 from fairopt.readers.cells.splitters import Delimited, Splitter
+from fairopt.readers.headings import is_unit
 from fairopt.readers.source import Source
 
 _SEPARATOR_IN_WORD = re.compile(r"[;|]|(?<!\d),|,(?!\d)|,\d+[,.]")
@@ -34,7 +36,11 @@ def start_under_titles(sample: Sample, is_header: Callable[[Rows], bool]) -> Tab
         else:
             wide = [title for title in above if filled(title) >= filled(row)]
             may_be_rows = len(wide) > 1 or any(map(is_numeric, wide[0] if wide else ()))
-            is_title = after_gap and not may_be_rows and is_header(_trim(rows[index:]))
+            # With no gap, only text that is narrower than the header is a title.
+            is_apart = after_gap or not (
+                wide or numeric_columns(above) or all(map(is_unit, filter(None, row[1:])))
+            )
+            is_title = is_apart and not may_be_rows and is_header(_trim(rows[index:]))
         first = index if is_title else first
     if is_header(_trim(rows[first:])) if stated is None else stated:
         return TableStart(splitter, first + 1, sample.lines[first])

@@ -1,0 +1,158 @@
+"""A table of the items' capacities, and one of the limits on groups of items."""
+
+import re
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
+
+from fairopt.errors import quoted
+from fairopt.quantities import is_missing, is_numeric
+from fairopt.readers.cells import read_cells
+from fairopt.readers.cells.layout import Rows, numeric_columns
+from fairopt.readers.cells.titles import start_under_titles
+from fairopt.readers.options import FilePath, Options
+from fairopt.readers.rankings import words
+from fairopt.readers.rankings.answers import some, suggestion
+from fairopt.readers.rankings.words import name_key, plain
+from fairopt.readers.report import Report
+from fairopt.readers.source import open_source
+from fairopt.readers.table import Table, is_counting
+from fairopt.readers.totals import without_total_rows
+
+_COUNT = re.compile(r"([0-9]{1,9})(?:[.,]0{0,2})?|([1-9][0-9]{0,2}(?:[,. '][0-9]{3})+)")
+_MINIMUM = re.compile(r"\b(?:min|minimum|lower|least)\b")
+
+
+class Limit(NamedTuple):
+    """A row of either table."""
+
+    place: int
+    most: int
+    related: str
+    """An item's group, or a group's items, if the table has such a column."""
+
+
+class Limits(NamedTuple):
+    by_name: dict[str, Limit]
+    lists_items: bool
+    """Whether the rows are groups that each list their items."""
+    report: Report
+
+
+def read_limits(path: FilePath, *, of_groups: bool) -> Limits:
+    """Rows of a name and a whole number: items with their capacities, or groups with limits."""
+
+    def is_wanted(row: list[str]) -> bool:
+        titles = [plain(cell) for cell in row if cell]
+        is_groups = bool(titles and words.GROUP.search(titles[0]))
+        return any(map(words.LIMIT.search, titles)) and is_groups == of_groups
+
+    source = open_source(path, Options(), is_wanted=is_wanted)
+    report = source.report
+    report.if_empty = 'is empty. Give a name and a number on each line, as in "Robots,2".'
+    table = read_cells(source, partial(start_under_titles, is_header=_is_header), is_ragged=True)
+    name, number, related, lists_items = _columns(table, of_groups=of_groups)
+    table = without_total_rows(table, name)
+    by_key: dict[str, tuple[str, Limit]] = {}
+    for place, cells in table.rows():
+        others = "" if related is None or is_missing(cells[related]) else cells[related]
+        limit = Limit(place, read_count(cells[number], place, report), others)
+        _, first = by_key.setdefault(name_key(cells[name]), (cells[name], limit))
+        if not cells[name]:
+            report.reject(place, "the name is missing. Fill it in, or remove the row.")
+        elif first[1:] != limit[1:]:
+            report.reject(place, f"{quoted(cells[name])} is in the table twice. Keep one row.")
+    report.raise_rejected()
+    return Limits(dict(by_key.values()), lists_items, report)
+
+
+def read_count(cell: str, place: int, report: Report) -> int:
+    if count := _COUNT.fullmatch(cell):
+        return int(count[1] or re.sub(r"\D", "", count[2]))
+    report.reject(place, f"{quoted(cell)} is not a number of places. Write a whole number.")
+    return 0
+
+
+def join_groups(
+    groups: Limits, capacities: Limits | None, items: Iterable[str]
+) -> dict[str, tuple[list[str], int]]:
+    """Each group's items and limit. Either table may say which items are in which group."""
+    members: dict[str, list[str]] = {name: [] for name in groups.by_name}
+    if groups.lists_items:
+        _add_listed_items(members, groups, list(items))
+    elif capacities and any(limit.related for limit in capacities.by_name.values()):
+        names = {name_key(name): name for name in members}
+        for item, (place, _, group) in capacities.by_name.items():
+            if name_key(group) in names:
+                members[names[name_key(group)]].append(item)
+            elif group:
+                capacities.report.reject(
+                    place,
+                    f"the group {quoted(group)} is not in {groups.report.label}."
+                    f"{suggestion(group, members)} Correct it, or give it a limit.",
+                )
+        capacities.report.raise_rejected()
+    else:
+        raise groups.report.refusal(
+            "has limits on groups, but no item is in one. Add a column Group to the capacities."
+        )
+    if empty := [quoted(name) for name in members if not members[name]]:
+        groups.report.note(f"no item is in the group {some(empty)}.")
+    return {name: (own, groups.by_name[name].most) for name, own in members.items() if own}
+
+
+def _add_listed_items(members: dict[str, list[str]], groups: Limits, items: list[str]) -> None:
+    """A cell lists items by name, or by the number that ends it, as 7 does "Project 7"."""
+    by_number = {item.split()[-1]: item for item in items if item.split()[-1].isdigit()}
+    by_key = by_number | {name_key(item): item for item in items}
+    for group, (place, _, cell) in groups.by_name.items():
+        are_numbers = all(map(str.isdigit, cell.split()))
+        parts = cell.split() if are_numbers else re.split("[;|]" if ";" in cell else "[,|]", cell)
+        for part in [cell] if name_key(cell) in by_key else filter(None, map(str.strip, parts)):
+            if name_key(part) in by_key:
+                members[group].append(by_key[name_key(part)])
+            else:
+                cause = f"{quoted(part)} is not an item.{suggestion(part, items)}"
+                groups.report.reject(place, f"{cause} Correct or remove it.")
+    groups.report.raise_rejected()
+
+
+def _is_header(rows: Rows) -> bool:
+    if any(map(is_numeric, rows[0])):
+        return rows[0] == ["0", "1"] and numeric_columns(rows[1:]) == [1]  # As pandas writes it.
+    # A first row whose number is missing or mistyped is not a header.
+    over_numbers = [cell for i, cell in enumerate(rows[0]) if i in numeric_columns(rows[1:])]
+    has_word = any(cell[:1].isalpha() and not re.search(r"\d", cell) for cell in over_numbers)
+    return any(words.LIMIT.search(plain(cell)) for cell in rows[0][1:]) or has_word
+
+
+def _columns(table: Table, *, of_groups: bool) -> tuple[int, int, int | None, bool]:
+    """Those of the names, the numbers and what is related, and whether that is a list of items."""
+    columns = table.used_columns()
+    is_unheaded = table.has_header and len(columns) > 2 and not table.headings[columns[0]]
+    if is_unheaded and is_counting(table.sample[columns[0]]):  # This is pandas' index.
+        del columns[0]
+    titles = {column: plain(table.headings[column]) for column in columns}
+    upper = [column for column in columns if not _MINIMUM.search(titles[column])]
+    numeric = [column for column in upper if table.has_numbers(column)]
+    numbers = [column for column in upper if words.LIMIT.search(titles[column])]
+    numbers = numbers or [column for column in numeric if column != columns[0]] or numeric
+    others = [column for column in columns if column not in numbers]
+    if len(numbers) != 1 or not others:
+        raise table.report.refusal(
+            'needs a column of names and one of whole numbers. Head the numbers "Capacity".'
+        )
+    groups = [column for column in others if words.GROUP.search(titles[column])]
+    rest = [column for column in others if column not in groups]
+    items = [column for column in rest if words.ITEM.search(titles[column])]
+    # A table such as "Supervisor, Capacity, Projects" is one of groups, wherever it is given.
+    is_plural = bool(groups and items) and groups[0] < items[0] and titles[items[0]].endswith("s")
+    if of_groups or is_plural:
+        name = (groups or others)[0]
+        related = [column for column in items if column != name]
+    else:
+        name = (items or rest or others)[0]
+        related = [column for column in (groups if table.has_header else others) if column != name]
+    if unused := [column for column in others if column not in (name, *related[:1])]:
+        table.report.note(f"left out {table.titles(unused)}.")
+    return name, numbers[0], next(iter(related), None), bool(related) and (of_groups or is_plural)

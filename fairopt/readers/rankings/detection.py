@@ -1,0 +1,137 @@
+"""Which layout a table of ranked choices has, and which of its columns hold the choices."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Literal, TypeAlias
+
+from fairopt.errors import quoted
+from fairopt.quantities import is_missing, is_numeric
+from fairopt.readers.cells.layout import Rows
+from fairopt.readers.rankings import words
+from fairopt.readers.rankings.people import People
+from fairopt.readers.rankings.words import is_choice_heading, name_key, plain, rank_in
+from fairopt.readers.table import Table, is_counting
+
+RankingLayout: TypeAlias = Literal["choices", "ranks", "long"]
+LAYOUTS: tuple[RankingLayout, ...] = ("choices", "ranks", "long")
+
+
+def is_header(rows: Rows) -> bool:
+    (corner, *rest), below = rows[0], rows[1:]
+    if _has_chosen_item(rest, below, ()):
+        return False
+    if any(map(words.is_about_person, rows[0])):
+        return True
+    under = [cell for row in below[:20] for cell in row[1:]]
+    if any(map(is_choice_heading, rest)):
+        return not any(map(is_choice_heading, under))  # A grid has "1st" in its cells.
+    has_ranks_under = any(map(_is_rank, under))
+    if is_counting([cell for cell in rest if cell]):
+        return not corner or (bool(below) and not has_ranks_under)
+    return not any(map(_is_rank, rest)) and (has_ranks_under or not corner)
+
+
+def require_known_first_row(table: Table, known: Collection[str]) -> None:
+    """A first row whose items nobody else chose may be a header in words that we do not know."""
+    first, *below = (list(cells) for _, cells in table.rows(table.used_columns()))
+    rest = [cell for cell in first[1:] if cell]
+    if (
+        below
+        and rest
+        and not any(map(is_numeric, rest))
+        and not _has_chosen_item(rest, below, known)
+    ):
+        raise table.report.error(
+            int(table.places[0]),
+            f"nobody else chose {quoted(rest[0])}, so this could be a person or the headings. "
+            "Say which with --no-header or --header.",
+        )
+
+
+def choice_columns(table: Table) -> list[int]:
+    """The columns whose headings say that they hold choices, best first."""
+    by_number = defaultdict(list)
+    for column, found in enumerate(map(words.numbered, table.headings)):
+        if found and found.is_choice:
+            by_number[found.number].append(column)
+    for columns in by_number.values():
+        if len(columns) > 1:
+            raise table.report.refusal(
+                f"has the same choice in {table.titles(columns)}. Keep one, or rename the other."
+            )
+    return [by_number[number][0] for number in sorted(by_number)]
+
+
+def detect(table: Table, people: People, known: Collection[str]) -> RankingLayout:
+    """The layout of a table in which no heading is like `Choice 1`."""
+    columns = other_columns(table, people)
+    ranks = [column for column in columns if holds_ranks(table, column)]
+    titles = [plain(table.headings[column]) for column in ranks]
+    if not ranks:
+        return "choices"
+    if rank_headings := sum(bool(words.RANK.fullmatch(title)) for title in titles):
+        return "long" if rank_headings == 1 < len(columns) else "choices"
+    texts = [column for column in columns if column not in ranks and any(table.sample[column])]
+    if len(ranks) == 1 and texts:
+        if not words.SCORE.search(titles[0]) and _counts_from_1(table, people.names, ranks[0]):
+            return "long"
+        raise table.report.refusal(
+            f"has numbers in {table.titles(ranks)} that may not be ranks. If they are, with 1 the "
+            "best, give --layout long. For scores, use fairopt solve assignment --utilities."
+        )
+
+    headings = [table.headings[column] for column in ranks]
+    labels = [words.grid_label(heading) or heading for heading in headings]
+    numbers = [words.numbered(heading) for heading in headings]
+    are_positions = all(numbers) and is_counting([str(n.number) for n in numbers if n])
+    rows = [cells for _, cells in table.rows(ranks)]
+    cells = {cell for row in rows for cell in row if cell}
+    are_bare = all(is_numeric(cell) or is_missing(cell) for cell in cells)
+    if not are_bare or any(map(words.grid_label, headings)) or (all(labels) and not are_positions):
+        return "ranks"
+    # The headings could be items or positions, and the numbers could be ranks or items.
+    if known and all(name_key(label) in known and not label.isdigit() for label in labels):
+        return "ranks"
+    if any((rank_in(cell) or 0) > len(columns) for cell in cells):
+        return "choices"
+    if 2 * sum(not row[0] and any(row) for row in rows) > len(rows):  # Few skip a first choice.
+        return "ranks"
+    raise table.report.refusal(
+        "has numbers that could be ranks or items. Give --layout ranks if each column is an item, "
+        "or --layout choices if the columns are the first choice, the second and so on."
+    )
+
+
+def other_columns(table: Table, people: People) -> list[int]:
+    """The columns that are not about who answered, and are no remarks."""
+
+    def is_other(column: int) -> bool:
+        title = plain(table.headings[column])
+        if not title:  # Left of the names, this is an index.
+            return column > min(people.names, default=-1)
+        is_remark = words.REMARK.search(title) and not table.has_numbers(column)
+        return not (is_remark or words.OTHER_FACT.fullmatch(title))
+
+    return [i for i in table.used_columns() if i not in people.columns and is_other(i)]
+
+
+def holds_ranks(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.sample[column] if not is_missing(cell)]
+    return bool(cells) and 2 * sum(map(_is_rank, cells)) >= len(cells)
+
+
+def _counts_from_1(table: Table, names: list[int], ranks: int) -> bool:
+    """Whether each person's numbers are 1, 2, 3 and so on, in some order."""
+    by_person = defaultdict(list)
+    for _, (*name, cell) in table.rows([*names, ranks]):
+        by_person[name_key(" ".join(name))].append(rank_in(cell) or 0)
+    return all(sorted(own) == list(range(1, len(own) + 1)) for own in by_person.values())
+
+
+def _has_chosen_item(cells: list[str], below: Rows, known: Collection[str]) -> bool:
+    chosen = {name_key(cell) for row in below for cell in row[1:]}.union(known)
+    return any(name_key(cell) in chosen for cell in cells if cell and not _is_rank(cell))
+
+
+def _is_rank(cell: str) -> bool:
+    return rank_in(cell) is not None

@@ -1,0 +1,124 @@
+"""Who gave each row of a table: people answer twice, vary their names, and share them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from difflib import SequenceMatcher
+from typing import Any
+
+from fairopt.errors import InputError, quoted
+from fairopt.readers.options import NameOrNumber
+from fairopt.readers.rankings import words
+from fairopt.readers.rankings.answers import Answer, some
+from fairopt.readers.rankings.words import name_key, plain
+from fairopt.readers.report import Report
+from fairopt.readers.table import Table, is_counting
+from fairopt.readers.values.dates import is_date, read_dates
+
+
+class People:
+    """The columns that say who answered, and when."""
+
+    def __init__(self, table: Table, given: NameOrNumber | None, taken: Collection[int]) -> None:
+        """`given` is the user's column of names. The `taken` columns hold choices."""
+        titles = {i: plain(table.headings[i]) for i in table.used_columns() if i not in taken}
+        self.times = [i for i in titles if is_date(table.sample[i][0])]
+        # A form fills Email with "anonymous", and leaves Name blank, if it does not record them.
+        useful = [i for i in titles if set(table.sample[i]) - {"", "anonymous"}]
+        useful = [column for column in useful if column not in self.times]
+        addresses = [i for i in useful if words.ADDRESS.search(titles[i])]
+        numbers = [i for i in useful if words.ID.fullmatch(titles[i])]
+        # In a form's export, a bare id belongs to the answer and not the person.
+        ids = addresses + [i for i in numbers if not (self.times and _is_answer_id(table, i))]
+        useful = [column for column in useful if column not in addresses + numbers]
+        names = [column for column in useful if words.NAME.fullmatch(titles[column])]
+        parts = [column for column in names if words.NAME_PART.search(titles[column])]
+        others = [i for i in useful if not words.REMARK.search(titles[i])][:1]
+        is_index = others and not titles[others[0]] and is_counting(table.sample[others[0]], 2)
+        texts = [i for i in useful if titles[i] and table.has_text(i)][:1] if is_index else []
+        if given is not None:
+            self.names = [table.find(given, "--name")]
+        else:
+            self.names = names[:2] if parts else names[:1] or ids[:1] or texts or others
+        self.ids = [column for column in ids[:1] if column not in self.names]
+        self.columns = {*self.names, *addresses, *numbers, *self.times}
+
+    def of_rows(self, table: Table) -> list[str]:
+        """A name for each row, which is the same for two rows only if the person is."""
+        names, ids = _joined(table, self.names), _joined(table, self.ids)
+        report, places = table.report, table.places.tolist()
+        for row, place in enumerate(places):
+            if not (names[row] or ids[row]):
+                report.count("named", f"answer{{s}} without a name by {report.place_noun}", place)
+            names[row] = names[row] or ids[row] or f"{report.place_noun} {place}"
+        persons = _persons(names, ids, report)
+        # People who share a name are told apart by their ids, or else by their lines.
+        first = {person: row for row, person in reversed(list(enumerate(persons)))}
+        uses = Counter(name_key(names[row]) for row in first.values())
+        shared = [row for row in sorted(first.values()) if uses[name_key(names[row])] > 1]
+        labels = {person: names[row] for person, row in first.items()}
+        for row in shared:
+            labels[persons[row]] += f" ({ids[row] or f'{report.place_noun} {places[row]}'})"
+        if shared:
+            examples = some(quoted(labels[persons[row]], 60) for row in shared)
+            report.note(f"told apart people with the same name: {examples}.")
+        spellings = ((name, names[first[p]]) for name, p in zip(names, persons, strict=True))
+        if varied := {f"{quoted(a)} for {quoted(b)}": None for a, b in spellings if a != b}:
+            report.note(f"took {some(varied)}.")
+        return [labels[person] for person in persons]
+
+    def latest(self, table: Table, answers: Sequence[Answer]) -> dict[str, Answer]:
+        """Each person's last answer that has a choice, by its time or else by its line."""
+        names = self.of_rows(table)
+        order: Sequence[Any] = table.places.tolist()
+        repeated = [name for name, uses in Counter(names).items() if uses > 1]
+        if repeated:
+            later = "the one further down"
+            for column in self.times[:1]:
+                with suppress(InputError):  # Some dates are missing, or in an unclear order.
+                    order = read_dates(table.cells(column), order, "", Report(""))
+                    later = "the latest"
+            examples = some(map(quoted, repeated))
+            table.report.note(f"{examples} answered more than once, and {later} counts.")
+        rows = sorted(range(len(names)), key=lambda row: (bool(answers[row].ranked), order[row]))
+        last = {names[row]: answers[row] for row in rows}
+        return {name: last[name] for name in names}
+
+
+def _is_answer_id(table: Table, column: int) -> bool:
+    title = plain(table.headings[column])
+    return title in ("id", "no", "nr") or "response" in title or "submission" in title
+
+
+def _joined(table: Table, columns: Sequence[int]) -> list[str]:
+    if not columns:
+        return [""] * len(table)
+    return [" ".join(" ".join(cells).split()) for _, cells in table.rows(columns)]
+
+
+def _persons(names: list[str], ids: list[str], report: Report) -> list[tuple[str, str]]:
+    """For each row, an id and a name that are the same for the rows of one person."""
+    keys = [(name_key(own), name_key(name)) for own, name in zip(ids, names, strict=True)]
+    names_of: dict[str, list[str]] = defaultdict(list)
+    with_name: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    person = {}
+    for own, name in dict.fromkeys(key for key in keys if key[0]):
+        # Siblings may share an address, so the names must be alike as well.
+        same = next((other for other in names_of[own][:20] if _are_alike(name, other)), name)
+        names_of[own] += [name] if same == name else []
+        person[own, name] = own, same
+        with_name[name].add((own, same))
+    if shared := [quoted(own) for own, different in names_of.items() if len(different) > 1]:
+        report.note(f"counted each name with the address or id {some(shared)} as a person.")
+    # A row without an id goes with the person of that name, if there is only one.
+    for own, name in keys:
+        if not own and len(with_name[name]) == 1:
+            person[own, name] = next(iter(with_name[name]))
+    return [person.get(key, key) for key in keys]
+
+
+def _are_alike(first: str, second: str) -> bool:
+    """Whether one name is part of the other, as "ann" is of "ann lee", or differs by a slip."""
+    one, other = (set(name.replace(",", " ").split()) for name in (first, second))
+    is_slip = SequenceMatcher(None, first, second).ratio() > 0.9 and first[-1:].isalpha()
+    return one <= other or other <= one or is_slip
