@@ -3,9 +3,9 @@
 This file stands alone and shares no code with the rest of fairopt, on purpose. It uses integers
 and fractions only. docs/certificates.md describes the format, and links each rule to its proof.
 
-Every proof rests on Part 1. Parts 2 to 4 have a section for each form of lottery, bound and
-mechanism, and a referee needs only the three that the tables of Part 5 give for a certificate.
-Part 6 reads JSON and limits the work.
+Every proof rests on Part 1. Parts 2 to 4 have a section for each kind of lottery, bound and
+mechanism. A certificate uses one of each, so a referee needs only those three sections, which the
+tables of Part 5 name. Part 6 reads JSON and limits the work.
 
 Sizes are first brought to integers, so times are in units of 1/scale until they become a cost.
 """
@@ -84,17 +84,17 @@ def check(path: str | os.PathLike[str]) -> Claim:
 
 
 def check_document(document: Any, length: int) -> Claim:
-    """Check parsed JSON, which is used up. Its `length` in bytes sets the limit on work."""
+    """Check parsed JSON, emptying parts of it. Its `length` in bytes sets the limit on work."""
     known = isinstance(document, dict) and document.get("format") == "fairopt-certificate"
     require(known, 'its "format" is not "fairopt-certificate"')
     version = document.get("version")
     known = type(version) is int and version in (1, 2)
     require(known, 'its "version" is unknown; this checker reads 1 and 2')
     fields(document, "the certificate", "format version problem claim proof")
-    budget = Budget(MAX_WORK + MAX_WORK_PER_BYTE * length)
+    budget = WorkLimit(MAX_WORK + MAX_WORK_PER_BYTE * length)
     problem = read_problem(document["problem"], version, budget)
     claim = fields(document["claim"], "claim", "cost lower_bound verdict mechanism")
-    proof = Proof(problem, document["proof"], claim["mechanism"])
+    proof = StatedProof(problem, document["proof"], claim["mechanism"])
 
     lottery, bound, mechanism = proof.lottery, proof.bound, proof.mechanism
     proof.require_all_read()
@@ -120,7 +120,7 @@ def check_document(document: Any, length: int) -> Claim:
     return proved
 
 
-class Assessment(NamedTuple):
+class CostAndFairness(NamedTuple):
     """What is proved of a lottery: its cost and its own fairness, each between two bounds."""
 
     cost: Fraction
@@ -129,7 +129,9 @@ class Assessment(NamedTuple):
     eps_lower_bound: Fraction
 
 
-def verdict_of(eps: Fraction, mechanism: Assessment, fair_cost: Fraction, bound: Fraction) -> str:
+def verdict_of(
+    eps: Fraction, mechanism: CostAndFairness, fair_cost: Fraction, bound: Fraction
+) -> str:
     if mechanism.eps_lower_bound > eps:
         return "unfair"
     if mechanism.eps <= eps and mechanism.cost <= bound:
@@ -137,10 +139,10 @@ def verdict_of(eps: Fraction, mechanism: Assessment, fair_cost: Fraction, bound:
     return "suboptimal" if fair_cost < mechanism.lower_bound else "undecided"
 
 
-class Proof:
-    """The three things to prove. Each is worked out once, by the section that its form names."""
+class StatedProof:
+    """A certificate's lottery, bound and mechanism. Each is worked out once, by its own section."""
 
-    def __init__(self, problem: "Problem", parts: Any, stated: Any) -> None:
+    def __init__(self, problem: "StatedProblem", parts: Any, stated: Any) -> None:
         require(isinstance(parts, dict), "proof must be an object")
         require(isinstance(stated, dict), "claim.mechanism must be an object")
         self.problem, self.parts, self.unread = problem, parts, set(parts)
@@ -152,78 +154,80 @@ class Proof:
         return self.parts[key]
 
     def require_all_read(self) -> None:
-        require(not self.unread, "proof has a key that its forms do not use")
+        require(not self.unread, "proof has a key that nothing in it uses")
 
     @cached_property
-    def lottery(self) -> Assessment:
+    def lottery(self) -> CostAndFairness:
         """A lottery that meets every cap, so the optimum is at most its cost."""
         value = self.read("lottery")
         name = tuple(value) if isinstance(value, dict) else value
-        lottery: Assessment = self.section(LOTTERIES, name, "proof.lottery")(self)
+        lottery: CostAndFairness = self.section(LOTTERIES, name, "proof.lottery")(self)
         fair = lottery.eps <= self.problem.eps
         require(fair, "proof.lottery is not proved fair: it breaks a cap, or may")
         return lottery
 
     @cached_property
     def bound(self) -> Fraction:
-        """For any λ ≥ 0, every fair lottery costs at least W(w + λ) − Σ λ_j·cap_j, where W is
-        the least weighted cost of any schedule."""
+        """The Lagrangian bound W(w + λ) − Σ λ_j·cap_j, where W is a schedule's least weighted
+        cost. For any λ ≥ 0, no fair lottery costs less."""
         problem = self.problem
-        priced = with_multipliers(problem, self.read("multipliers"))
-        least: Fraction = self.section(BOUNDS, self.read("bound"), "proof.bound")(self, priced)
+        reweighted = with_multipliers(problem, self.read("multipliers"))
+        least: Fraction = self.section(BOUNDS, self.read("bound"), "proof.bound")(self, reweighted)
         # Σ λ_j·b_j is Σ (w_j + λ_j)·b_j − Σ w_j·b_j.
-        at_baselines = problem.baseline_cost(priced) - problem.baseline_cost(problem.jobs)
+        at_baselines = problem.baseline_cost(reweighted) - problem.baseline_cost(problem.jobs)
         return least / problem.scale - (1 + problem.eps) * at_baselines
 
     @cached_property
-    def mechanism(self) -> Assessment:
+    def mechanism(self) -> CostAndFairness:
         section = self.section(MECHANISMS, self.stated.get("name"), "claim.mechanism.name")
         keys = MECHANISMS[self.stated["name"]].keys
         fields(self.stated, "claim.mechanism", f"name {keys} cost lower_bound eps eps_lower_bound")
-        mechanism: Assessment = section(self)
+        mechanism: CostAndFairness = section(self)
         return mechanism
 
-    def section(self, table: Mapping[Any, "Form"], name: Any, where: str) -> Callable[..., Any]:
+    def section(self, table: Mapping[Any, "Section"], name: Any, where: str) -> Callable[..., Any]:
+        """The function that checks `name`, if this version and number of machines allow it."""
         names = [
             known
-            for known, form in table.items()
-            if form.version <= self.problem.version and self.problem.machines in form.machines
+            for known, entry in table.items()
+            if entry.version <= self.problem.version and self.problem.machines in entry.machines
         ]
         spelled = (known if isinstance(known, str) else f"{{{known[0]}: ...}}" for known in names)
         require(name in names, f"{where} must be {' or '.join(spelled)}")
-        return table[name].section
+        return table[name].check
 
 
 # ---- Jobs, baselines and own fairness
 
 
-class Jobs(NamedTuple):
+class JobList(NamedTuple):
     """Some jobs in some order. With no `weights`, each weighs 1."""
 
     sizes: list[int]
     weights: "Rationals | None"
 
-    def pick(self, jobs: Sequence[int]) -> "Jobs":
+    def pick(self, jobs: Sequence[int]) -> "JobList":
         weights = None if self.weights is None else self.weights.pick(jobs)
-        return Jobs(pick(self.sizes, jobs), weights)
+        return JobList(pick(self.sizes, jobs), weights)
 
     def weigh(self, values: Iterable[int]) -> Fraction:
         """Σ w_j·value_j."""
         return Fraction(sum(values)) if self.weights is None else self.weights.dot(values)
 
-    def whole_weights(self, budget: "Budget") -> tuple[list[int], int]:
+    def whole_weights(self, budget: "WorkLimit") -> tuple[list[int], int]:
         """The weights over their common denominator."""
         if self.weights is None:
             return [1] * len(self.sizes), 1
         return self.weights.over_common_denominator(budget)
 
 
-def ratio_order(sizes: list[int], weights: "Rationals", budget: "Budget") -> list[int]:
+def ratio_order(sizes: list[int], weights: "Rationals", budget: "WorkLimit") -> list[int]:
     """Smith's rule: size 0 first, then rising d/w, weight 0 last. Ties go by size, then by
     falling weight, then by position."""
     numerators, kinds, denominators, _ = weights
     heaviest, longest = max(numerators), max(sizes)
-    # Fractions over a and b that differ do so by 1/(a·b), which these binary places resolve.
+    # Each job gets one integer to sort by, with d/w in fixed point. Unequal fractions over a and b
+    # differ by at least 1/(a·b), so this many binary places keep them apart.
     places = 2 * heaviest.bit_length()
     inverses = [denominator << places for denominator in denominators]
     infinite, fine = longest * max(inverses) + 1, max(denominators) ** 2
@@ -234,37 +238,39 @@ def ratio_order(sizes: list[int], weights: "Rationals", budget: "Budget") -> lis
         else -weight * fine // denominators[kind]
         for size, weight, kind in zip(sizes, numerators, kinds, strict=True)
     ]
-    return fresh(sorted(range(len(sizes)), key=keys.__getitem__))
+    return copied(sorted(range(len(sizes)), key=keys.__getitem__))
 
 
-class Times(NamedTuple):
+class ExpectedTimes(NamedTuple):
     """The i-th of `jobs` expects to finish at `numerators[i] / denominator`."""
 
-    jobs: Jobs
+    jobs: JobList
     numerators: list[int]
     denominator: int
 
 
 @dataclass(frozen=True)
-class Problem:
-    jobs: Jobs
+class StatedProblem:
+    """The certificate's problem. Sizes are integers: the stated ones times `scale`."""
+
+    jobs: JobList
     scale: int
     machines: int
     eps: Fraction
     baseline: str
     version: int
-    budget: "Budget"
+    budget: "WorkLimit"
 
     @cached_property
     def total(self) -> int:
         return sum(self.jobs.sizes)
 
     @cached_property
-    def ranked(self) -> Jobs:
+    def ranked(self) -> JobList:
         """The jobs in ratio order."""
         sizes, weights = self.jobs
         if weights is None:
-            return Jobs(fresh(sorted(sizes)), None)
+            return JobList(copied(sorted(sizes)), None)
         return self.jobs.pick(ratio_order(sizes, weights, self.budget))
 
     @cached_property
@@ -277,18 +283,18 @@ class Problem:
         dealt = [len(range(machine, n, m)) for machine in range(m)]
         return Fraction(sum(jobs * (jobs - 1) for jobs in dealt), 2 * n * (n - 1))
 
-    def baseline_times(self, jobs: Jobs) -> Times:
+    def baseline_times(self, jobs: JobList) -> ExpectedTimes:
         ahead, out_of = self.delay_chance.as_integer_ratio()
         base, slope = ahead * self.total, out_of - ahead
-        return Times(jobs, [base + slope * size for size in jobs.sizes], out_of)
+        return ExpectedTimes(jobs, [base + slope * size for size in jobs.sizes], out_of)
 
-    def baseline_cost(self, jobs: Jobs) -> Fraction:
+    def baseline_cost(self, jobs: JobList) -> Fraction:
         return self.cost(self.baseline_times(jobs))
 
-    def cost(self, times: Times) -> Fraction:
+    def cost(self, times: ExpectedTimes) -> Fraction:
         return times.jobs.weigh(times.numerators) / (times.denominator * self.scale)
 
-    def own_fairness(self, times: Times) -> Fraction:
+    def own_fairness(self, times: ExpectedTimes) -> Fraction:
         """The least ε ≥ 0 at which these jobs meet their caps (1 + ε)·b_j."""
         _, baselines, out_of = self.baseline_times(times.jobs)
         worst_time, worst_baseline = times.denominator, out_of
@@ -298,13 +304,13 @@ class Problem:
         require(worst_baseline > 0, "a job waits, though its baseline is 0")
         return Fraction(worst_time * out_of, worst_baseline * times.denominator) - 1
 
-    def assess(self, times: Times) -> Assessment:
+    def assess(self, times: ExpectedTimes) -> CostAndFairness:
         """From the exact times of all the jobs."""
         cost, eps = self.cost(times), self.own_fairness(times)
-        return Assessment(cost, cost, eps, eps)
+        return CostAndFairness(cost, cost, eps, eps)
 
 
-def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
+def read_problem(value: Any, version: int, budget: "WorkLimit") -> StatedProblem:
     weighted = version >= 2 and isinstance(value, dict) and "weights" in value
     fields(value, "problem", "sizes machines eps baseline" + " weights" * weighted)
     machines = integer(value["machines"], "problem.machines", 1, MAX_MACHINES)
@@ -318,8 +324,8 @@ def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
     if weights is not None:
         require(len(weights.numerators) == len(sizes), "problem.weights needs one for each job")
         require(machines == 1, "problem.weights needs one machine")
-    problem = Problem(
-        Jobs(sizes, weights), scale, machines, eps, value["baseline"], version, budget
+    problem = StatedProblem(
+        JobList(sizes, weights), scale, machines, eps, value["baseline"], version, budget
     )
     budget.allow_for(problem)
     return problem
@@ -328,7 +334,7 @@ def read_problem(value: Any, version: int, budget: "Budget") -> Problem:
 # ---- The multipliers
 
 
-def with_multipliers(problem: Problem, value: Any) -> Jobs:
+def with_multipliers(problem: StatedProblem, value: Any) -> JobList:
     """The jobs with the weights w + λ, in ratio order for those weights."""
     if problem.version >= 2 and isinstance(value, dict):
         fields(value, "proof.multipliers", "rate" + " lengths" * ("lengths" in value))
@@ -343,11 +349,11 @@ def with_multipliers(problem: Problem, value: Any) -> Jobs:
     own, scale = problem.jobs.whole_weights(budget)
     budget.spend(2 * len(sizes), max(own) + scale, max(multipliers) + unit, keeping=len(sizes))
     sums = [weight * unit + extra * scale for weight, extra in zip(own, multipliers, strict=True)]
-    priced = Rationals.over(sums, unit * scale)
-    return Jobs(sizes, priced).pick(ratio_order(sizes, priced, budget))
+    reweighted = Rationals.over(sums, unit * scale)
+    return JobList(sizes, reweighted).pick(ratio_order(sizes, reweighted, budget))
 
 
-def with_rate(problem: Problem, rate: Fraction) -> Jobs:
+def with_rate(problem: StatedProblem, rate: Fraction) -> JobList:
     """λ_j = max(0, rate·d_j − w_j). That turns each ratio d/w into min(d/w, 1/rate), so the jobs
     stay in ratio order, and those whose weights rise come last."""
     sizes, weights = problem.ranked
@@ -358,10 +364,10 @@ def with_rate(problem: Problem, rate: Fraction) -> Jobs:
     numerators = own.numerators[:cut] + [numerator * size for size in sizes[cut:]]
     kinds = own.kinds[:cut] + [len(own.denominators)] * (len(sizes) - cut)
     common = math.lcm(own.common, denominator)
-    return Jobs(sizes, Rationals(numerators, kinds, [*own.denominators, denominator], common))
+    return JobList(sizes, Rationals(numerators, kinds, [*own.denominators, denominator], common))
 
 
-def with_lengths(problem: Problem, rate: Fraction, texts: Any) -> Jobs:
+def with_lengths(problem: StatedProblem, rate: Fraction, texts: Any) -> JobList:
     """λ_j = max(0, rate·a_j − 1). The largest jobs have the a_j listed, and the rest a_j = d_j."""
     require(problem.jobs.weights is None, "proof.multipliers.lengths does not hold with weights")
     sizes, budget = problem.ranked.sizes, problem.budget
@@ -370,8 +376,8 @@ def with_lengths(problem: Problem, rate: Fraction, texts: Any) -> Jobs:
     lengths = chain((a * unit for a in sizes[: -len(last)]), (a * problem.scale for a in last))
     numerator, one = rate.numerator, rate.denominator * unit
     budget.spend(2 * len(sizes), (numerator + one) * unit, problem.total, keeping=len(sizes))
-    priced = Rationals.over([max(one, numerator * length) for length in lengths], one)
-    return Jobs(sizes, priced).pick(ratio_order(sizes, priced, budget))
+    reweighted = Rationals.over([max(one, numerator * length) for length in lengths], one)
+    return JobList(sizes, reweighted).pick(ratio_order(sizes, reweighted, budget))
 
 
 # ==================================================================================================
@@ -382,15 +388,15 @@ def with_lengths(problem: Problem, rate: Fraction, texts: Any) -> Jobs:
 # ---- The baseline: the lottery "baseline" and the mechanism "random"
 
 
-def baseline_lottery(proof: Proof) -> Assessment:
+def baseline_lottery(proof: StatedProof) -> CostAndFairness:
     cost = proof.problem.baseline_cost(proof.problem.jobs)
-    return Assessment(cost, cost, Fraction(0), Fraction(0))
+    return CostAndFairness(cost, cost, Fraction(0), Fraction(0))
 
 
 # ---- The lottery "mechanism"
 
 
-def mechanism_lottery(proof: Proof) -> Assessment:
+def mechanism_lottery(proof: StatedProof) -> CostAndFairness:
     circular = proof.stated.get("name") == "optimal"
     require(not circular, 'the mechanism "optimal" and the lottery "mechanism" define each other')
     return proof.mechanism
@@ -399,22 +405,24 @@ def mechanism_lottery(proof: Proof) -> Assessment:
 # ---- Listed schedules: the lottery {"schedules"} and the mechanisms "custom" and "priority"
 
 
-def listed_lottery(proof: Proof) -> Assessment:
+def listed_lottery(proof: StatedProof) -> CostAndFairness:
     return assess_schedules(proof.problem, proof.read("lottery")["schedules"])
 
 
-def custom_mechanism(proof: Proof) -> Assessment:
+def custom_mechanism(proof: StatedProof) -> CostAndFairness:
     lottery = fields(proof.stated["lottery"], "claim.mechanism.lottery", "schedules")
     return assess_schedules(proof.problem, lottery["schedules"])
 
 
-def priority_mechanism(proof: Proof) -> Assessment:
+def priority_mechanism(proof: StatedProof) -> CostAndFairness:
     problem, groups = proof.problem, proof.stated["groups"]
     each_job_once(problem, joined(groups, "claim.mechanism.groups"), "claim.mechanism.groups")
-    return problem.assess(Times(problem.jobs, twice_the_times(problem.jobs.sizes, [groups]), 2))
+    return problem.assess(
+        ExpectedTimes(problem.jobs, twice_the_times(problem.jobs.sizes, [groups]), 2)
+    )
 
 
-def assess_schedules(problem: Problem, entries: Any) -> Assessment:
+def assess_schedules(problem: StatedProblem, entries: Any) -> CostAndFairness:
     entries = listed(entries, "schedules")
     for entry in entries:
         require_schedule(problem, fields(entry, "a schedule", "probability schedule")["schedule"])
@@ -425,10 +433,10 @@ def assess_schedules(problem: Problem, entries: Any) -> Assessment:
     for entry, chance in zip(entries, chances.times(unit), strict=True):
         twice = twice_the_times(sizes, entry["schedule"])
         times = [so_far + chance * time for so_far, time in zip(times, twice, strict=True)]
-    return problem.assess(Times(problem.jobs, times, 2 * unit))
+    return problem.assess(ExpectedTimes(problem.jobs, times, 2 * unit))
 
 
-def require_schedule(problem: Problem, schedule: Any) -> None:
+def require_schedule(problem: StatedProblem, schedule: Any) -> None:
     jobs = joined(schedule, "a schedule")
     if problem.version >= 2:
         jobs = [job for item in jobs for job in (item if isinstance(item, list) else (item,))]
@@ -455,7 +463,7 @@ def twice_the_times(sizes: list[int], schedule: list[list[int | list[int]]]) -> 
 # ---- The lottery {"queues"}: each is a random order, list-scheduled on machines of its own
 
 
-def queues_lottery(proof: Proof) -> Assessment:
+def queues_lottery(proof: StatedProof) -> CostAndFairness:
     problem = proof.problem
     queues = listed(proof.read("lottery")["queues"], "proof.lottery.queues")
     queues = [fields(queue, "a queue", "machines jobs rotations cost") for queue in queues]
@@ -470,10 +478,10 @@ def queues_lottery(proof: Proof) -> Assessment:
         eps = max(eps, problem.own_fairness(times))
     # The stated costs are only upper bounds, and so are the times on several machines.
     eps_lower_bound = eps if max(machines) == 1 else Fraction(0)
-    return Assessment(costs.total(), Fraction(0), eps, eps_lower_bound)
+    return CostAndFairness(costs.total(), Fraction(0), eps, eps_lower_bound)
 
 
-def queued_jobs(problem: Problem, queues: list[dict[str, Any]]) -> Iterable[Jobs]:
+def queued_jobs(problem: StatedProblem, queues: list[dict[str, Any]]) -> Iterable[JobList]:
     lists = [queue["jobs"] for queue in queues]
     if problem.version >= 2 and lists == ["all"]:
         return [problem.ranked]
@@ -481,29 +489,33 @@ def queued_jobs(problem: Problem, queues: list[dict[str, Any]]) -> Iterable[Jobs
     return map(problem.jobs.pick, lists)
 
 
-def queue_times(problem: Problem, jobs: Jobs, machines: int, rotations: Any) -> Times:
+def queue_times(
+    problem: StatedProblem, jobs: JobList, machines: int, rotations: Any
+) -> ExpectedTimes:
     """Each job takes the first free machine. If it would start at S on one machine, it starts by
     S/m on m, because the least load is never above the mean load."""
     ends, denominator = one_machine_times(problem, jobs.sizes, rotations)
     if machines == 1:
-        return Times(jobs, ends, denominator)
+        return ExpectedTimes(jobs, ends, denominator)
     own = (machines - 1) * denominator
     times = [end + own * size for end, size in zip(ends, jobs.sizes, strict=True)]
-    return Times(jobs, times, machines * denominator)
+    return ExpectedTimes(jobs, times, machines * denominator)
 
 
-def one_machine_times(problem: Problem, sizes: list[int], rotations: Any) -> tuple[list[int], int]:
+def one_machine_times(
+    problem: StatedProblem, sizes: list[int], rotations: Any
+) -> tuple[list[int], int]:
     """Mean completion times, and their denominator, when a head runs in order and a tail turns."""
     if not listed(rotations, "a queue's rotations"):
         return list(accumulate(sizes)), 1
     starts: list[tuple[int, int]] = []
-    start_texts, slope_texts, shares = [], [], []
+    start_texts, slope_texts, sloped_parts = [], [], []
     for rotation in rotations:
         sloped = problem.version >= 2 and isinstance(rotation, dict) and "slope" in rotation
         fields(rotation, "a rotation", "head probability slope" if sloped else "head probabilities")
         head = integer(rotation["head"], "a rotation's head", 0, len(sizes) - 1)
         if sloped:
-            shares.append(sloped_share(problem, sizes, head, rotation))
+            sloped_parts.append(sloped_times(problem, sizes, head, rotation))
             slope_texts.append(rotation["probability"])
         else:
             starts += [(head, start) for start in range(head, len(sizes))]
@@ -511,14 +523,14 @@ def one_machine_times(problem: Problem, sizes: list[int], rotations: Any) -> tup
             require(len(start_texts) == len(starts), "a rotation needs a probability for each job")
     chances = distribution(problem, start_texts + slope_texts)
 
-    units = [number.denominator for share in shares for number in (share.base, share.step)]
+    units = [number.denominator for part in sloped_parts for number in (part.base, part.step)]
     denominator = common_multiple([chances.common, *units], problem.budget)
-    products = 2 * len(starts) + (3 + len(shares)) * len(sizes)
+    products = 2 * len(starts) + (3 + len(sloped_parts)) * len(sizes)
     problem.budget.spend(products, denominator, problem.total, keeping=len(starts) + len(sizes))
     listed_chances = list(islice(chances.times(denominator), len(starts)))
     times = listed_rotation_times(sizes, starts, listed_chances)
-    for share in shares:
-        share.add_to(times, denominator, sizes)
+    for part in sloped_parts:
+        part.add_to(times, denominator, sizes)
     return times, denominator
 
 
@@ -529,18 +541,21 @@ def listed_rotation_times(
     if not starts:
         return [0] * len(sizes)
     before, chance_of_any = running(sizes), sum(chances)
+    # changes[i] is how much later job i ends than job i − 1, summed over the orders by chance.
     changes = [chance_of_any * size for size in sizes]
     for (head, start), chance in zip(starts, chances, strict=True):
-        # jobs[head:start] are put back by the work in jobs[start:], which gain theirs.
+        # Each of jobs[head:start] is delayed by `later`, and each after them gains `earlier`.
         later, earlier = before[-1] - before[start], before[start] - before[head]
         changes[head] += chance * later
         changes[start] -= chance * (later + earlier)
     return list(accumulate(changes))
 
 
-class Share(NamedTuple):
-    """A rotation's mean times, each multiplied by its probability. For the i-th job of the tail
-    that product is base + step·rises[i]."""
+class SlopedTimes(NamedTuple):
+    """A sloped rotation's mean times, each multiplied by the rotation's probability.
+
+    For the i-th job of the tail that product is base + step·rises[i].
+    """
 
     probability: Fraction
     base: Fraction
@@ -556,7 +571,9 @@ class Share(NamedTuple):
             times[place] += base + step * rise
 
 
-def sloped_share(problem: Problem, sizes: list[int], head: int, rotation: dict[str, Any]) -> Share:
+def sloped_times(
+    problem: StatedProblem, sizes: list[int], head: int, rotation: dict[str, Any]
+) -> SlopedTimes:
     """The tail is sorted by size, t_0 ≤ t_1 ≤ …, with sum T. It starts at job i > 0 with
     probability (t_i − g_i)/T, where g_i = min(slope·(t_i − t_(i−1)), t_i).
 
@@ -574,10 +591,11 @@ def sloped_share(problem: Problem, sizes: list[int], head: int, rotation: dict[s
     step, rises = (slope, tail) if slope <= 1 else steep_rises(tail, slope)
     moment = Fraction(work * work + sum(map(mul, tail, tail)), 2)
     base = sum(sizes[:head]) + (moment - step * sum(map(mul, tail, rises))) / work
-    return Share(probability, probability * base, probability * step, rises)
+    return SlopedTimes(probability, probability * base, probability * step, rises)
 
 
 def steep_rises(tail: list[int], slope: Fraction) -> tuple[Fraction, list[int]]:
+    """`step` and `rises` for a slope above 1, where some g_i may be limited by t_i."""
     (numerator, denominator), ordered = slope.as_integer_ratio(), sorted(tail)
     rises = running(min(numerator * (b - a), denominator * b) for a, b in pairwise(ordered))
     return Fraction(1, denominator), [rises[bisect_left(ordered, size)] for size in tail]
@@ -591,22 +609,22 @@ def steep_rises(tail: list[int], slope: Fraction) -> tuple[Fraction, list[int]]:
 # ---- The bound "ratio"
 
 
-def ratio_bound(proof: Proof, priced: Jobs) -> Fraction:
+def ratio_bound(proof: StatedProof, reweighted: JobList) -> Fraction:
     """Smith's rule, exact on one machine, and the bound of Eastman, Even and Isaacs on several."""
-    m, one_machine = proof.problem.machines, priced.weigh(accumulate(priced.sizes))
+    m, one_machine = proof.problem.machines, reweighted.weigh(accumulate(reweighted.sizes))
     if m == 1:
         return one_machine
-    return (2 * one_machine + (m - 1) * priced.weigh(priced.sizes)) / (2 * m)
+    return (2 * one_machine + (m - 1) * reweighted.weigh(reweighted.sizes)) / (2 * m)
 
 
 # ---- The bound "subsets"
 
 
-def subsets_bound(proof: Proof, priced: Jobs) -> Fraction:
+def subsets_bound(proof: StatedProof, reweighted: JobList) -> Fraction:
     """W exactly, by a dynamic programme over the sets of jobs, as bit masks."""
-    sizes, budget = priced.sizes, proof.problem.budget
+    sizes, budget = reweighted.sizes, proof.problem.budget
     require(len(sizes) <= MAX_SUBSET_JOBS, f'"subsets" is limited to {MAX_SUBSET_JOBS} jobs')
-    weights, unit = priced.whole_weights(budget)
+    weights, unit = reweighted.whole_weights(budget)
     budget.spend(3 ** (len(sizes) - 1), max(map(mul, sizes, weights)), keeping=2 << len(sizes))
     loads, alone = [0], [0]
     for size, weight in zip(sizes, weights, strict=True):
@@ -629,13 +647,13 @@ def subsets_bound(proof: Proof, priced: Jobs) -> Fraction:
 # ---- The bound "blocks"
 
 
-def blocks_bound(proof: Proof, priced: Jobs) -> Fraction:
+def blocks_bound(proof: StatedProof, reweighted: JobList) -> Fraction:
     """No weight 1 + λ_j is below 1, and no schedule costs less than matched blocks in order."""
     require(proof.problem.jobs.weights is None, 'the bound "blocks" does not hold with weights')
     return Fraction(sum(accumulate(map(sum, cut_into_blocks(proof.problem)))))
 
 
-def cut_into_blocks(problem: Problem) -> list[list[int]]:
+def cut_into_blocks(problem: StatedProblem) -> list[list[int]]:
     """The sizes in ratio order, m to a block, after enough zeros to fill the first block."""
     m, sizes = problem.machines, problem.ranked.sizes
     padded = [0] * (-len(sizes) % m) + sizes
@@ -645,7 +663,7 @@ def cut_into_blocks(problem: Problem) -> list[list[int]]:
 # ---- The bound "shortened"
 
 
-def shortened_bound(proof: Proof, priced: Jobs) -> Fraction:
+def shortened_bound(proof: StatedProof, reweighted: JobList) -> Fraction:
     """For a rate r, each weight is at least max(0, 1 − r·d_j) + b_j, where b_j = min(r·d_j, w_j).
 
     The first parts fall with size, so dealing the jobs round in order of size is best for them.
@@ -663,13 +681,13 @@ def shortened_bound(proof: Proof, priced: Jobs) -> Fraction:
         (q - p * d) * end for jobs in dealt for d, end in zip(jobs, accumulate(jobs), strict=True)
     )
 
-    weights, unit = priced.whole_weights(problem.budget)
+    weights, unit = reweighted.whole_weights(problem.budget)
     unit, slope = q * unit, p * unit
     width = (unit + slope) * problem.total
     problem.budget.spend(len(sizes), width, width, keeping=len(sizes))
-    parts = [min(slope * d, q * w) for d, w in zip(priced.sizes, weights, strict=True)]
+    parts = [min(slope * d, q * w) for d, w in zip(reweighted.sizes, weights, strict=True)]
     starts = Fraction(sum(parts) ** 2 - m * sum(map(mul, parts, parts)), 2 * m * unit * slope)
-    return Fraction(first, q) + starts + Fraction(sum(map(mul, parts, priced.sizes)), unit)
+    return Fraction(first, q) + starts + Fraction(sum(map(mul, parts, reweighted.sizes)), unit)
 
 
 # ---- The bound "machine"
@@ -677,26 +695,27 @@ def shortened_bound(proof: Proof, priced: Jobs) -> Fraction:
 Hull = list[tuple[int, int]]
 
 
-def machine_bound(proof: Proof, priced: Jobs) -> Fraction:
+def machine_bound(proof: StatedProof, reweighted: JobList) -> Fraction:
     """The stated `least`, once branch and bound has shown that no schedule costs less.
 
     At prices π_j, a schedule costs Σ π_j plus each machine's *value*, Σ (w_j·C_j − π_j).
     Jobs are placed from the last in ratio order to the first, so a node needs only the weight on
-    each machine. Its bound lets every machine put in front any set of the jobs that are left.
+    each machine. Its bound lets every machine begin with any set of the jobs that are left.
     """
     problem, budget = proof.problem, proof.problem.budget
     least = rational(proof.read("least"), "proof.least") * problem.scale
     prices, unit = rationals(proof.read("prices"), "a price", budget).over_common_denominator(
         budget
     )
-    require(len(prices) == len(priced.sizes), "proof.prices needs one number for each job")
-    weights, weight_unit = priced.whole_weights(budget)
+    require(len(prices) == len(reweighted.sizes), "proof.prices needs one number for each job")
+    weights, weight_unit = reweighted.whole_weights(budget)
+    # Multiplied by these, weights and prices are integers in one unit.
     per_price, per_weight = Fraction(weight_unit * problem.scale, unit).as_integer_ratio()
     width = (sum(weights) * per_weight + 1) * (problem.total + 1) + max(prices) * per_price
     budget.spend(2 * len(prices), width, width)
     jobs = [
         (size, weight * per_weight, price * per_price)
-        for size, weight, price in zip(priced.sizes, weights, prices, strict=True)
+        for size, weight, price in zip(reweighted.sizes, weights, prices, strict=True)
     ]
     goal, hulls = math.ceil(least * weight_unit * per_weight), [[(0, 0)]]
     for job in jobs[:-1]:
@@ -708,26 +727,30 @@ def machine_bound(proof: Proof, priced: Jobs) -> Fraction:
     nodes = [((0,) * m, sum(price for _, _, price in jobs))]
     for (size, weight, price), hull in zip(reversed(jobs), reversed(hulls), strict=True):
         budget.spend(12 * m * len(nodes), width, problem.total)
-        front, children = best_front(hull), []
+        envelope, children = lower_envelope(hull), []
         for behind, cost in nodes:
-            fronts = list(map(front, behind))
-            room = goal - sum(fronts)
-            for machine, heavier in enumerate(each + weight for each in behind):
-                dearer = cost + size * heavier - price
+            values = list(map(envelope, behind))
+            room = goal - sum(values)
+            for machine, new_weight in enumerate(each + weight for each in behind):
+                new_cost = cost + size * new_weight - price
                 new = machine == 0 or behind[machine - 1] < behind[machine]
-                if new and dearer + front(heavier) - fronts[machine] < room:
+                if new and new_cost + envelope(new_weight) - values[machine] < room:
                     budget.spend(m // 4, 1, keeping=m // 8)
-                    after = sorted((*behind[:machine], heavier, *behind[machine + 1 :]))
-                    children.append((tuple(after), dearer))
+                    after = sorted((*behind[:machine], new_weight, *behind[machine + 1 :]))
+                    children.append((tuple(after), new_cost))
         budget.spend(0, width, keeping=len(children))
+        # Of the nodes with the same weights, only the cheapest matters.
         nodes = [next(alike) for _, alike in groupby(sorted(children), itemgetter(0))]
     require(not nodes, "proof.least is too high: a schedule costs less")
     return least
 
 
 def longer_hull(hull: Hull, size: int, weight: int, price: int) -> Hull:
-    """The (load, value) of one machine's sets, given one more job. What runs later adds its weight
-    times the load, so only the falling part of their lower convex hull can be best."""
+    """The (load, value) of the sets that one machine may run, once one more job is allowed.
+
+    Later jobs add their total weight times that load, so only the falling part of the lower convex
+    hull can be best, and only that is kept.
+    """
     longer = [(load + size, value + weight * (load + size) - price) for load, value in hull]
     kept: Hull = []
     for x, y in sorted(hull + longer):
@@ -741,16 +764,17 @@ def longer_hull(hull: Hull, size: int, weight: int, price: int) -> Hull:
     return kept
 
 
-def best_front(hull: Hull) -> Callable[[int], int]:
-    """The least value + weight·load over a hull, for a whole weight."""
-    # Each point beats the one before it while the weight is at most the fall between them.
+def lower_envelope(hull: Hull) -> Callable[[int], int]:
+    """A function from a whole weight to the least value + weight·load over the hull."""
+    # A point is as good as the one before it while the weight is at most the downward slope
+    # between them. Those slopes fall along the hull, so they are negated for bisection.
     falls = [-((y0 - y1) // (x1 - x0)) for (x0, y0), (x1, y1) in pairwise(hull)]
 
-    def front(weight: int) -> int:
+    def envelope(weight: int) -> int:
         load, value = hull[bisect_left(falls, 1 - weight)]
         return value + weight * load
 
-    return front
+    return envelope
 
 
 # ==================================================================================================
@@ -761,7 +785,7 @@ def best_front(hull: Hull) -> Callable[[int], int]:
 # ---- The mechanism "optimal"
 
 
-def optimal_mechanism(proof: Proof) -> Assessment:
+def optimal_mechanism(proof: StatedProof) -> CostAndFairness:
     """The proof's own lottery. It is fair, so it costs no less than the bound."""
     return proof.lottery._replace(lower_bound=proof.bound)
 
@@ -769,20 +793,20 @@ def optimal_mechanism(proof: Proof) -> Assessment:
 # ---- The mechanism "pareto"
 
 
-def pareto_mechanism(proof: Proof) -> Assessment:
+def pareto_mechanism(proof: StatedProof) -> CostAndFairness:
     """A^k: the first k jobs in ratio order, then the rest in random order."""
     problem = proof.problem
     sizes = problem.ranked.sizes
     k = integer(proof.stated["k"], "claim.mechanism.k", 0, len(sizes) - 1)
     shared = sum(sizes[:k]) + problem.total
     twice = [2 * end for end in accumulate(sizes[:k])] + [shared + size for size in sizes[k:]]
-    return problem.assess(Times(problem.ranked, twice, 2))
+    return problem.assess(ExpectedTimes(problem.ranked, twice, 2))
 
 
 # ---- The mechanism "smith"
 
 
-def smith_mechanism(proof: Proof) -> Assessment:
+def smith_mechanism(proof: StatedProof) -> CostAndFairness:
     """Blocks in order, each matched at random: a job waits for 1/m of every earlier block."""
     problem = proof.problem
     m, sizes = problem.machines, problem.ranked.sizes
@@ -790,35 +814,38 @@ def smith_mechanism(proof: Proof) -> Assessment:
     times = [
         before[max(rank - (rank + padding) % m, 0)] + m * size for rank, size in enumerate(sizes)
     ]
-    return problem.assess(Times(problem.ranked, times, m))
+    return problem.assess(ExpectedTimes(problem.ranked, times, m))
 
 
 # ---- The block mechanism: the mechanism "block" and the lottery "block"
 
 
-def block_mechanism(proof: Proof) -> Assessment:
+def block_mechanism(proof: StatedProof) -> CostAndFairness:
     problem, blocks = proof.problem, cut_into_blocks(proof.problem)
     conditioned = integer(proof.read("conditioned_blocks"), "conditioned_blocks", 0, len(blocks))
     if conditioned == len(blocks):
         return problem.assess(block_times(problem, blocks))
-    bracket = Bracket(problem, blocks)
+    bracket = HeadBounds(problem, blocks)
     least, most = bracket.cost(conditioned)
     if problem.version >= 2 and "grid_bits" in proof.parts:
         low, high = cost_on_grid(bracket, integer(proof.read("grid_bits"), "grid_bits", 1, 20))
         least, most = max(least, low), min(most, high)
     eps = problem.own_fairness(bracket.times(bracket.longest_waits))
-    return Assessment(most, least, eps, problem.own_fairness(bracket.times(bracket.shortest_waits)))
+    return CostAndFairness(
+        most, least, eps, problem.own_fairness(bracket.times(bracket.shortest_waits))
+    )
 
 
-def tally(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Each key with its counts summed. A dict could be made quadratic by keys that collide."""
+def summed_by_key(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Each key with its counts summed. In a dict, chosen keys could collide and be slow."""
     return [(key, sum(c for _, c in same)) for key, same in groupby(sorted(pairs), itemgetter(0))]
 
 
 def convolved(one: list[tuple[int, int]], other: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The (sum, odds) of two independent picks. Short keys are their own hashes, and so differ."""
+    """The (sum, odds) of two independent picks."""
+    # A dict is quicker, and is safe below this modulus, where an integer is its own hash.
     if max(one)[0] + max(other)[0] >= sys.hash_info.modulus:
-        return tally((a + b, x * y) for b, y in other for a, x in one)
+        return summed_by_key((a + b, x * y) for b, y in other for a, x in one)
     odds: dict[int, int] = defaultdict(int)
     for b, y in other:
         for a, x in one:
@@ -828,10 +855,10 @@ def convolved(one: list[tuple[int, int]], other: list[tuple[int, int]]) -> list[
 
 def odds_of_picks(block: list[int]) -> list[tuple[int, int]]:
     """(size, odds) pairs. A block of one size counts once, which keeps the odds short."""
-    return tally((size, 1) for size in (block if block[0] != block[-1] else block[:1]))
+    return summed_by_key((size, 1) for size in (block if block[0] != block[-1] else block[:1]))
 
 
-def block_times(problem: Problem, blocks: list[list[int]]) -> Times:
+def block_times(problem: StatedProblem, blocks: list[list[int]]) -> ExpectedTimes:
     """Exactly, by going through every way in which one machine can pick from the blocks."""
     odds, steps = list(map(odds_of_picks, blocks)), len(blocks)
     for picks in odds:
@@ -854,13 +881,17 @@ def block_times(problem: Problem, blocks: list[list[int]]) -> Times:
     for picks, sums, total in zip(odds, twice, totals, strict=True):
         for (_, repeats), time in zip(picks, sums, strict=True):
             times += [time * total // repeats] * (repeats * problem.machines // total)
-    return Times(problem.ranked, times[-len(problem.jobs.sizes) :], 2 * math.prod(totals))
+    return ExpectedTimes(problem.ranked, times[-len(problem.jobs.sizes) :], 2 * math.prod(totals))
 
 
-class Bracket:
-    """Bounds on the block mechanism, as in docs/several-machines.md. Blocks count from 0 here."""
+class HeadBounds:
+    """Bounds on the block mechanism, from the shortest and longest head that a machine can have.
 
-    def __init__(self, problem: Problem, blocks: list[list[int]]) -> None:
+    They are derived in docs/several-machines.md. A *pick* is the job that one machine gets from a
+    block. Blocks count from 0 here.
+    """
+
+    def __init__(self, problem: StatedProblem, blocks: list[list[int]]) -> None:
         self.problem, self.blocks = problem, blocks
         # ε and 1 − ε as integers, in units of 1/one.
         self.eps, self.one = eps, one = min(problem.eps, Fraction(1)).as_integer_ratio()
@@ -874,10 +905,13 @@ class Bracket:
         self.shortest = max(k for k in heads if rest * high[k] <= eps * (low[-1] - low[k]))
         self.longest = max(k for k in heads if rest * low[k] <= eps * (high[-1] - high[k]))
 
-    def times(self, waits: Callable[[int, int], tuple[int, int, int]]) -> Times:
-        """Bounds on the times. Twice a job's wait is twice the picks before it if it is in the
-        head, and the other picks plus the head if not. For block r, `waits` gives that as a
-        constant plus ε·(the machine's load) clipped to a range, all times m·one."""
+    def times(self, waits: Callable[[int, int], tuple[int, int, int]]) -> ExpectedTimes:
+        """Bounds on the expected times, by `longest_waits` or `shortest_waits`.
+
+        In the head, twice a job's wait is twice the picks before it. In the tail it is the other
+        picks plus the head. `waits` bounds that for block r by three numbers: a constant, and a
+        range to which ε·(the machine's load) is clipped before it is added. All are times m·one.
+        """
         m, mean, ranked = self.problem.machines, self.mean, self.problem.ranked
         unit, slope = 2 * m * self.one, m * self.eps
         times: list[int] = []
@@ -894,7 +928,7 @@ class Bracket:
                 for size in block
             ]
         del times[: -len(ranked.sizes)]
-        return Times(ranked, times, unit)
+        return ExpectedTimes(ranked, times, unit)
 
     def longest_waits(self, r: int, others: int) -> tuple[int, int, int]:
         return self.one * others, 0, self.one * self.mean[min(r, self.longest)]
@@ -921,34 +955,43 @@ class Bracket:
         return cases
 
     def cost(self, conditioned: int) -> tuple[Fraction, Fraction]:
-        """The head reaches k when Z = eps·tail − rest·head ≥ 0, and that saves G_k. Cantelli's
-        inequality bounds the chance, in millionths, that Z and its mean differ on that test."""
+        """The least and the most cost, taking each sum of the last blocks' picks as a case.
+
+        The head reaches k when Z = eps·tail − rest·head ≥ 0, and that saves G_k. Cantelli's
+        inequality bounds the chance, in millionths, that Z is on the other side of 0 from its mean.
+        """
         m, blocks, eps, rest = self.problem.machines, self.blocks, self.eps, self.rest
         low, high, mean, free = self.low, self.high, self.mean, len(blocks) - conditioned
         cases, heads = self.cases(free), range(self.shortest + 1, self.longest + 1)
         width = high[-1] * self.one
         self.problem.budget.spend(2 * len(cases) * len(heads), width, width)
-        spread = running(m * sum(size * size for size in b) - sum(b) ** 2 for b in blocks)
+        variance_to = running(m * sum(size * size for size in b) - sum(b) ** 2 for b in blocks)
 
         surely = possibly = 0
         for k in heads:
-            variance = eps**2 * (spread[free] - spread[k]) + rest**2 * spread[k]
+            variance = eps**2 * (variance_to[free] - variance_to[k]) + rest**2 * variance_to[k]
             behind, mean_pick = len(blocks) - k, mean[k] - mean[k - 1]
             light_head, mean_head, heavy_head = rest * low[k], rest * mean[k], rest * high[k]
             light, middle, heavy = (sums[free] - sums[k] for sums in (low, mean, high))
             for last, odds in cases:
                 tail = middle + m * last
-                z, saving, doubt = eps * tail - mean_head, 10**6 * (tail - behind * mean_pick), 0
+                z, saving, uncertain = (
+                    eps * tail - mean_head,
+                    10**6 * (tail - behind * mean_pick),
+                    0,
+                )
                 if eps * (light + last) < heavy_head and eps * (heavy + last) >= light_head:
                     chance = -(-(10**6) * variance // (variance + z * z))
-                    doubt = min(saving, chance * m * (heavy + last - behind * blocks[k - 1][0]))
-                surely += odds * (saving - doubt if z >= 0 else 0)
-                possibly += odds * (saving if z >= 0 else doubt)
+                    uncertain = min(saving, chance * m * (heavy + last - behind * blocks[k - 1][0]))
+                surely += odds * (saving - uncertain if z >= 0 else 0)
+                possibly += odds * (saving if z >= 0 else uncertain)
 
         unit = 2 * 10**6 * sum(odds for _, odds in cases)
-        return self.cost_less(Fraction(possibly, unit)), self.cost_less(Fraction(surely, unit))
+        return self.cost_after_saving(Fraction(possibly, unit)), self.cost_after_saving(
+            Fraction(surely, unit)
+        )
 
-    def cost_less(self, saving: Fraction) -> Fraction:
+    def cost_after_saving(self, saving: Fraction) -> Fraction:
         """The cost if every machine's head were the shortest, less what longer heads save."""
         k, mean = self.shortest, self.mean
         cost = sum(mean[:k]) + (len(self.blocks) - k + 1) * Fraction(mean[k] + mean[-1], 2)
@@ -961,9 +1004,13 @@ Cell = tuple[int, int, int, int]
 """Outcomes of some picks: their least and greatest sum, their number, and a total over them."""
 
 
-def cost_on_grid(bracket: Bracket, bits: int) -> tuple[Fraction, Fraction]:
-    """Step k saves (L_k − (τ − k)·X_k)/2 ≥ 0 when eps·L_k ≥ rest·P_k. A head and a tail are
-    independent, and a pair of their cells passes that test surely, possibly or not at all."""
+def cost_on_grid(bracket: HeadBounds, bits: int) -> tuple[Fraction, Fraction]:
+    """The least and the most cost, from the distributions of the head's and the tail's sums.
+
+    A head that reaches k saves (L_k − (τ − k)·X_k)/2 ≥ 0, and it does so if eps·L_k ≥ rest·P_k.
+    The head and the tail are independent, and a pair of their cells passes that test surely,
+    possibly or not at all.
+    """
     first, last = bracket.shortest + 1, bracket.longest
     require(first <= last, "proof.grid_bits is given, but the head's length is certain")
     budget, eps, rest = bracket.problem.budget, bracket.eps, bracket.rest
@@ -975,23 +1022,24 @@ def cost_on_grid(bracket: Bracket, bits: int) -> tuple[Fraction, Fraction]:
     outcomes = sum(cell[2] for cell in heads[0]) * sum(cell[2] for cell in tails[-1])
 
     def saving(head_end: int, tail_end: int) -> Fraction:
+        """The saving if each cell is tested at its least sum (end 0) or its greatest (end 1)."""
         total = 0
         for k, head, tail in zip(range(first, last + 1), heads, reversed(tails), strict=True):
             width = outcomes * bracket.high[-1] * bracket.one
             budget.spend(len(head), width, width // bracket.one)
             tail.sort(key=itemgetter(tail_end), reverse=True)
-            marks = [-eps * cell[tail_end] for cell in tail]
+            thresholds = [-eps * cell[tail_end] for cell in tail]
             ways, work = running(cell[2] for cell in tail), running(cell[3] for cell in tail)
             for cell in head:
-                passing = bisect_left(marks, 1 - rest * cell[head_end])
+                passing = bisect_left(thresholds, 1 - rest * cell[head_end])
                 total += cell[2] * work[passing] - (len(blocks) - k) * cell[3] * ways[passing]
         return Fraction(bracket.problem.machines * unit * total, 2 * outcomes)
 
-    return bracket.cost_less(saving(0, 1)), bracket.cost_less(saving(1, 0))
+    return bracket.cost_after_saving(saving(0, 1)), bracket.cost_after_saving(saving(1, 0))
 
 
 def cells_of_sums(
-    blocks: list[list[int]], first: int, bits: int, budget: "Budget", *, every_pick: bool
+    blocks: list[list[int]], first: int, bits: int, budget: "WorkLimit", *, every_pick: bool
 ) -> list[list[Cell]]:
     """The cells after `first` blocks and after each further one. A cell's total is of every pick,
     or of the last."""
@@ -1014,7 +1062,11 @@ def cells_of_sums(
 
 
 def merged_cells(cells: Iterable[Cell], least: int, before: int, bits: int) -> list[Cell]:
-    """Any way of merging cells would be sound. This one keeps them narrow for their size."""
+    """Merge the cells whose least sums fall in the same step of the grid, counted from `least`.
+
+    At a sum x the step is 2^dropped, which leaves `before` + x its first `bits` binary digits. Any
+    way of merging would be sound. This one keeps each cell narrow in proportion to its sums.
+    """
     merged: dict[int, Cell] = {}
     for low, high, ways, total in cells:
         key = low - least
@@ -1029,14 +1081,16 @@ def merged_cells(cells: Iterable[Cell], least: int, before: int, bits: int) -> l
 
 
 # ==================================================================================================
-# Part 5. The tables: which section checks which form
+# Part 5. The tables: which section checks each kind of lottery, bound and mechanism
 # ==================================================================================================
 
 ONE, SEVERAL, ANY = range(1, 2), range(2, MAX_MACHINES + 1), range(1, MAX_MACHINES + 1)
 
 
-class Form(NamedTuple):
-    section: Callable[..., Any]
+class Section(NamedTuple):
+    """How one kind of lottery, bound or mechanism is checked, and where it is allowed."""
+
+    check: Callable[..., Any]
     version: int
     """The first version of the format that has it."""
     machines: range = ANY
@@ -1044,29 +1098,29 @@ class Form(NamedTuple):
     """What a mechanism states besides its name and its four numbers."""
 
 
-# A lottery that is an object goes by its keys.
+# A lottery that is a JSON object is looked up by its keys.
 LOTTERIES = {
-    ("schedules",): Form(listed_lottery, version=1),
-    ("queues",): Form(queues_lottery, version=1),
-    "baseline": Form(baseline_lottery, version=1),
-    "mechanism": Form(mechanism_lottery, version=1),
-    "block": Form(block_mechanism, version=2, machines=SEVERAL),
+    ("schedules",): Section(listed_lottery, version=1),
+    ("queues",): Section(queues_lottery, version=1),
+    "baseline": Section(baseline_lottery, version=1),
+    "mechanism": Section(mechanism_lottery, version=1),
+    "block": Section(block_mechanism, version=2, machines=SEVERAL),
 }
 BOUNDS = {
-    "ratio": Form(ratio_bound, version=1),
-    "subsets": Form(subsets_bound, version=1),
-    "blocks": Form(blocks_bound, version=1),
-    "shortened": Form(shortened_bound, version=2, machines=SEVERAL),
-    "machine": Form(machine_bound, version=2, machines=SEVERAL),
+    "ratio": Section(ratio_bound, version=1),
+    "subsets": Section(subsets_bound, version=1),
+    "blocks": Section(blocks_bound, version=1),
+    "shortened": Section(shortened_bound, version=2, machines=SEVERAL),
+    "machine": Section(machine_bound, version=2, machines=SEVERAL),
 }
 MECHANISMS = {
-    "pareto": Form(pareto_mechanism, version=1, machines=ONE, keys="k"),
-    "priority": Form(priority_mechanism, version=1, machines=ONE, keys="groups"),
-    "block": Form(block_mechanism, version=1, machines=SEVERAL),
-    "smith": Form(smith_mechanism, version=2),
-    "random": Form(baseline_lottery, version=2),
-    "custom": Form(custom_mechanism, version=2, keys="lottery"),
-    "optimal": Form(optimal_mechanism, version=2),
+    "pareto": Section(pareto_mechanism, version=1, machines=ONE, keys="k"),
+    "priority": Section(priority_mechanism, version=1, machines=ONE, keys="groups"),
+    "block": Section(block_mechanism, version=1, machines=SEVERAL),
+    "smith": Section(smith_mechanism, version=2),
+    "random": Section(baseline_lottery, version=2),
+    "custom": Section(custom_mechanism, version=2, keys="lottery"),
+    "optimal": Section(optimal_mechanism, version=2),
 }
 
 
@@ -1134,15 +1188,18 @@ def integer(value: Any, where: str, least: int, most: int) -> int:
     return int(value)
 
 
-def each_job_once(problem: Problem, jobs: list[Any], where: str) -> None:
+def each_job_once(problem: StatedProblem, jobs: list[Any], where: str) -> None:
     n = len(problem.jobs.sizes)
     in_range = set(map(type, jobs)) == {int} and min(jobs) >= 0 and max(jobs) < n
     require(in_range and len(jobs) == len(set(jobs)) == n, f"{where} must hold each job once")
 
 
 class Rationals(NamedTuple):
-    """Number j is `numerators[j] / denominators[kinds[j]]`. Kept apart like this, they stay
-    short even when `common`, the denominators' least common multiple, is long."""
+    """A list of fractions that share a few denominators.
+
+    Number j is `numerators[j] / denominators[kinds[j]]`. So the numbers stay short even when
+    `common`, the denominators' least common multiple, is long.
+    """
 
     numerators: list[int]
     kinds: list[int]
@@ -1179,20 +1236,20 @@ class Rationals(NamedTuple):
         pairs = zip(self.numerators, self.kinds, strict=True)
         return (numerator * (multiple // self.denominators[kind]) for numerator, kind in pairs)
 
-    def over_common_denominator(self, budget: "Budget") -> tuple[list[int], int]:
+    def over_common_denominator(self, budget: "WorkLimit") -> tuple[list[int], int]:
         products = len(self.numerators)
         width = max(self.numerators + self.denominators)
         budget.spend(products, self.common, width, keeping=products)
         return list(self.times(self.common)), self.common
 
 
-def rationals(texts: Any, where: str, budget: "Budget", digits: int = MAX_DIGITS) -> Rationals:
+def rationals(texts: Any, where: str, budget: "WorkLimit", digits: int = MAX_DIGITS) -> Rationals:
     numerators, kinds, denominators = parse(listed(texts, where), where, digits)
     common = common_multiple(denominators, budget, digits)
     return Rationals(numerators, kinds, denominators, common)
 
 
-def common_multiple(denominators: list[int], budget: "Budget", digits: int = MAX_DIGITS) -> int:
+def common_multiple(denominators: list[int], budget: "WorkLimit", digits: int = MAX_DIGITS) -> int:
     common = 1
     for denominator in denominators:
         budget.spend(3, common, denominator)
@@ -1207,10 +1264,10 @@ def rational(text: Any, where: str, digits: int = MAX_DIGITS) -> Fraction:
 
 
 def parse(texts: list[Any], where: str, digits: int) -> tuple[list[int], list[int], list[int]]:
-    """The first three fields of `Rationals`. No text spells a negative number."""
+    """The first three fields of `Rationals`. A sign is malformed, so no number is negative."""
     malformed = f'{where}: a number must be text like "3" or "1/8", not negative'
     require(set(map(type, texts)) <= {str}, malformed)
-    # With a comma on each side, no number starts with a slash or ends with one.
+    # All the texts are matched at once. Commas around each show an empty part of a fraction.
     whole = ",".join(["", *texts, ""])
     plain = re.fullmatch("[0-9/,]*", whole) and whole.count(",") == len(texts) + 1
     require(bool(plain) and not any(pair in whole for pair in (",,", ",/", "/,", "/0")), malformed)
@@ -1233,18 +1290,18 @@ def parse(texts: list[Any], where: str, digits: int) -> tuple[list[int], list[in
     return numerators, kinds, [to_integer(denominator or "1") for denominator in kind_of]
 
 
-def distribution(problem: Problem, texts: list[Any]) -> Rationals:
+def distribution(problem: StatedProblem, texts: list[Any]) -> Rationals:
     chances = rationals(texts, "a probability", problem.budget)
     require(chances.total() == 1, "the probabilities do not sum to 1")
     return chances
 
 
 def pick(values: list[int], indices: Iterable[int]) -> list[int]:
-    return [values[index] + 0 for index in indices]  # See `fresh`.
+    return [values[index] + 0 for index in indices]  # See `copied`.
 
 
-def fresh(values: Iterable[int]) -> list[int]:
-    """Copies lie in memory in their new order, which halves the time of each later pass."""
+def copied(values: Iterable[int]) -> list[int]:
+    """New integer objects, which lie in memory in this order. That halves each later pass."""
     return [value + 0 for value in values]
 
 
@@ -1253,20 +1310,23 @@ def running(values: Iterable[int]) -> list[int]:
 
 
 @dataclass
-class Budget:
+class WorkLimit:
     """What is left for arithmetic, roughly in nanoseconds, so that no small file takes long."""
 
     left: int
 
     def spend(self, steps: int, a: int, b: int = 1, *, keeping: int = 0) -> None:
-        """Pay ahead for `steps` products of numbers like a and b, and for keeping some."""
+        """Pay ahead for `steps` products of numbers as long as a and b, and for storing some."""
         x, y = words(a), words(b)
         self.left -= steps * (x * y + 200) + keeping * 100 * (x + y)
         require(self.left >= 0, "checking it would take too much work for its length")
 
-    def allow_for(self, problem: Problem) -> None:
-        """A true proof multiplies a few of the problem's numbers together, a few times a job,
-        and one long size makes all the times long."""
+    def allow_for(self, problem: StatedProblem) -> None:
+        """Add what an honest proof needs for a problem of this size.
+
+        For each job it takes a few products of the problem's numbers. One long size makes all the
+        times long, so the file's length alone would allow too little.
+        """
         width = words(problem.total) + words(problem.eps.numerator + problem.eps.denominator)
         if problem.jobs.weights is not None:
             width += words(max(problem.jobs.weights.numerators + problem.jobs.weights.denominators))
@@ -1275,6 +1335,7 @@ class Budget:
 
 
 def words(number: int) -> int:
+    """The length of an integer in the 30-bit digits that Python computes with."""
     return number.bit_length() // 30 + 1
 
 

@@ -73,7 +73,7 @@ def is_exempt(node):
     match node:
         case ast.Call(ast.Attribute(attr="spend")) | ast.JoinedStr():
             return True
-        case ast.ClassDef("Budget") | ast.FunctionDef("words"):
+        case ast.ClassDef("Budget" | "WorkLimit") | ast.FunctionDef("words"):
             return True
         case ast.Assign([ast.Name(name)]) if name.startswith(("MAX_", "width", "products")):
             return True

@@ -126,7 +126,7 @@ FORGERIES = {
     "problem.baseline is unknown": {
         "a third": build(SIZES, 1, machines=2, baseline="mine"),
     },
-    "a key that its forms do not use": {
+    "a key that nothing in it uses": {
         "conditioned_blocks": build(SIZES, 1, machines=2, conditioned_blocks=0),
     },
     "reaches into the head": {

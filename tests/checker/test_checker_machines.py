@@ -102,7 +102,9 @@ def test_good_prices_spare_the_checker_a_search_that_it_could_not_afford(check, 
     least = sum(size * (1 + place // 4) for place, size in enumerate(sizes[::-1]))
     ends = [sum(sizes[job % 4 : job + 1 : 4]) for job in range(24)]
     prices = [ends[job] + sizes[job] * ((23 - job) // 4) for job in order]
-    monkeypatch.setattr(checker.Budget, "allow_for", lambda self, _: setattr(self, "left", 10**8))
+    monkeypatch.setattr(
+        checker.WorkLimit, "allow_for", lambda self, _: setattr(self, "left", 10**8)
+    )
     parts = {"bound": "machine", "least": least - 280}
     check(proving(least - 280, multipliers, sizes, 4, prices=prices, **parts))
     unpriced = proving(least - 280, multipliers, sizes, 4, prices=[0] * 24, **parts)
@@ -162,7 +164,7 @@ MALFORMED = {
     ),
     "grid_bits must be an integer from 1 to 20": on_a_grid(GRID_SIZES, GRID_EPS, 2, 21, GRID_COST),
     "the head's length is certain": on_a_grid([1, 1, 1, 1], 0, 2, 4, 6),
-    "a key that its forms do not use": on_a_grid(GRID_SIZES, GRID_EPS, 2, 20, GRID_COST, version=1),
+    "a key that nothing in it uses": on_a_grid(GRID_SIZES, GRID_EPS, 2, 20, GRID_COST, version=1),
 }
 
 

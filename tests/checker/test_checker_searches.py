@@ -76,7 +76,7 @@ def test_a_hull_holds_just_the_sets_that_can_be_best_in_front(jobs):
         least = dict(sorted(points, reverse=True)).items()
         corners = {min(least, key=lambda p, w=w: (12 * p[1] + w * p[0], p[0])) for w in range(200)}
         assert hull == sorted(corners)
-    front = checker.best_front(hull)
+    front = checker.lower_envelope(hull)
     for weight in range(40):
         assert front(weight) == min(value + weight * load for load, value in points)
 
@@ -119,8 +119,8 @@ def test_the_block_mechanisms_intervals_are_the_documented_ones(check, sizes, ma
 def test_the_bracket_bounds_every_jobs_time_as_documented(sizes, machines, eps):
     """A certificate shows only the worst-off job's bounds."""
     stated = {"sizes": list(map(str, sizes)), "machines": machines, "eps": eps}
-    problem = checker.read_problem(stated | {"baseline": "balanced"}, 2, checker.Budget(10**9))
-    ours = checker.Bracket(problem, checker.cut_into_blocks(problem))
+    problem = checker.read_problem(stated | {"baseline": "balanced"}, 2, checker.WorkLimit(10**9))
+    ours = checker.HeadBounds(problem, checker.cut_into_blocks(problem))
     theirs = Bracket(problem_of(sizes, eps, None, machines, "balanced"), list(range(len(sizes))))
     for waits, bounds in zip(
         [ours.shortest_waits, ours.longest_waits], theirs.times(), strict=True
@@ -152,6 +152,6 @@ def test_a_head_that_exactly_fits_takes_its_step(check):
 
 def test_small_picks_after_large_ones_are_merged_before_they_are_added():
     blocks = [[600, 1020, 1020], [3, 9, 30]]
-    (cells,) = checker.cells_of_sums(blocks, 2, 3, checker.Budget(10**9), every_pick=True)
+    (cells,) = checker.cells_of_sums(blocks, 2, 3, checker.WorkLimit(10**9), every_pick=True)
     # The step is 128, so the second block is one cell from 3 to 30.
     assert cells == [(603, 630, 3, 3 * 600 + 42), (1023, 1050, 6, 6 * 1020 + 2 * 42)]

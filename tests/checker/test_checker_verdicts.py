@@ -28,7 +28,7 @@ from fairopt.verify import cases
     ],
 )
 def test_a_verdict_holds_across_the_whole_of_each_interval(own_fairness, cost, verdict):
-    judged = checker.Assessment(cost[1], cost[0], own_fairness[1], own_fairness[0])
+    judged = checker.CostAndFairness(cost[1], cost[0], own_fairness[1], own_fairness[0])
     assert checker.verdict_of(5, judged, 12, 10) == verdict
 
     proof = SimpleNamespace(lower=SimpleNamespace(value=10), upper=SimpleNamespace(cost=12))
@@ -48,6 +48,6 @@ def test_certify_and_the_checker_judge_at_the_same_eps(eps, used, verdict, tmp_p
 
 
 def test_without_eps_a_mechanism_is_judged_at_the_fairness_that_is_proved():
-    lottery = SimpleNamespace(assessment=checker.Assessment(9, 9, eps=6, eps_lower_bound=5))
+    lottery = SimpleNamespace(assessment=checker.CostAndFairness(9, 9, eps=6, eps_lower_bound=5))
     mechanism = SimpleNamespace(lottery=lambda instance, eps: lottery)
     assert cases.judge(None, mechanism, None, Mock()).eps == 6
