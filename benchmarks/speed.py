@@ -12,13 +12,24 @@ from pathlib import Path
 # Run as a script, Python would look for imports beside this file and not in the checkout.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks.timing import checking, logs, mechanisms, methods, million, problems, rotas, widths
+from benchmarks.timing import (
+    checking,
+    logs,
+    mechanisms,
+    methods,
+    million,
+    problems,
+    proofs,
+    rotas,
+    widths,
+)
 
 PARTS: dict[str, Callable[[], None]] = {
     "million": million.report,
     "limit": million.report_at_the_limit,
     "methods": methods.report,
     "mechanisms": mechanisms.report,
+    "proofs": proofs.report,
     "checking": checking.report,
     "rotas": rotas.report,
     "logs": logs.report,

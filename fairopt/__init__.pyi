@@ -8,6 +8,7 @@ from .lp.linear.problem import LinearProblem as LinearProblem
 from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
 from .readers.jobs import read_jobs as read_jobs
+from .rule_checker import RuleClaim as RuleClaim
 from .sweeps.sweep import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
@@ -18,6 +19,8 @@ from .verify.frontier import ProblemFrontier as ProblemFrontier
 from .verify.frontier import frontier as frontier
 from .verify.job_certification import Certification as Certification
 from .verify.problem_certification import ProblemCertification as ProblemCertification
+from .verify.prove import RuleProof as RuleProof
+from .verify.prove import prove as prove
 from .verify.refute import refute as refute
 from .verify.rota import Rota as Rota
 from .verify.rota import rota as rota

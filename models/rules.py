@@ -1,5 +1,5 @@
 # mypy: allow-untyped-defs, allow-untyped-calls, no-check-untyped-defs
-"""Rules that people use, to judge and to copy. docs/your-own-mechanism.md says how they fare.
+"""Rules that people use, to judge and to copy. docs/your-own-mechanism.md says how.
 
 fairopt certify models/queue.csv --mechanism models/rules.py:tickets
 """
@@ -19,8 +19,21 @@ def two_queues(instance, rng):
     return [short, set(range(len(instance.sizes))) - short]
 
 
+def short_head(instance, rng):
+    """The shortest jobs go first, up to ε of the total size. The rest run in random order."""
+    order = sorted(range(len(instance.sizes)), key=lambda job: instance.sizes[job])
+    allowance, head = instance.eps * sum(instance.sizes), []
+    while len(order) > 1 and instance.sizes[order[0]] <= allowance:
+        allowance -= instance.sizes[order[0]]
+        head.append(order.pop(0))
+    return [*head, set(order)]
+
+
 def sometimes_two_queues(instance, rng):
-    """Two queues with probability ε, and otherwise one."""
+    """Two queues with probability ε, and otherwise one.
+
+    No job ends after the total size D and every baseline is at least D/2, so this is ε-fair.
+    """
     if rng.random() < instance.eps:
         return two_queues(instance, rng)
     return [set(range(len(instance.sizes)))]

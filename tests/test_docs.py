@@ -36,7 +36,7 @@ def read(name):
         "docs/rotas.md",
         "docs/sweeps.md",
         "docs/outputs.md",
-        "docs/your-own-mechanism.md",
+        "docs/tutorials/prove-a-rule.md",
         *PROBLEMS,
     ],
 )
@@ -59,6 +59,7 @@ def test_each_command_prints_what_the_page_shows(page):
         "docs/sweeps.md",
         "docs/outputs.md",
         "docs/your-own-mechanism.md",
+        "docs/tutorials/prove-a-rule.md",
         "docs/your-own-problem.md",
         "docs/problems/README.md",
         *PROBLEMS,

@@ -68,7 +68,8 @@ def exact_methods(folder: Path) -> Rows:
         run = command("certify", *flags, "--certificate", proof)
         result = json.loads(run.output)
         cost = Fraction(result["optimum"]["cost_exact"])
-        if not result["unconstrained_cost"] < cost == fairopt.check(proof).lower_bound:
+        checked = getattr(fairopt.check(proof), "lower_bound", None)
+        if not result["unconstrained_cost"] < cost == checked:
             sys.exit(f"The instance of {count} jobs was trivial, or not solved exactly.")
         work = f"{count} jobs on {machines} machine{'s' * (machines > 1)}, `{method}`"
         yield [work, clock(run.seconds), clock(command("check", proof).seconds)]

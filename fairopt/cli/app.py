@@ -18,7 +18,7 @@ from fairopt.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
-COMMANDS = ("certify", "refute", "frontier", "check", "schedule", "rota", "sweep", "solve")
+COMMANDS = ("certify", "prove", "refute", "frontier", "check", "schedule", "rota", "sweep", "solve")
 """Each is a module in `commands/` with a function `run`."""
 
 

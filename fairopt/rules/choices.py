@@ -2,11 +2,12 @@
 
 import numbers
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from fairopt.errors import quoted
+from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
 
 Odds: TypeAlias = int | Sequence[tuple[int, int]]
@@ -18,16 +19,41 @@ Choose: TypeAlias = Callable[[Odds], int]
 """Returns the index of the option taken. There are two or more, and no weight is 0."""
 
 
-class Misuse(BaseException):
-    """The function did what cannot be followed. Its own `except Exception` must not hide that."""
+interruptions: ContextVar[list["Interruption"]] = ContextVar("interruptions")
+"""Those raised in the current run of a function."""
 
 
-class TooManyChoices(BaseException):
-    """Ends a run that may otherwise never end."""
+class CannotFollow(InputError):
+    """The function may be a good mechanism, but its exact lottery cannot be had."""
 
 
-class TreeTooLarge(BaseException):
-    """Ends a run as soon as it shows that there are too many branches."""
+class Interruption(BaseException):
+    """Ends a run from inside. It is recorded, so that not even a bare `except:` can hide it."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        interruptions.get([]).append(self)
+
+
+class Misuse(Interruption):
+    """The function did what cannot be followed exactly. The message completes "The rule ..."."""
+
+    error: type[InputError] = CannotFollow
+    """What the caller gets in its place."""
+
+
+class ChangedInput(Misuse):
+    """The function tried to change its argument."""
+
+    error = InputError
+
+
+class TooManyChoices(Interruption):
+    """The run may never end."""
+
+
+class TreeTooLarge(Interruption):
+    """The run has shown that there are too many branches."""
 
 
 def exact(value: object) -> Rational:

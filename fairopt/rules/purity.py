@@ -1,5 +1,6 @@
 """Signs that a function's result rests on more than its argument and `rng`."""
 
+import gc
 import inspect
 import numbers
 import os
@@ -7,7 +8,8 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache
+from itertools import compress
 from types import FrameType
 from typing import Any
 
@@ -18,6 +20,7 @@ OWN_RANDOMNESS = (
     "uses randomness of its own, whose odds cannot be known. Make every random choice with rng"
 )
 _GENERATOR_MODULES = ("random", "secrets", "uuid")
+_NUMPY_GENERATORS = {"default_rng", "RandomState", "PCG64", "MT19937", "Philox", "SFC64"}
 _GENERATOR = random.Random.__mro__[1]
 
 
@@ -27,8 +30,8 @@ class CallWatch:
     Watching slows a function several times over, so it ends after `events` calls and returns.
     """
 
-    def __init__(self, function: Callable[..., object], events: float) -> None:
-        self.events = events
+    def __init__(self, function: Callable[..., object]) -> None:
+        self.events = 0.0
         # The function may itself be part of an installed package.
         self._home = getattr(inspect.unwrap(function), "__globals__", None)
 
@@ -67,45 +70,44 @@ def _seeds_numpy(frame: FrameType) -> bool:
     names = frame.f_code.co_names
     if "seed" in names and "random" in names and (numpy := sys.modules.get("numpy")):
         return any(frame.f_globals.get(name) is numpy for name in names)
-    return "default_rng" in names or "RandomState" in names
+    return not _NUMPY_GENERATORS.isdisjoint(names)
 
 
 class Generators:
-    """The shared generators of `random` and numpy, and those that a function holds or can name."""
+    """The random generators that a function could draw from, to see whether it moves one."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
-        self._held = list(_within_reach(function))
+    def __init__(self, reachable: list[object]) -> None:
+        self._python = [value for value in reachable if type(value) is random.Random]
+        self._numpy = _numpy_generators(reachable)
 
     def python_states(self) -> list[object]:
-        held = (value for value in self._held if type(value) is random.Random)
-        return [random.getstate(), *(generator.getstate() for generator in held)]
+        return [random.getstate(), *(generator.getstate() for generator in self._python)]
 
     def numpy_states(self) -> list[object]:
-        """numpy's generators are compiled, so a `CallWatch` does not see them called."""
+        """A `CallWatch` cannot see numpy's compiled calls, so this covers every module's too."""
         if (module := sys.modules.get("numpy.random")) is None:
             return []
         states = [module.get_state(legacy=False)]
-        for value in self._held:
-            if type(value) is module.Generator:
-                states.append(value.bit_generator.state)
-            elif type(value) is module.RandomState:
-                states.append(value.get_state(legacy=False))
+        modules = list(sys.modules.values())
+        for generator in self._numpy + _all_numpy_generators(len(modules), id(modules[-1])):
+            if type(generator) is module.RandomState:
+                states.append(generator.get_state(legacy=False))
+            else:
+                states.append(getattr(generator, "bit_generator", generator).state)
         return [_copied(state) for state in states]
 
 
-def _within_reach(function: Any) -> Iterator[Any]:
-    if isinstance(function, partial):
-        yield from (*function.args, *function.keywords.values(), *_within_reach(function.func))
-        return
-    function = inspect.unwrap(function)
-    yield from getattr(function, "__globals__", {}).values()
-    yield from getattr(function, "__defaults__", None) or ()
-    yield from getattr(getattr(function, "__self__", function), "__dict__", {}).values()
-    for cell in getattr(function, "__closure__", None) or ():
-        try:
-            yield cell.cell_contents
-        except ValueError:  # The variable has no value yet.
-            continue
+@lru_cache(maxsize=1)
+def _all_numpy_generators(modules: int, last_module: int) -> list[Any]:
+    """Searching all objects is slow, so the arguments let it wait until a module is imported."""
+    return _numpy_generators(gc.get_objects())
+
+
+def _numpy_generators(objects: list[object]) -> list[Any]:
+    if (module := sys.modules.get("numpy.random")) is None:
+        return []
+    kinds = {module.Generator, module.RandomState, *module.BitGenerator.__subclasses__()}
+    return list(compress(objects, map(kinds.__contains__, map(type, objects))))
 
 
 def contents(argument: object) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""Running a user's function: down every branch for its lottery, or down one for a draw."""
+"""Running a user's function: down every branch, down one for a draw, or many times at random."""
 
 import copy
 import math
@@ -7,25 +7,34 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from itertools import islice
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.randomness import Randomness
 from fairopt.rules.branches import MAX_CHOICES, UNREPEATABLE, ChoicePath, DrawnPath, Probe, Replay
-from fairopt.rules.choices import Choose, Misuse, TooManyChoices, TreeTooLarge
+from fairopt.rules.choices import (
+    CannotFollow,
+    Interruption,
+    Misuse,
+    TooManyChoices,
+    TreeTooLarge,
+    interruptions,
+)
+from fairopt.rules.memory import Memory
 from fairopt.rules.messages import described, raised_at, takes_two, title
 from fairopt.rules.purity import OWN_RANDOMNESS, CallWatch, Generators, contents
 from fairopt.rules.rng import METHODS, Rng
 
 Outcome = TypeVar("Outcome", bound=Hashable)
+Taken: TypeAlias = tuple[int, ...]
+"""A branch, as the option taken at each choice."""
 
 MAX_BRANCHES = 500_000
 MAX_DRAWN_CHOICES = 1_000_000
 LEAST_SECONDS = 2.0
 """What `certify` allows for following branches, however short its time limit."""
 
-_WATCHED_EVENTS = 20_000
 _MAX_ITEMS = 10_000_001
 _PROBES = 24
 _PROBE_SECONDS = 0.1
@@ -34,7 +43,7 @@ _PROBE_MARGIN = 2**48
 _NEVER = Deadline()
 
 
-class TooManyBranches(InputError):
+class TooManyBranches(CannotFollow):
     """The function cannot be judged, but one branch of it can still be drawn."""
 
 
@@ -42,26 +51,42 @@ class OutOfTime(TooManyBranches):
     """The deadline passed with branches still to follow."""
 
 
+class Scrutiny(NamedTuple):
+    """How hard to look for hidden randomness and state, on one argument."""
+
+    probes: int = _PROBES
+    """Random branches that are run ahead of the others, to be compared with them."""
+    watched_events: int = 20_000
+
+
+class UserFunction:
+    """A function, with the state that it had before its first run, on whatever argument."""
+
+    def __init__(self, call: Callable[[Any, Any], object]) -> None:
+        self.call = call
+        self.memory = Memory(call)
+        self.generators = Generators(self.memory.reachable)
+
+
 class Rule(Generic[Outcome]):
     """`function(argument, rng)`. Whatever is wrong with it is an `InputError`.
 
     `read` checks what the function returns, and gives equal outcomes equal values.
-    `advice` ends the message about too many branches. Less `vigilance` spends less on looking
-    for hidden randomness and state, for a caller that runs the function on many arguments.
+    `advice` ends the message about too many branches.
     """
 
     def __init__(
         self,
-        function: Callable[[Any, Any], object],
+        function: UserFunction | Callable[[Any, Any], object],
         argument: object,
         read: Callable[[Any], Outcome],
         advice: str = "",
-        vigilance: float = 1,
+        scrutiny: Scrutiny | None = None,
     ) -> None:
-        self._function, self._argument, self._read, self._advice = function, argument, read, advice
-        self._generators = Generators(function)
-        self._events, self._repeats = vigilance * _WATCHED_EVENTS, vigilance * _PROBES
-        self._watch = CallWatch(function, self._events)
+        self.function = function if isinstance(function, UserFunction) else UserFunction(function)
+        self._argument, self._read, self._advice = argument, read, advice
+        self._scrutiny = scrutiny or Scrutiny()
+        self._watch = CallWatch(self.function.call)
 
     def follow(
         self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
@@ -69,13 +94,17 @@ class Rule(Generic[Outcome]):
         """Each outcome's exact probability."""
         lottery: dict[Outcome, Fraction] = {}
         with self._guarded(lambda: self._paths(limit, deadline)):
-            probed = self._probe(limit)
+            probed = self._probe(limit) if self._scrutiny.probes else {}
+            unmet = dict(probed)
             for path in self._paths(limit, deadline):
                 branch = outcome, probability = self._walk(path)
-                if probed.get(path.taken(), branch) != branch:
-                    raise self._error(UNREPEATABLE)
+                if unmet.pop(path.taken(), branch) != branch:
+                    raise self._unrepeatable()
                 known = lottery.get(outcome)
                 lottery[outcome] = probability if known is None else known + probability
+            if unmet:
+                raise self._unrepeatable()
+            self._repeat_afresh({taken: outcome for taken, (outcome, _) in probed.items()})
         return lottery
 
     def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
@@ -83,13 +112,36 @@ class Rule(Generic[Outcome]):
         drawn = DrawnPath(randomness, limit)
         try:
             with self._guarded(lambda: iter([Replay(drawn.taken)])):
-                outcome = self._run(drawn.choose)
-                if self._run(Replay(drawn.taken).choose) != outcome:
-                    raise self._error(UNREPEATABLE)
+                outcome = self.run(Rng(drawn.choose))
+                self._repeat(tuple(drawn.taken), outcome)
         except TooManyChoices as error:
-            cause = f"has not ended after {limit:,} random choices"
-            raise self._error(cause, raised_at(error)) from None
+            raise InputError(
+                f"{self._name} has not ended after {limit:,} random choices.{raised_at(error)}"
+            ) from None
         return outcome
+
+    def run(self, rng: object) -> Outcome:
+        """One call of the function."""
+        recorded: list[Interruption] = []
+        outer, reading = interruptions.set(recorded), False
+        try:
+            try:
+                with self._watch.watching() if self._watch.events > 0 else nullcontext():
+                    returned = self.function.call(self._argument, rng)
+                    if isinstance(returned, Iterator):  # Its code is the user's, yet to run.
+                        returned = list(islice(returned, _MAX_ITEMS))
+                reading = True
+                return self._read(returned)
+            finally:
+                interruptions.reset(outer)
+                if recorded:  # The function may have caught it, and gone on.
+                    raise recorded[0]
+        except Misuse as misuse:
+            raise misuse.error(f"{self._name} {misuse}.{raised_at(misuse)}") from None
+        except (Exception, SystemExit) as error:
+            if reading and isinstance(error, InputError):
+                raise
+            raise self._raised(error) from error
 
     def _paths(self, limit: int, deadline: Deadline) -> Iterator[ChoicePath]:
         path = ChoicePath()
@@ -104,9 +156,9 @@ class Rule(Generic[Outcome]):
                 )
         raise self._too_many(limit)
 
-    def _probe(self, limit: int) -> dict[tuple[int, ...], tuple[Outcome, Fraction]]:
+    def _probe(self, limit: int) -> dict[Taken, tuple[Outcome, Fraction]]:
         """Some branches at random: to refuse a huge tree at once, and to compare with later."""
-        probed: dict[tuple[int, ...], tuple[Outcome, Fraction]] = {}
+        probed: dict[Taken, tuple[Outcome, Fraction]] = {}
         randomness, started, too_large = Randomness(""), time.process_time(), True
         for probes in range(1, _PROBES + 1):
             probe = Probe(randomness, limit, _PROBE_MARGIN)
@@ -115,10 +167,10 @@ class Rule(Generic[Outcome]):
             except TreeTooLarge as error:
                 raise self._too_many(limit, raised_at(error)) from None
             if probed.setdefault(probe.taken(), branch) != branch:
-                raise self._error(UNREPEATABLE)
+                raise self._unrepeatable()
             too_large &= probe.estimate > limit * _PROBE_MARGIN ** (1 / _PROBES)
-            enough = probes >= self._repeats or time.process_time() - started > _PROBE_SECONDS
-            if enough and not too_large:
+            slow = time.process_time() - started > _PROBE_SECONDS
+            if not too_large and (slow or probes >= self._scrutiny.probes):
                 break
         if too_large:
             raise self._too_many(limit)
@@ -126,7 +178,7 @@ class Rule(Generic[Outcome]):
 
     def _walk(self, path: ChoicePath) -> tuple[Outcome, Fraction]:
         try:
-            outcome = self._run(path.choose)
+            outcome = self.run(Rng(path.choose))
         except TooManyChoices as error:
             raise TooManyBranches(
                 f"{self._name} makes over {MAX_CHOICES:,} random choices on one branch, so its "
@@ -135,59 +187,61 @@ class Rule(Generic[Outcome]):
                 + raised_at(error)
             ) from None
         if path.depth != len(path.choices):
-            raise self._error(UNREPEATABLE)
+            raise self._unrepeatable()
         return outcome, path.probability()
 
-    def _run(self, choose: Choose) -> Outcome:
-        reading = False
-        try:
-            with self._watch.watching() if self._watch.events > 0 else nullcontext():
-                returned = self._function(self._argument, Rng(choose))
-                if isinstance(returned, Iterator):  # Its code is the user's, and has yet to run.
-                    returned = list(islice(returned, _MAX_ITEMS))
-            reading = True
-            return self._read(returned)
-        except Misuse as error:
-            raise self._error(str(error), raised_at(error)) from None
-        except (Exception, SystemExit) as error:
-            if reading and isinstance(error, InputError):
-                raise
-            raise self._raised(error) from error
+    def _repeat(self, taken: Taken, outcome: Outcome) -> None:
+        replay = Replay(taken)
+        if self.run(Rng(replay.choose)) != outcome or next(replay.left, None) is not None:
+            raise self._unrepeatable()
+
+    def _repeat_afresh(self, outcomes: dict[Taken, Outcome]) -> None:
+        """If the function has stored anything, see that it does the same without it."""
+        memory = self.function.memory
+        if memory.changed:
+            with memory.restored_afterwards():
+                for taken, outcome in outcomes.items():
+                    memory.forget()
+                    self._repeat(taken, outcome)
 
     @contextmanager
     def _guarded(self, paths: Callable[[], Iterator[ChoicePath | Replay]]) -> Iterator[None]:
         """Refuse a function that changes its argument, or moves a generator, within the block."""
-        generators, before = self._generators, contents(self._argument)
+        generators, before = self.function.generators, contents(self._argument)
         python, numpy = generators.python_states(), generators.numpy_states()
-        self._watch.events = self._events
+        self._watch.events = self._scrutiny.watched_events
         yield
         after = contents(self._argument)
         for name in before:
             if before[name] != after.get(name):
-                raise self._error(f"changes its input's {printable(name)}. Work on a copy")
+                raise InputError(
+                    f"{self._name} changes its input's {printable(name)}. Work on a copy."
+                )
         if (python, numpy) != (generators.python_states(), generators.numpy_states()):
-            # Another thread may have moved it, so catch the function in the act.
+            # Another thread may have moved it, so run again and see whether the function does.
             self._watch.events = math.inf
             for path in paths():
                 again = copy.deepcopy(path)
                 if self._moves_numpy(path) and self._moves_numpy(again):
-                    raise self._error(OWN_RANDOMNESS)
+                    raise CannotFollow(f"{self._name} {OWN_RANDOMNESS}.")
 
     def _moves_numpy(self, path: ChoicePath | Replay) -> bool:
-        before = self._generators.numpy_states()
-        self._run(path.choose)
-        return before != self._generators.numpy_states()
+        before = self.function.generators.numpy_states()
+        self.run(Rng(path.choose))
+        return before != self.function.generators.numpy_states()
 
     @property
     def _name(self) -> str:
-        return title(self._function)
+        return title(self.function.call)
 
-    def _error(self, cause: str, line: str = "") -> InputError:
-        return InputError(f"{self._name} {cause}.{line}")
+    def _unrepeatable(self) -> CannotFollow:
+        # With its cache left full, the function would pass as deterministic at a second try.
+        self.function.memory.forget()
+        return CannotFollow(f"{self._name} {UNREPEATABLE}.")
 
     def _raised(self, error: BaseException) -> InputError:
-        if isinstance(error, TypeError) and not takes_two(self._function):
-            return self._error("must take two arguments, as in rule(instance, rng)")
+        if isinstance(error, TypeError) and not takes_two(self.function.call):
+            return InputError(f"{self._name} must take two arguments, as in rule(instance, rng).")
         misused = isinstance(error, TypeError) and str(error).startswith(f"{Rng.__name__}.")
         return InputError(f"{self._name} raised {described(error)}" + f"\n{METHODS}." * misused)
 

@@ -148,5 +148,10 @@ class Uniform:
     __rtruediv__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _inexact
     __hash__ = __str__ = __format__ = _inexact
 
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_") or not hasattr(float, name):
+            raise AttributeError(name)
+        self._inexact()
+
     def __repr__(self) -> str:
         return "<rng.random()>"

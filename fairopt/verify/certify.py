@@ -11,6 +11,7 @@ from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.verify.cases import judge
+from fairopt.verify.estimate import estimated
 from fairopt.verify.job_certification import Certification, certification_of
 from fairopt.verify.problem_certification import (
     ProblemCertification,
@@ -38,6 +39,8 @@ def certify(  # type: ignore[misc]
     method: str = "auto",
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
+    samples: int | None = None,
+    seed: str | int = 0,
 ) -> Certification | ProblemCertification:
     """Is a mechanism the cheapest ε-fair lottery for these jobs? If not, which lottery is?
 
@@ -48,6 +51,10 @@ def certify(  # type: ignore[misc]
     `time_limit` and `progress` apply to the method `columns`, and the limit also to following a
     function's branches.
 
+    With `samples`, a function is run that many times in place of being followed, and its `rng`
+    is a whole `random.Random`, seeded from `seed`. The result then has an `estimate`, the verdict
+    `undecided` and no certificate.
+
     `jobs` may be a `Problem`, whose mechanism is a listed lottery or `rule(problem, rng)`.
     """
     if is_problem(jobs):
@@ -57,10 +64,13 @@ def certify(  # type: ignore[misc]
         refuse_job_options(
             machines=machines != 1, baseline=baseline != "independent", method=method != "auto"
         )
+        refuse_job_options(samples=samples is not None)
         return certify_problem(jobs, eps, mechanism, time_limit, progress)
     require_aligned(jobs, priority)
     instance = Instance.of(weighted(jobs, weights), machines, baseline)
     effort = Effort(method, time_limit, progress)
     chosen = mechanism_of(mechanism, k, priority, effort, default="pareto")
     allowance = chosen.default_eps if eps is None else parse_eps(eps)
+    if samples is not None:
+        return estimated(instance, chosen, allowance, effort, samples, seed)
     return certification_of(judge(instance, chosen, allowance, effort))

@@ -1,17 +1,22 @@
-"""`check`: either kind of certificate goes to its own checker."""
+"""`check`: each kind of certificate goes to its own checker."""
 
 import os
 
-from fairopt import checker, linear_checker
+from fairopt import checker, linear_checker, rule_checker
 
 
-def check(path: str | os.PathLike[str]) -> checker.Claim | linear_checker.LinearClaim:
+def check(
+    path: str | os.PathLike[str],
+) -> checker.Claim | linear_checker.LinearClaim | rule_checker.RuleClaim:
     """The claim in a certificate file, if its proof is right; otherwise `CertificateError`."""
     document, length = checker.read_json(path)
-    if not isinstance(document, dict) or document.get("format") != linear_checker.FORMAT:
-        return checker.check_document(document, length)
+    kind = document.get("format") if isinstance(document, dict) else None
     try:
-        return linear_checker.check_document(document, length)
-    except linear_checker.CertificateError as error:
+        if kind == linear_checker.FORMAT:
+            return linear_checker.check_document(document, length)
+        if kind == rule_checker.FORMAT:
+            return rule_checker.check_document(document)
+    except (linear_checker.CertificateError, rule_checker.CertificateError) as error:
         # The checkers share no code, so each has an error class of its own.
         raise checker.CertificateError(*error.args) from None
+    return checker.check_document(document, length)

@@ -38,6 +38,20 @@ class Entry(NamedTuple):
     schedule: list[list[int]]
 
 
+class Estimate(NamedTuple):
+    """Intervals (low, high) that both hold, for all jobs at once, with 99% confidence.
+
+    Attributes:
+        cost: For the rule's expected cost.
+        eps: For its own fairness.
+        samples: How many times it was run.
+    """
+
+    cost: tuple[Fraction, Fraction]
+    eps: tuple[Fraction, Fraction]
+    samples: int
+
+
 @dataclass(frozen=True, repr=False)
 class JobMechanism(JudgedMechanism):
     """A mechanism that schedules jobs.
@@ -129,6 +143,8 @@ class Certification(BaseCertification):
         baseline: `independent` or `balanced`.
         method: How the optimum was found.
         unconstrained_cost: The cost of shortest first.
+        grounds: `proved`, or `sampled` for an estimate.
+        estimate: None, unless `samples` was given.
     """
 
     mechanism: JobMechanism
@@ -139,12 +155,19 @@ class Certification(BaseCertification):
     method: Method
     unconstrained_cost: Fraction
     _case: Case = field(compare=False)
+    grounds: str = "proved"
+    estimate: Estimate | None = None
 
     @cached_property
     def sizes(self) -> Sequence[Fraction]:
         """The jobs' sizes, in the order given."""
         jobs = self._case.instance.jobs
         return lazily(self.jobs, lambda a, b: Times(jobs.units[a:b], jobs.scale), tuple)
+
+    @property
+    def weights(self) -> Sequence[Fraction] | None:
+        """The jobs' weights in the order given, or None if there are none."""
+        return self._case.instance.jobs.weights
 
     @cached_property
     def unconstrained_eps(self) -> Fraction:
@@ -188,7 +211,8 @@ class Certification(BaseCertification):
         """What each job gains or loses against its baseline, with the mechanism and the optimum."""
         instance, mechanism, optimum = self._case.instance, self.mechanism, self.optimum
         expected, at_most = self._expected_by_rank(), " (at most)"
-        judged = capitalized(mechanism.title) + at_most * (mechanism.cost != mechanism.lower_bound)
+        bounded = at_most * (mechanism.cost != mechanism.lower_bound)
+        judged = capitalized(mechanism.title) + (" (sample mean)" if self.estimate else bounded)
         best = "Cheapest fair lottery" + " found" * (optimum.cost != optimum.lower_bound)
         best += at_most * optimum.expected_is_bound
         agents: list[str] | str = f"Jobs, in order of size{' over weight' * instance.weighted}"
@@ -216,6 +240,7 @@ class Certification(BaseCertification):
     def __repr__(self) -> str:
         return self._described(
             f": jobs={self.jobs}, machines={self.machines}, method={self.method}"
+            + ", sampled" * bool(self.estimate)
         )
 
 

@@ -1,9 +1,10 @@
 """`refute`: the smallest batch found on which a claim about a mechanism fails."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 from random import Random
 from typing import Any, TypeAlias
 
@@ -13,56 +14,103 @@ from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import DEFAULT_EPS, Number, one_of, parse_eps, whole_number
 from fairopt.randomness import seed_text
+from fairopt.rules.cells import DeadlinePassed, values_at
 from fairopt.rules.messages import shown
-from fairopt.rules.runs import OutOfTime, TooManyBranches
+from fairopt.rules.runs import MAX_BRANCHES, OutOfTime, TooManyBranches
+from fairopt.scheduling.all_sizes.named_rules import as_rule
+from fairopt.scheduling.all_sizes.worst_case import WorstCase
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism, RuleMechanism
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.scheduling.mechanisms.user_schedules import count_jobs
+from fairopt.verify.batches import EVERY_ORDER, SMALL_SIZES, Batch
 from fairopt.verify.cases import Case, judge
 from fairopt.verify.job_certification import Certification, certification_of
-from fairopt.verify.search import EVERY_ORDER, SMALL_SIZES, CounterexampleSearch, Sizes, Trial
+from fairopt.verify.search import CounterexampleSearch, Trial
 
-Claim: TypeAlias = str | Callable[[Certification], bool]
+ClaimToRefute: TypeAlias = str | Callable[[Certification], bool]
 
 MAX_JOBS = 100_000
-_DEGENERATE = "\nThe search tries single jobs and sizes of 0, so the rule must allow for them."
+USUAL_JOBS = 10
+
+_FEW_JOBS, _FEW_BRANCHES = 6, 1_000
+"""Without `max_jobs`, a longer batch is tried only if the rule has few branches on it."""
+_MOST_CELLS = 150
+"""For each number of jobs."""
+_CELLS_SHARE = 0.4
 _SHRINKING_SHARE = 0.2
-"""Of the time limit, which shrinking gets however late a counterexample is found."""
+"""Of the time limit. Shrinking gets its share however late a counterexample is found."""
+_DEGENERATE = "\nThe search tries single jobs and sizes of 0, so the rule must allow for them."
 
 
 @dataclass
-class Tally:
-    """How far a search has come."""
+class Coverage:
+    """How far a search has come.
+
+    Attributes:
+        tried: Instances on which the claim was settled. The next four are about these.
+        most_jobs: The most jobs in one.
+        least_size: The least size above 0.
+        greatest_size: The greatest size.
+        weighted: How many had weights.
+        unsettled: Other instances: the verdict was `undecided`, or there was none.
+        proved_jobs: The claim "fair" holds for all sizes of up to this many jobs of equal weight.
+        proved_rising_jobs: The same for sizes in rising order.
+        found: Whether there is a counterexample.
+    """
 
     tried: int = 0
-    """Instances on which the claim was settled."""
-    unsettled: int = 0
-    """Others: the verdict was `undecided`, or the mechanism could not be judged."""
     most_jobs: int = 0
-    """In an instance that was settled."""
+    least_size: Fraction | None = None
+    greatest_size: Fraction | None = None
+    weighted: int = 0
+    unsettled: int = 0
+    proved_jobs: int = 0
+    proved_rising_jobs: int = 0
     found: bool = False
+
+    def add(self, batch: Batch) -> None:
+        least = Fraction(min(filter(None, batch.units)), batch.scale)
+        self.tried += 1
+        self.most_jobs = max(self.most_jobs, len(batch.units))
+        self.least_size = min(self.least_size or least, least)
+        self.greatest_size = max(
+            self.greatest_size or least, Fraction(max(batch.units), batch.scale)
+        )
+        self.weighted += batch.weights is not None
 
 
 def refute(
     mechanism: Any,
-    claim: Claim = "optimal",
+    claim: ClaimToRefute = "optimal",
     *,
     eps: Number | None = 0.1,
     machines: int = 1,
     baseline: str = "independent",
-    max_jobs: int = 6,
+    max_jobs: int | None = None,
     seed: str | int = 0,
     time_limit: float | None = 10,
-    progress: Callable[[Tally], None] | None = None,
+    progress: Callable[[Coverage], None] | None = None,
 ) -> Certification | None:
-    """What `certify` says of the smallest counterexample found. None proves nothing.
+    """Search for a small instance on which a claim about a mechanism fails.
 
-    `mechanism` is as for `certify`. `claim` is "optimal", "fair", or a function that takes a
-    result of `certify` and says whether the claim holds on it. With `eps=None` a mechanism of
-    the user's is judged at its own fairness. `progress` is called after each instance.
+    Args:
+        mechanism: As for `certify`. A rule that reads `instance.weights` is tried with weights.
+        claim: "optimal", "fair", or a function that takes a result of `certify` and says whether
+            the claim holds on it.
+        eps: With None, a mechanism of the user's is judged at its own fairness.
+        machines: The number of identical machines.
+        baseline: "independent" or "balanced".
+        max_jobs: The most jobs in an instance. By default 10, but 6 for a rule that has over
+            1,000 branches on more.
+        seed: Fixes the instances that are tried.
+        time_limit: In seconds. With None, the search ends after a fixed number of rounds.
+        progress: Called after each instance, with what has been covered.
+
+    Returns:
+        What `certify` says of the simplest counterexample found, or None, which proves nothing.
     """
     chosen = mechanism_of(mechanism, None, None, Effort(), default="pareto")
     allowance = chosen.default_eps if eps is None else parse_eps(eps)
@@ -70,73 +118,125 @@ def refute(
         claim = one_of("claim", claim, ["optimal", "fair"])
     if claim == "fair" and allowance is None:
         raise InputError("Every mechanism is fair at its own fairness. Give eps.")
-    jobs = range(1, whole_number("max_jobs", max_jobs, 1, MAX_JOBS) + 1)
+    most = USUAL_JOBS if max_jobs is None else whole_number("max_jobs", max_jobs, 1, MAX_JOBS)
+    jobs = range(1, most + 1)
     if isinstance(chosen, ListedMechanism):
         jobs = range(listed := count_jobs(chosen.entries), listed + 1)
-    Instance.of([1], machines, baseline)  # Bad settings are no fault of the first batch.
+    Instance.of([1], machines, baseline)  # Refuse bad settings before a batch gets the blame.
     deadline, random = Deadline.after(time_limit), Random(None if seed is None else seed_text(seed))
 
-    test = _Test(chosen, claim, allowance, machines, baseline, progress)
+    branches = _FEW_BRANCHES if max_jobs is None else MAX_BRANCHES
+    test = _ClaimTest(chosen, claim, allowance, machines, baseline, branches, progress)
     order_matters = not chosen.shuffles_ties
-    search = CounterexampleSearch(
-        test, jobs, allowance or DEFAULT_EPS, random, order_matters=order_matters
-    )
-    search.find(deadline)
+    search = CounterexampleSearch(test, jobs, random, allowance or DEFAULT_EPS, order_matters)
+    search.find(deadline, test.leads(jobs, deadline.share(_CELLS_SHARE)), test.weights_matter)
     search.shrink(Deadline.after(max(deadline.remaining, _SHRINKING_SHARE * (time_limit or 0))))
     if search.simplest is None:
         return None
-    # As `certify` would, with all its checks on a function.
-    instance = Instance.of(search.simplest, machines, baseline)
-    result = certification_of(judge(instance, chosen, allowance, Effort()))
-    # A function may look at any part of a result, such as which optimal lottery it lists.
-    return test.refused.get(search.simplest, result)
+    # Judge it again as `certify` would, with all its checks on a function.
+    case = judge(search.simplest.instance(machines, baseline), chosen, allowance, Effort())
+    # A claim may depend on which optimal lottery is listed, so return the result that it saw.
+    return test.refused.get(search.simplest, certification_of(case))
 
 
 @dataclass
-class _Test:
+class _ClaimTest:
     """The claim on one batch, by the quickest means that settles it."""
 
     mechanism: Mechanism
-    claim: Claim
+    claim: ClaimToRefute
     eps: Fraction | None
     machines: int
     baseline: str
-    progress: Callable[[Tally], None] | None
+    branches: int
+    """The most that a rule may have on a long batch."""
+    progress: Callable[[Coverage], None] | None
+    coverage: Coverage = field(default_factory=Coverage)
+    refused: dict[Batch, Certification] = field(default_factory=dict)
+    """The results on which a claim that is a function failed."""
 
-    def __post_init__(self) -> None:
-        self._tally = Tally()
-        self.refused: dict[Sizes, Certification] = {}
-        """The results on which a claim that is a function failed."""
-
-    def __call__(self, sizes: Sizes, deadline: Deadline) -> Trial:
-        tally = self._tally
+    def __call__(self, batch: Batch, deadline: Deadline) -> Trial:
         try:
-            holds, scores = self._settle(sizes, deadline)
+            holds, scores = self._settle(batch, deadline)
         except OutOfTime:
             raise
         except InputError as error:
-            # A rule that cannot be followed on the very smallest batches has no end.
-            small = len(sizes) <= EVERY_ORDER and set(sizes) <= set(SMALL_SIZES[:-1])
-            endless = small and isinstance(error, TooManyBranches)
-            if endless or not isinstance(error, TooManyBranches | InfinitelyUnfair):
-                listed = ", ".join(map(str, sizes[:20])) + ", ..." * (len(sizes) > 20)
-                hint = _DEGENERATE if error.__cause__ and (0 in sizes or len(sizes) == 1) else ""
-                raise InputError(f"On sizes {listed}: {error}{hint}") from error.__cause__
-            holds, scores = None, [Fraction(-1)]
+            # Too many branches on a tiny batch means too many on all, so searching on is useless.
+            tiny = len(batch.units) <= EVERY_ORDER and set(batch.sizes) <= set(SMALL_SIZES[:-1])
+            hopeless = tiny and isinstance(error, TooManyBranches)
+            if hopeless or not isinstance(error, TooManyBranches | InfinitelyUnfair):
+                degenerate = error.__cause__ and (0 in batch.units or len(batch.units) == 1)
+                hint = _DEGENERATE if degenerate else ""
+                raise InputError(f"On {batch}: {error}{hint}") from error.__cause__
+            holds, scores = None, []
         if holds is None:
-            tally.unsettled += 1
+            self.coverage.unsettled += 1
         else:
-            tally.tried += 1
-            tally.most_jobs = max(tally.most_jobs, len(sizes))
-            tally.found |= not holds
+            self.coverage.add(batch)
+            self.coverage.found |= not holds
         if self.progress:
-            self.progress(tally)
+            self.progress(self.coverage)
         return Trial(holds is not False, scores)
 
-    def _settle(self, sizes: Sizes, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
-        instance, mechanism = Instance.of(sizes, self.machines, self.baseline), self.mechanism
+    def weights_matter(self) -> bool:
+        rule = self.mechanism
+        return (
+            isinstance(rule, RuleMechanism)
+            and "weights" in rule.attributes_read
+            and self.machines == 1
+        )
+
+    def leads(self, jobs: range, deadline: Deadline) -> Iterator[Batch]:
+        """Sizes from the cells that `prove` would explore, for as long as the rule allows.
+
+        Once the cells of sizes in any order are too many, only rising sizes are explored.
+        """
+        rising = self.mechanism.shuffles_ties
+        for count in range(jobs[0], min(jobs[-1], 2 * USUAL_JOBS) + 1):
+            try:
+                rule = as_rule(self.mechanism, count, self.machines)
+            except InputError:
+                return
+            rule = rule.limited(deadline, _FEW_BRANCHES)
+            for only_rising in [True] if rising else [False, True]:
+                worst = WorstCase(rule, count, self.machines, self.eps, only_rising)
+                try:
+                    complete = yield from self._leads_from(worst)
+                except (DeadlinePassed, OutOfTime):
+                    return
+                except InputError:
+                    # If the rule fails on real sizes too, the test of this batch will say so.
+                    yield Batch.of(values_at(worst.tree.cell.point))
+                    return
+                if complete:
+                    break
+                rising = True
+
+    def _leads_from(self, worst: WorstCase) -> Generator[Batch, None, bool]:
+        """Returns whether all the cells were explored."""
+        # The cells' fairness is against the independent baseline.
+        judged = self.eps is not None and (self.baseline == "independent" or self.machines == 1)
+        cells, bound, unfair = worst.explore_fairness(), 1 + Fraction(self.eps or 0), False
+        for sizes in islice(cells, _MOST_CELLS):
+            if judged and not unfair and worst.fairness.value > bound:
+                unfair = True
+                yield Batch.of(worst.fairness.sizes_above(bound))
+            elif self.claim != "fair" or not judged:
+                yield Batch.of(sizes)
+        if next(cells, None) is not None:
+            return False
+        coverage = self.coverage
+        if self.claim == "fair" and judged and not unfair:
+            coverage.proved_rising_jobs += coverage.proved_rising_jobs == worst.jobs - 1
+            if not worst.rising or self.mechanism.shuffles_ties:
+                coverage.proved_jobs += coverage.proved_jobs == worst.jobs - 1
+        return True
+
+    def _settle(self, batch: Batch, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
+        instance, mechanism = batch.instance(self.machines, self.baseline), self.mechanism
         if isinstance(mechanism, RuleMechanism):
-            mechanism = mechanism.in_search(deadline)
+            branches = MAX_BRANCHES if len(instance) <= _FEW_JOBS else self.branches
+            mechanism = mechanism.limited(deadline, branches)
         if self.claim == "fair":
             assert self.eps is not None
             own = mechanism.lottery(instance, self.eps).assessment
@@ -147,7 +247,7 @@ class _Test:
         if deadline.passed:
             raise OutOfTime  # The optimum may have been cut short.
         if callable(self.claim):
-            return self._ask(self.claim, sizes, certification_of(case)), _scores(case)
+            return self._ask(self.claim, batch, certification_of(case)), _scores(case)
         return None if case.verdict == "undecided" else case.verdict == "optimal", _scores(case)
 
     def _judge(self, instance: Instance, mechanism: Mechanism, deadline: Deadline) -> Case:
@@ -161,18 +261,19 @@ class _Test:
         return replace(case, optimum=effort.optimum(instance, case.eps, case.lottery))
 
     def _ask(
-        self, claim: Callable[[Certification], bool], sizes: Sizes, result: Certification
+        self, claim: Callable[[Certification], bool], batch: Batch, result: Certification
     ) -> bool:
         holds = claim(result)
         if not isinstance(holds, bool | np.bool_):
             raise InputError(f"The claim must return True or False, not {shown(holds)}.")
         if not holds:
-            self.refused[sizes] = result
+            self.refused[batch] = result
         return bool(holds)
 
 
 def _scores(case: Case) -> list[Fraction]:
     """What claims tend to be about: unfairness, and the ratios between the three costs."""
     own, fair = case.lottery.assessment, case.optimum.proof.upper.cost
-    least = case.instance.unconstrained_cost
+    if not (least := case.instance.unconstrained_cost):  # Only jobs of size 0 have weight.
+        return []
     return [own.lower_bound / fair, own.eps_lower_bound, own.lower_bound / least, fair / least]

@@ -89,7 +89,7 @@ def test_finding_none_is_not_called_a_proof(run):
 
 
 def test_the_rules_in_the_docs_are_those_in_the_file():
-    page = (ROOT / "docs" / "your-own-mechanism.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "tutorials" / "prove-a-rule.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     assert blocks
     assert [b for b in blocks if b not in Path("my rules.py").read_text(encoding="utf-8")] == []

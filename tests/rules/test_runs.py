@@ -5,6 +5,7 @@ import sys
 import tempfile
 import threading
 from fractions import Fraction
+from importlib import import_module
 from itertools import count
 from types import SimpleNamespace
 
@@ -173,3 +174,141 @@ def test_a_generator_within_the_result_is_the_users_code_too():
 def test_a_draw_refuses_state_kept_between_calls(function):
     with pytest.raises(InputError, match="keeps state between calls"):
         rule(function, count()).draw(Randomness(""))
+
+
+def caches_its_draw():
+    cache = {}
+
+    def function(_, rng):
+        if "order" not in cache:
+            cache["order"] = tuple(rng.sample(range(3), 3))
+        return cache["order"]
+
+    return function
+
+
+def keeps_it_in_a_default():
+    def function(_, rng, first=[]):  # noqa: B006
+        first.append(rng.randrange(3))
+        return first[0]
+
+    return function
+
+
+def keeps_it_in_a_variable():
+    first = None
+
+    def function(_, rng):
+        nonlocal first
+        drawn = rng.randrange(3)
+        first = drawn if first is None else first
+        return first
+
+    return function
+
+
+def keeps_it_in_an_attribute():
+    class Scheduler:
+        def order(self, _, rng):
+            return vars(self).setdefault("first", rng.randrange(3))
+
+    return Scheduler().order
+
+
+def keeps_it_in_its_class():
+    class Scheduler:
+        def __call__(self, _, rng):
+            if not hasattr(Scheduler, "first"):
+                Scheduler.first = rng.randrange(3)
+            return Scheduler.first
+
+    return Scheduler()
+
+
+def keeps_it_in_a_global():
+    names = {}
+    exec("def function(_, rng): return globals().setdefault('first', rng.randrange(3))", names)
+    return names["function"]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        caches_its_draw,
+        keeps_it_in_a_default,
+        keeps_it_in_a_variable,
+        keeps_it_in_an_attribute,
+        keeps_it_in_its_class,
+        keeps_it_in_a_global,
+    ],
+)
+def test_a_remembered_draw_is_refused(make):
+    with pytest.raises(InputError, match="keeps state between calls"):
+        rule(make()).follow()
+
+
+@pytest.mark.parametrize("use", [Rule.follow, lambda rule: rule.draw(Randomness(""))])
+def test_a_remembered_draw_is_refused_at_a_second_try_too(use):
+    function = caches_its_draw()
+    for _ in range(2):
+        with pytest.raises(InputError, match="keeps state between calls"):
+            use(rule(function))
+
+
+def test_a_log_and_a_cache_of_what_is_not_random_are_allowed_and_kept():
+    log, squares = ["before"], {}
+
+    def function(_, rng):
+        log.append(number := rng.randrange(2))
+        return squares.setdefault(number, number**2)
+
+    assert rule(function).follow() == {0: Fraction(1, 2), 1: Fraction(1, 2)}
+    assert (log[0], log[-2:], squares) == ("before", [0, 1], {0: 0, 1: 1})
+
+
+@pytest.mark.parametrize("then", [lambda: 0, lambda: 1 / 0])
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda rng: rng.expovariate(1), "rng.expovariate"),
+        (lambda rng: float(rng.random()), "cannot be followed exactly"),
+        (lambda rng: rng.random().is_integer(), "cannot be followed exactly"),
+        (lambda rng: secrets.randbelow(5), "randomness of its own"),
+        (lambda rng: rng.shuffle(list(range(100))), "too many to follow"),
+        (lambda rng: any(rng.random() < 1e-30 for _ in count()), "no end|too many"),
+    ],
+)
+def test_a_bare_except_hides_no_refusal(attempt, message, then):
+    def function(_, rng):
+        try:
+            attempt(rng)
+        except:  # noqa: E722
+            return then()
+        return 1
+
+    with pytest.raises(InputError, match=message):
+        rule(function).follow(100)
+
+
+@pytest.mark.parametrize("folder", ["own", "site-packages"])
+@pytest.mark.parametrize("imported_in_the_function", [False, True])
+@pytest.mark.parametrize("generator", ["default_rng()", "RandomState()"])
+def test_a_numpy_generator_in_another_module_is_refused(
+    generator, imported_in_the_function, folder, tmp_path, monkeypatch
+):
+    name = f"noise_{tmp_path.name}"
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / f"{name}.py").write_text(
+        f"import numpy\nHELD = [numpy.random.{generator}]\n"
+        "def rarely(): return HELD[0].random() < 1e-9\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path / folder)
+    if not imported_in_the_function:
+        import_module(name)
+
+    def function(_, rng):
+        long_work()
+        return bool(import_module(name).rarely())
+
+    with pytest.raises(InputError, match="randomness of its own"):
+        rule(function).follow()

@@ -1,5 +1,5 @@
 from fractions import Fraction as F
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 import pytest
@@ -108,3 +108,66 @@ def test_instances_with_too_many_branches_are_counted_apart(monkeypatch):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         fairopt.refute(**{"mechanism": "pareto", **arguments})
+
+
+def unfair_when(condition, exactly):
+    """Random order but for a planted fault. In floats, the fault has no cells to be found in."""
+
+    def rule(instance, rng):
+        sizes = instance.sizes if exactly else [float(size) for size in instance.sizes]
+        jobs = range(len(sizes))
+        return sorted(jobs, key=lambda job: -sizes[job]) if condition(sizes) else set(jobs)
+
+    return rule
+
+
+def six_close(sizes):
+    distinct = len(sizes) == 6 and all(a < b for a, b in pairwise(sorted(sizes)))
+    return distinct and max(sizes) < 2 * min(sizes)
+
+
+@pytest.mark.parametrize("exactly", [True, False])
+@pytest.mark.parametrize(
+    ("condition", "jobs"),
+    [
+        (lambda sizes: max(sizes) < 1, 2),
+        (lambda sizes: 0 < 10**9 * min(sizes) < max(sizes), 2),
+        (lambda sizes: 0 < 10**18 * min(sizes) < max(sizes), 2),
+        (six_close, 6),
+        (lambda sizes: len(sizes) == 8, 8),
+    ],
+)
+def test_a_planted_fault_is_found(condition, jobs, exactly):
+    found = fairopt.refute(unfair_when(condition, exactly), "fair", time_limit=None)
+    assert (found.verdict, found.jobs) == ("unfair", jobs)
+    assert condition(found.sizes)
+
+
+@pytest.mark.parametrize("claim", ["fair", lambda result: result.verdict != "unfair"])
+def test_the_cells_lead_to_a_fault_that_no_search_would_meet(claim):
+    rule = unfair_when(lambda sizes: list(sizes[:2]) == [F(22, 7), 1234], exactly=True)
+    assert fairopt.refute(rule, claim, time_limit=None).sizes == (F(22, 7), 1234)
+
+
+def test_a_rule_that_reads_weights_is_tried_with_them():
+    def rule(instance, rng):
+        jobs = range(len(instance.sizes))
+        return jobs if instance.weights[0] > 3 * instance.weights[-1] > 0 else set(jobs)
+
+    found = fairopt.refute(rule, "fair", time_limit=None)
+    assert (found.sizes, found.weights, found.verdict) == ((1, 0), (4, 1), "unfair")
+
+
+def test_the_search_says_what_it_covered(monkeypatch):
+    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
+
+    def rule(instance, rng):
+        order = sorted(range(len(instance.sizes)), key=instance.sizes.__getitem__)
+        return set(order)
+
+    seen = []
+    assert fairopt.refute(rule, "fair", max_jobs=7, time_limit=None, progress=seen.append) is None
+    # Sorting 5 jobs has 120 cells, and sorting 6 has too many.
+    covered = seen[-1]
+    assert (covered.proved_jobs, covered.proved_rising_jobs, covered.most_jobs) == (5, 7, 7)
+    assert covered.weighted == 0 < covered.least_size < 1e-9 < 1e12 < covered.greatest_size

@@ -10,14 +10,14 @@ from fairopt.verify.search import CounterexampleSearch, Trial
 def simplest(fails, score=sum, jobs=range(1, 7), seed=0):
     tried = []
 
-    def test(sizes, _):
-        tried.append(sizes)
-        return Trial(not fails(sizes), [Fraction(score(sizes))])
+    def test(batch, _):
+        tried.append(batch.sizes)
+        return Trial(not fails(batch.sizes), [Fraction(score(batch.sizes))])
 
-    search = CounterexampleSearch(test, jobs, Fraction(1, 10), Random(seed), order_matters=True)
+    search = CounterexampleSearch(test, jobs, Random(seed))
     search.find(Deadline())
     search.shrink(Deadline())
-    return search.simplest, tried
+    return search.simplest.sizes, list(map(tuple, tried))
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,12 @@ from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_fi
 from fairopt.cli.outputs import Outputs, write
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.certify import print_certification
+from fairopt.cli.reports.estimate import print_estimate
 from fairopt.cli.terminal import print_json, search_progress
+from fairopt.errors import InputError
 from fairopt.scheduling.instance import Instance
 from fairopt.verify.certify import certify
+from fairopt.verify.estimate import NO_CERTIFICATE
 from fairopt.verify.job_certification import require_listable
 from fairopt.verify.lp_files import require_program
 
@@ -29,6 +32,15 @@ def run(
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            "--samples",
+            metavar="N",
+            help="Estimate a rule of yours from N runs. It proves nothing.",
+        ),
+    ] = None,
+    seed: Annotated[str, typer.Option("--seed", metavar="TEXT", help="For --samples.")] = "0",
     certificate: options.Certificate = None,
     write_lp: Annotated[
         str | None, typer.Option("--write-lp", metavar="FILE", help="Save the linear program.")
@@ -46,6 +58,8 @@ def run(
       fairopt certify queue.csv --eps 10% --machines 4 --certificate proof.json
     """
     outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot, certificate, [write_lp])
+    if certificate and samples is not None:
+        raise InputError(NO_CERTIFICATE)
     batch = reading.load(jobs, sizes)
     if lottery:
         require_listable(Instance.of(batch, machines))
@@ -63,11 +77,15 @@ def run(
             method=method,
             time_limit=time_limit,
             progress=progress,
+            samples=samples,
+            seed=seed,
         )
     if write_lp:
         write(write_lp, result.write_lp)
     outputs.save(result)
     if json:
         print_json(result.to_json(lottery=lottery))
+    elif result.estimate:
+        print_estimate(result, result.estimate, batch)
     else:
         print_certification(result, batch, lottery=lottery)

@@ -1,6 +1,5 @@
 """`fairopt refute`."""
 
-import shlex
 import time
 from typing import Annotated
 
@@ -9,10 +8,11 @@ import typer
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
 from fairopt.cli.outputs import Outputs
-from fairopt.cli.reports.refute import print_counterexample, print_none_found
+from fairopt.cli.reports.refute import certify_command, print_counterexample, print_none_found
 from fairopt.cli.terminal import print_json, progress_bar
-from fairopt.exact import parse_eps
-from fairopt.verify.refute import Tally, refute
+from fairopt.exact import json_fields, parse_eps
+from fairopt.verify.prove import counterexample_json
+from fairopt.verify.refute import Coverage, refute
 
 
 def run(
@@ -24,8 +24,13 @@ def run(
     machines: options.Machines = 1,
     baseline: options.Baseline = "independent",
     max_jobs: Annotated[
-        int, typer.Option("--max-jobs", metavar="N", help="The most jobs in an instance.")
-    ] = 6,
+        int | None,
+        typer.Option(
+            "--max-jobs",
+            metavar="N",
+            help="The most jobs in an instance. By default 10, or 6 if branches are many.",
+        ),
+    ] = None,
     seed: Annotated[str, typer.Option("--seed", metavar="TEXT", help="Any text.")] = "0",
     time_limit: options.TimeLimit = 10,
     certificate: options.Certificate = None,
@@ -41,15 +46,15 @@ def run(
       fairopt refute --mechanism rules.py:rule --claim fair --eps 10% --machines 2
     """
     outputs = Outputs([mechanism_file(mechanism)], json, csv, plot, certificate)
-    tally, started = Tally(), time.monotonic()
+    coverage, started = Coverage(), time.monotonic()
     with progress_bar() as update:
 
-        def show(latest: Tally) -> None:
-            nonlocal tally
-            tally, elapsed = latest, time.monotonic() - started
-            stage = "Shrinking a counterexample" if tally.found else "Searching"
+        def show(latest: Coverage) -> None:
+            nonlocal coverage
+            coverage, elapsed = latest, time.monotonic() - started
+            stage = "Shrinking a counterexample" if coverage.found else "Searching"
             share = elapsed / (time_limit or 1)
-            update(f"{stage}: {tally.tried:,} instances", min(int(100 * share), 99), 100)
+            update(f"{stage}: {coverage.tried:,} instances", min(int(100 * share), 99), 100)
 
         result = refute(
             load_mechanism(mechanism),
@@ -62,22 +67,20 @@ def run(
             time_limit=time_limit,
             progress=show,
         )
-    counts = {"tried": tally.tried, "unsettled": tally.unsettled}
+    keys = ("tried", "unsettled", "most_jobs", "weighted", "proved_jobs", "proved_rising_jobs")
+    counts = {key: getattr(coverage, key) for key in keys}
+    counts |= json_fields(least_size=coverage.least_size, greatest_size=coverage.greatest_size)
     if result is None:
         if json:
             print_json({"counterexample": None, **counts})
         else:
-            print_none_found(tally, claim, parse_eps(eps))
+            print_none_found(coverage, claim, parse_eps(eps))
         return
 
     outputs.save(result)
-    sizes = [int(size) for size in result.sizes]
-    words = ["--sizes", ",".join(map(str, sizes)), "--mechanism", str(mechanism), "--eps", eps]
-    if machines > 1:
-        words += ["--machines", str(machines), "--baseline", baseline]
-    command = shlex.join(["fairopt", "certify", *words])
+    command = certify_command(result, str(mechanism), eps)
     if json:
-        counterexample = {**result.to_json(), "sizes": sizes, "command": command}
+        counterexample = {**counterexample_json(result), "command": command}
         print_json({"counterexample": counterexample, **counts})
     else:
-        print_counterexample(result, tally, command)
+        print_counterexample(result, coverage, command)

@@ -4,9 +4,11 @@ from fractions import Fraction
 
 from fairopt import text
 from fairopt.checker import Claim
+from fairopt.cli.reports.prove import claimed, setting, worst_table
 from fairopt.cli.terminal import print_report
 from fairopt.exact import json_fields
 from fairopt.linear_checker import LinearClaim
+from fairopt.rule_checker import RuleClaim
 
 _VERDICTS = {"suboptimal": "not optimal", "undecided": "left undecided"}
 _TITLES = {
@@ -18,7 +20,10 @@ _TITLES = {
 }
 
 
-def claim_json(claim: Claim | LinearClaim) -> dict[str, object]:
+def claim_json(claim: Claim | LinearClaim | RuleClaim) -> dict[str, object]:
+    if isinstance(claim, RuleClaim):
+        numbers = {key: getattr(claim, key) for key in ("worst_eps", "worst_ratio", "eps", "ratio")}
+        return {"valid": True, **claim._asdict(), **json_fields(**numbers)}
     if isinstance(claim, LinearClaim):
         bounds = json_fields(cost=claim.cost, lower_bound=claim.lower_bound)
         judged = {"verdict": claim.verdict, **json_fields(mechanism_cost=claim.mechanism_cost)}
@@ -42,8 +47,22 @@ def claim_json(claim: Claim | LinearClaim) -> dict[str, object]:
     }
 
 
-def print_claim(claim: Claim | LinearClaim) -> None:
-    print_report(*(_linear(claim) if isinstance(claim, LinearClaim) else _scheduling(claim)))
+def print_claim(claim: Claim | LinearClaim | RuleClaim) -> None:
+    if isinstance(claim, RuleClaim):
+        print_report(*_rule(claim))
+    else:
+        print_report(*(_linear(claim) if isinstance(claim, LinearClaim) else _scheduling(claim)))
+
+
+def _rule(claim: RuleClaim) -> list[str]:
+    answer = (
+        f"Verified: {'it is false that ' * (claim.verdict == 'refuted')}the rule {claimed(claim)}."
+    )
+    scope = (
+        f"The proof is about the lotteries that the certificate lists: {setting(claim)}. "
+        "It says nothing of any code that gave them."
+    )
+    return [text.paragraph(answer), worst_table(claim), text.paragraph(scope)]
 
 
 def _linear(claim: LinearClaim) -> list[str]:

@@ -1,16 +1,27 @@
 """A mechanism of the user's own: a listed lottery, or a function of `(instance, rng)`."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
+from fairopt.exact import Rational
 from fairopt.randomness import Randomness
-from fairopt.rules.choices import Misuse
+from fairopt.rules.choices import CannotFollow, ChangedInput
 from fairopt.rules.messages import shown, title
-from fairopt.rules.runs import LEAST_SECONDS, MAX_BRANCHES, MAX_DRAWN_CHOICES, Rule, TooManyBranches
+from fairopt.rules.runs import (
+    LEAST_SECONDS,
+    MAX_BRANCHES,
+    MAX_DRAWN_CHOICES,
+    Rule,
+    Scrutiny,
+    TooManyBranches,
+    UserFunction,
+)
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
 from fairopt.scheduling.lotteries.mixture import Mixture
@@ -31,11 +42,13 @@ _USE_SETS = (
     "A set in an order, as in [first, set(rest)], stands for a random order at any size, and "
     "is no branch."
 )
+_USE_SAMPLES = "For an estimate of any rule, give certify samples=10_000, or --samples 10000."
+_GLANCE = Scrutiny(probes=1, watched_events=400)
 _NEVER = Deadline()
 
 
 def _refuse_change(*_: object, **__: object) -> NoReturn:
-    raise Misuse("changes its input. Work on a copy, such as list(instance.sizes)")
+    raise ChangedInput("changes its input. Work on a copy, such as list(instance.sizes)")
 
 
 class _ReadOnlyNumbers(tuple[Fraction, ...]):
@@ -49,23 +62,37 @@ class RuleInstance:
     """What a user's function knows. Jobs are positions in `sizes`."""
 
     sizes: tuple[Fraction, ...]
-    weights: tuple[Fraction, ...]
     machines: int
     eps: Fraction | None
+    _weights: Sequence[Fraction] | None
 
     __setattr__ = __delattr__ = _refuse_change
 
-    def __init__(self, instance: Instance, eps: Fraction | None) -> None:
-        jobs = instance.jobs
-        sizes, weights = (
-            _ReadOnlyNumbers(jobs.sizes),
-            _ReadOnlyNumbers(jobs.weights or [Fraction(1)] * len(jobs)),
-        )
-        vars(self).update(sizes=sizes, weights=weights, machines=instance.machines, eps=eps)
+    def __init__(
+        self,
+        sizes: Sequence[Fraction],
+        weights: Sequence[Fraction] | None,
+        machines: int,
+        eps: Fraction | None,
+    ) -> None:
+        vars(self).update(sizes=_ReadOnlyNumbers(sizes), machines=machines, eps=eps)
+        vars(self).update(_weights=weights)
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, ...]:
+        return _ReadOnlyNumbers(self._weights or [Fraction(1)] * len(self.sizes))
+
+    @classmethod
+    def of(cls, instance: Instance, eps: Fraction | None) -> "RuleInstance":
+        return cls(instance.jobs.sizes, instance.jobs.weights, instance.machines, eps)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(map(str, self.sizes[:8])) + ", ..." * (len(self.sizes) > 8)
+        sizes = listed_sizes(self.sizes, 8)
         return f"Instance(sizes {sizes}; machines={self.machines}, eps={self.eps})"
+
+
+def listed_sizes(sizes: Sequence[Rational], most: int = 20) -> str:
+    return ", ".join(map(str, sizes[:most])) + ", ..." * (len(sizes) > most)
 
 
 class InfinitelyUnfair(InputError):
@@ -128,11 +155,11 @@ class ListedMechanism(Mechanism):
     shuffles_ties = False
 
     def __init__(self, entries: Iterable[Any]) -> None:
-        self._source = printable(getattr(entries, "label", "The lottery"))
+        self.source = printable(getattr(entries, "label", "The lottery"))
         self.entries = list(entries)
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        entries = read_schedules(self.entries, len(instance), instance.machines, self._source)
+        entries = read_schedules(self.entries, len(instance), instance.machines, self.source)
         return _in_ranks(instance, entries)
 
     def needs_record(self, instance: Instance) -> bool:
@@ -143,46 +170,60 @@ class RuleMechanism(Mechanism):
     default_eps = None
     shuffles_ties = False
 
-    def __init__(
-        self, function: Callable[..., object], deadline: Deadline = _NEVER, vigilance: float = 1
-    ) -> None:
-        self._function, self._deadline, self._vigilance = function, deadline, vigilance
+    def __init__(self, function: Callable[..., object], deadline: Deadline = _NEVER) -> None:
+        self.function, self.deadline = UserFunction(function), deadline
+        self.most_branches, self.scrutiny = MAX_BRANCHES, Scrutiny()
+        self.attributes_read: set[str] = set()
+        """Holds "weights" once the function, or a copy of this mechanism, has read them."""
         self.label = Label("custom", title(function).replace("The mechanism", "your rule", 1))
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        limit = min(MAX_BRANCHES, MAX_PLACEMENTS // len(instance))
-        try:
-            followed = self._rule(instance, eps).follow(limit, self._deadline)
-        except InputError as error:
-            if eps is None and "None" in str(error) and "eps" in str(error):
-                error.args = (f"{error}\ninstance.eps is None because no eps was given.",)
-            raise
+        followed = self.follow(RuleInstance.of(instance, eps))
         return _in_ranks(instance, ((chance, schedule) for schedule, chance in followed.items()))
 
-    def in_search(self, deadline: Deadline) -> "RuleMechanism":
-        """The same, for one of many instances. Past the deadline, `lottery` raises `OutOfTime`."""
-        return RuleMechanism(self._function, deadline, vigilance=0.02)
+    def follow(self, given: RuleInstance) -> dict[UserSchedule, Fraction]:
+        """Each schedule's probability. Past the deadline it raises `OutOfTime`."""
+        limit = min(self.most_branches, MAX_PLACEMENTS // len(given.sizes))
+        try:
+            return self.rule(given).follow(limit, self.deadline)
+        except InputError as error:
+            if isinstance(error, CannotFollow):
+                error.args = (f"{error}\n{_USE_SAMPLES}",)
+            elif given.eps is None and "None" in str(error) and "eps" in str(error):
+                error.args = (f"{error}\ninstance.eps is None because no eps was given.",)
+            raise
+        finally:
+            self.attributes_read |= vars(given).keys() & {"weights"}
+
+    def limited(
+        self, deadline: Deadline, branches: int = MAX_BRANCHES, scrutiny: Scrutiny = _GLANCE
+    ) -> "RuleMechanism":
+        """The same mechanism, for a caller with thousands of instances and little time for each."""
+        mechanism = copy(self)
+        mechanism.deadline, mechanism.most_branches = deadline, branches
+        mechanism.scrutiny = scrutiny
+        return mechanism
 
     def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
         try:
             followed = self.lottery(instance, eps)
         except TooManyBranches:
             followed = None
-        return _DrawnByRule(instance, self._rule(instance, eps), followed)
+        return _DrawnByRule(instance, self.rule(RuleInstance.of(instance, eps)), followed)
 
-    def _rule(self, instance: Instance, eps: Fraction | None) -> Rule[UserSchedule]:
-        jobs, machines = len(instance), instance.machines
+    def rule(self, given: RuleInstance) -> Rule[UserSchedule]:
+        jobs = len(given.sizes)
 
         def read(returned: object) -> UserSchedule:
             try:
-                return read_schedule(returned, jobs, machines)
+                return read_schedule(returned, jobs, given.machines)
             except BadSchedule as fault:
-                name = title(self._function)
+                name = title(self.function.call)
                 raise InputError(f"{name} returned {shown(returned)}, which {fault}.") from None
 
         fewer = jobs * MAX_BRANCHES > MAX_PLACEMENTS
         advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. " * fewer + _USE_SETS
-        return Rule(self._function, RuleInstance(instance, eps), read, advice, self._vigilance)
+        return Rule(self.function, given, read, advice, self.scrutiny)
 
     def needs_record(self, instance: Instance) -> bool:
         return False

@@ -1,0 +1,1 @@
+"""A rule on all sizes at once: its exact worst fairness and worst ratio, and their proof."""
