@@ -65,22 +65,27 @@ class _ListOnDemand:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Jobs:
-    """Jobs in the order read: job j has size `units[j] / scale`.
+    """A batch of jobs, in the order read, as `read_jobs` returns it.
 
-    Iterating gives the sizes. Jobs are equal if their sizes, names and weights are.
+    Iterating gives the sizes. Two batches are equal if their sizes, names and weights are.
+
+    Attributes:
+        units: The sizes as integers: job j has size `units[j] / scale`.
+        scale: The sizes' common denominator.
+        names: Each job's name, or None.
+        notes: What the reader chose or skipped, one sentence each.
+        columns: The table's other columns, if the jobs came from a file.
+        weighting: The weights as integers, or None if every job counts alike.
+        unit: The sizes' unit of time, if it is known: ns, us, ms, s, min, h, d or w.
     """
 
     units: Integers
     scale: int = 1
     names: _ListOnDemand = _ListOnDemand()
     notes: tuple[str, ...] = ()
-    """What the reader chose or skipped, one sentence each."""
     columns: Columns | None = None
-    """None unless the jobs came from a file."""
     weighting: Weights | None = None
-    """None if every job counts alike."""
     unit: str | None = None
-    """The unit of time that the sizes are in, if it is known: ns, us, ms, s, min, h, d or w."""
 
     def __len__(self) -> int:
         return len(self.units)
@@ -104,10 +109,12 @@ class Jobs:
 
     @cached_property
     def sizes(self) -> tuple[Fraction, ...]:
+        """Each job's size."""
         return tuple(Fraction(units, self.scale) for units in self.units.tolist())
 
     @cached_property
     def weights(self) -> tuple[Fraction, ...] | None:
+        """Each job's weight, or None if every job counts alike."""
         if self.weighting is None:
             return None
         units, scale = self.weighting
@@ -115,6 +122,7 @@ class Jobs:
 
     @property
     def is_named(self) -> bool:
+        """Whether the jobs have names. Unlike `names`, this builds no list."""
         return vars(self)["names"] is not None
 
     def name(self, job: int) -> str:

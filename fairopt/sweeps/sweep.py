@@ -36,19 +36,22 @@ MAX_WORKERS = 1024
 class Sweep(Result):
     """A sweep's results. Iterate over it for the objects that `--out` holds, one a line.
 
-    Its JSON is the summary, and its table has a row for each instance.
+    Its JSON is the summary. Its table has a row for each instance, with `gap` and `possible_gap`.
+    A gap is the mechanism's cost over the optimum, less 1.
+
+    Attributes:
+        verdicts: How many instances got each verdict.
+        worst_gap: The largest gap that is proved, as its `share` and `place`, or None if it is 0.
+        worst_possible_gap: The same for the largest gap that the bounds leave open.
+        failures: How many instances failed.
+        first_failure: The first one's place and error, or None.
     """
 
     verdicts: dict[str, int]
-    """How many instances got each verdict."""
     worst_gap: Gap | None
-    """The largest gap that is proved, and where."""
     worst_possible_gap: Gap | None
-    """The largest that the bounds leave open."""
     failures: int
-    """How many instances failed."""
     first_failure: tuple[Place, str] | None
-    """Where the first of them is, and its error."""
     _lines: Path | bytes = field(compare=False)
 
     def __len__(self) -> int:
@@ -138,10 +141,21 @@ def sweep(
 ) -> Sweep:
     """Run `certify` on every combination of input, batch, ε and machine count.
 
-    `inputs` is a job file or a batch of jobs, a list of those, or a mapping that names them.
-    Results go to the file `out`, which a second call resumes, or else stay in memory. `scheduler`
-    is a Dask scheduler's address, or a `Client`. `progress` is called with the instances done and
-    in all. Other keywords go to `read_jobs`.
+    Args:
+        inputs: A job file or a batch of jobs, a list of those, or a mapping that names them.
+        eps: One value of ε, or several.
+        mechanism: As for `certify`. A function is sent to the workers, so it must pickle.
+        machines: One number of machines, or several.
+        batch: Cut each input into consecutive batches of this many jobs.
+        weights: As for `certify`, and the same for each input.
+        baseline: As for `certify`.
+        method: As for `certify`.
+        time_limit: As for `certify`, in seconds for each instance.
+        out: The file for the results, which a second call resumes. By default they stay in memory.
+        workers: How many local processes to use. By default one for each core.
+        scheduler: A Dask scheduler's address, or a `Client`, to use in place of local processes.
+        progress: Is called with the number of instances done, and the number in all.
+        **reading: Keywords for `read_jobs`, such as `size`.
     """
     settings = SweepSettings.of(
         _listed(eps), _listed(machines), batch, baseline, method, time_limit, mechanism
