@@ -13,6 +13,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks.timing import (
+    allocation,
     checking,
     logs,
     mechanisms,
@@ -35,6 +36,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "logs": logs.report,
     "widths": partial(widths.report, full=True),
     "problems": problems.report,
+    "allocation": allocation.report,
 }
 
 

@@ -24,7 +24,7 @@ def seed_text(seed: object) -> str:
 
 
 class Randomness:
-    """The digests SHA-256(SHA-256(seed) + counter), turned into draws as docs/draws.md says."""
+    """The digests SHA-256(SHA-256(seed) + counter), used as docs/draw-procedure.md says."""
 
     def __init__(self, seed: str) -> None:
         key = sha256(seed.encode("utf-8")).digest()

@@ -4,6 +4,7 @@ import shlex
 import shutil
 
 import pytest
+import typer
 from typer.testing import CliRunner
 
 import fairopt
@@ -12,9 +13,10 @@ from tests.reference import ROOT
 
 app = app_with()
 PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PROBLEMS = [
-    f"docs/problems/{n}.md" for n in ("assignment", "matching", "kidney", "flow", "routing")
-]
+
+
+def pages_with(text):
+    return [str(page.relative_to(ROOT)) for page in PAGES if text in page.read_text("utf-8")]
 
 
 @pytest.fixture(autouse=True)
@@ -27,19 +29,7 @@ def read(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/commands.md",
-        "docs/draws.md",
-        "docs/rotas.md",
-        "docs/sweeps.md",
-        "docs/outputs.md",
-        "docs/tutorials/prove-a-rule.md",
-        *PROBLEMS,
-    ],
-)
+@pytest.mark.parametrize("page", pages_with("\n$ fairopt "))
 def test_each_command_prints_what_the_page_shows(page):
     blocks = "".join(re.findall(r"```console\n(.*?)```", read(page), re.DOTALL))
     examples = re.findall(r"^\$ fairopt (.*)\n((?:(?!\$ ).*\n)*)", blocks, re.MULTILINE)
@@ -50,21 +40,7 @@ def test_each_command_prints_what_the_page_shows(page):
         assert result.stdout.split() == shown.split()
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/python.md",
-        "docs/rotas.md",
-        "docs/sweeps.md",
-        "docs/outputs.md",
-        "docs/your-own-mechanism.md",
-        "docs/tutorials/prove-a-rule.md",
-        "docs/your-own-problem.md",
-        "docs/problems/README.md",
-        *PROBLEMS,
-    ],
-)
+@pytest.mark.parametrize("page", pages_with("\n>>> "))
 def test_the_python_examples_run(page):
     text = read(page).replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
@@ -72,13 +48,21 @@ def test_the_python_examples_run(page):
     assert attempted > failed == 0
 
 
-def test_every_public_name_and_flag_is_documented():
-    assert [name for name in fairopt.__all__ if f"`{name}" not in read("docs/python.md")] == []
-    for command in app.registered_commands:
-        usage = CliRunner().invoke(app, [command.name, "--help"]).stdout
-        flags = re.findall(r"^  (--[a-z-]+)", usage, re.MULTILINE)
-        assert flags
-        assert [flag for flag in flags if flag not in read("docs/commands.md")] == []
+def test_the_readmes_first_answer_is_how_its_command_begins():
+    readme = read("README.md")
+    command = re.search(r"bin/fairopt (.*)", readme)[1]
+    shown = re.search(r"```text\n(.*?)```", readme, re.DOTALL)[1]
+    assert CliRunner().invoke(app, command).stdout.startswith(shown)
+
+
+def test_every_public_name_and_flag_has_a_text_for_the_reference():
+    public = [getattr(fairopt, name) for name in fairopt.__all__]
+    public += [getattr(fairopt.problems, name) for name in dir(fairopt.problems)]
+    # A dataclass without a docstring gets its signature as one.
+    bare = [item for item in public if (item.__doc__ or "").split("(")[0] in ("", item.__name__)]
+    assert bare == []
+    commands = typer.main.get_command(app).commands.values()
+    assert [flag.name for each in commands for flag in each.params if not flag.help] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, Self
 
 from fairopt.errors import InputError, quoted, suggestion
 from fairopt.exact import Rational, exact_number, whole_number
@@ -13,6 +13,8 @@ from fairopt.problems.bipartite import BipartiteProblem
 from fairopt.problems.installed import Baseline
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.serial_dictatorship import Ranking, Supply, serial_dictatorship
+from fairopt.readers.options import FilePath
+from fairopt.readers.rankings import read_rankings
 
 MAX_CHOICES = 500_000
 MAX_TERMS = 10_000_000
@@ -70,6 +72,39 @@ class Allocation(BipartiteProblem):
                 top += (self.variable(index, item) for item in tied)
                 utilities[person, k] = dict.fromkeys(top, self._weight(ranking, k))
         super().__init__(model, utilities, utilities=True, baseline=baseline)
+
+    @classmethod
+    def read(
+        cls,
+        choices: FilePath,
+        capacities: FilePath | None = None,
+        groups: FilePath | None = None,
+        *,
+        capacity: int | None = None,
+        layout: str | None = None,
+        **reading: Any,
+    ) -> Self:
+        """From a table, a workbook or a PrefLib file of choices, and optional tables of limits.
+
+        Args:
+            choices: The people's choices.
+            capacities: Each item's capacity, and perhaps its group.
+            groups: Each group's limit.
+            capacity: One capacity for all items, if no file gives them. By default 1.
+            layout: `choices`, `ranks` or `long`, where the headings leave a doubt.
+            **reading: `name`, `separator`, `decimal`, `header` and `sheet`, as for `read_jobs`.
+        """
+        found = read_rankings(choices, capacities, groups, layout=layout, **reading)
+        if found.capacities and capacity is not None:
+            raise InputError("The files give the capacities already. Leave out --capacity.")
+        each = 1 if capacity is None else whole_number("--capacity", capacity, 0, _MOST_PLACES)
+        problem = cls(found.choices, found.capacities or each, found.groups)
+        problem.notes = list(found.notes)
+        if not found.capacities and capacity is None:
+            problem.notes.append(
+                "Each item takes one person. --capacity, or a table, changes that."
+            )
+        return problem
 
     @property
     def holders(self) -> Sequence[Hashable]:

@@ -26,6 +26,7 @@ from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
 _SPLITTING_SECONDS = 5
+_MOST_HELD = 1000
 _ONE_TASK, _ONE_AGENT = "an agent takes one task", "a task has one agent"
 
 
@@ -116,9 +117,11 @@ class Assignment(BipartiteProblem):
         return problem
 
     def split(self, point: Point, *, symmetric: bool = True) -> Sequence[Step]:
-        """The likeliest outcome comes first."""
+        """The likeliest outcome comes first, unless the outcomes are too large to hold at once."""
         from fairopt.lp.linear.decomposition import decompose
 
+        if len(self.agents) > _MOST_HELD:
+            return super().split(point)
         # Without equals the general method is kept, since stored seeds draw from its outcomes.
         model, limit = self.linear_model, Deadline.after(_SPLITTING_SECONDS)
         parts = () if symmetric else decompose(model.region, point, limit)
@@ -128,7 +131,8 @@ class Assignment(BipartiteProblem):
         return steps_of(sorted(lottery, key=lambda entry: -entry[0]))
 
     def as_returned(self, optimum: FairOptimum[LinearOutcome]) -> FairOptimum[LinearOutcome]:
-        return replace(optimum, lottery=tuple(optimum.lottery))
+        held = len(self.agents) <= _MOST_HELD
+        return replace(optimum, lottery=tuple(optimum.lottery)) if held else optimum
 
     def _allowed(self, agent: Hashable, row: Any) -> dict[int, Rational]:
         place = f"The row of agent {quoted(str(agent))}"

@@ -119,14 +119,14 @@ class BipartiteSolver:
             if incumbent or (point := self._problem.baseline_point()) is None:
                 general: Solver[LinearOutcome] = self._general_solver()
                 return general.solve(caps, deadline, reporter, incumbent)
-            optimum = self._unimproved(caps, point)
+            optimum = self.unimproved(caps, point)
         reporter.round(optimum.cost, optimum.lower_bound)
         return optimum
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
         zeros = [Fraction(0)] * len(self._model.costs)
         if (optimum := self._solved(None, deadline)) is None:
-            return replace(self._unimproved(zeros, {}), cost=None, lottery=(), certificate=None)
+            return replace(self.unimproved(zeros, {}), cost=None, lottery=(), certificate=None)
         # Every outcome of an optimal lottery is optimal itself.
         best = [(Fraction(1), optimum.lottery[0][1])]
         expected = tuple(self._model.expected_costs(best))
@@ -161,7 +161,7 @@ class BipartiteSolver:
         others = {row - len(cap_rows): dual for row, dual in duals.items()}
         return self._answer(caps or [Fraction(0)] * len(costs), point, steps, multipliers, others)
 
-    def _unimproved(self, caps: Sequence[Fraction], point: Point) -> FairOptimum[LinearOutcome]:
+    def unimproved(self, caps: Sequence[Fraction], point: Point) -> FairOptimum[LinearOutcome]:
         """This fair point, and the bound that no holder does better than its best item."""
         objective, duals = self._objective, {}
         uncovered = set(range(len(self._model.region.lower)))

@@ -101,7 +101,7 @@ class Probe(ChoicePath):
 
 
 class DrawnPath:
-    """Takes each option with its probability, as docs/draws.md says."""
+    """Takes each option with its probability, as docs/draw-procedure.md says."""
 
     def __init__(self, randomness: Randomness, most_choices: int) -> None:
         self._randomness, self._most_choices = randomness, most_choices

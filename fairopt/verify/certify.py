@@ -42,20 +42,29 @@ def certify(  # type: ignore[misc]
     samples: int | None = None,
     seed: str | int = 0,
 ) -> Certification | ProblemCertification:
-    """Is a mechanism the cheapest ε-fair lottery for these jobs? If not, which lottery is?
+    """Is a mechanism the cheapest ε-fair lottery? If not, which lottery is?
 
-    `mechanism` is a name, by default "pareto", the paper's; or a list of (probability, schedule);
-    or a function `rule(instance, rng)`. `k` names the Pareto mechanism A^k, and `priority` a
-    priority mechanism: one number or date for each job, or the name of such a column in the
-    jobs' file. Without `eps`, a name is judged at 0.1, and any other at its own fairness.
-    `time_limit` and `progress` apply to the method `columns`, and the limit also to following a
-    function's branches.
-
-    With `samples`, a function is run that many times in place of being followed, and its `rng`
-    is a whole `random.Random`, seeded from `seed`. The result then has an `estimate`, the verdict
-    `undecided` and no certificate.
-
-    `jobs` may be a `Problem`, whose mechanism is a listed lottery or `rule(problem, rng)`.
+    Args:
+        jobs: The jobs' sizes, or a `Problem`. A problem takes only `eps`, `mechanism`,
+            `time_limit` and `progress`.
+        eps: By default 0.1 for a named mechanism, and for any other its own fairness.
+        mechanism: `pareto` (the default), `optimal`, `smith` or `random`; a list of (probability,
+            schedule) pairs; or a function `rule(instance, rng)`. For a problem, a list of
+            (probability, outcome) pairs or a function `rule(problem, rng)`.
+        k: It names the Pareto mechanism A^k.
+        priority: It names a priority mechanism: a number or a date for each job, lowest first, or
+            the name of such a column in the jobs' file.
+        weights: Each job's cost of delay: a list, a mapping by name, or the name of a column.
+        machines: How many identical machines there are.
+        baseline: On several machines, `independent` gives each job a random machine, and
+            `balanced` shuffles the jobs and deals them round.
+        method: `auto`, `enumerate`, `columns`, `closed-form` or `bounds`.
+        time_limit: Seconds for the search, and as many for following a function's branches.
+        progress: It is called with a `Progress` after each round of the search.
+        samples: Run a function this many times in place of following its branches. Its `rng` is
+            then a whole `random.Random`, and the result has an `estimate`, the verdict `undecided`
+            and no certificate.
+        seed: It fixes those samples.
     """
     if is_problem(jobs):
         refuse_job_options(

@@ -26,7 +26,7 @@ STORED = [
 
 @pytest.fixture(scope="module")
 def replay():
-    page, names = (ROOT / "docs" / "draws.md").read_text(encoding="utf-8"), {}
+    page, names = (ROOT / "docs" / "draw-procedure.md").read_text(encoding="utf-8"), {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     return names["replay"]
 

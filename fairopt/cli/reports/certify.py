@@ -49,6 +49,8 @@ def _headline(result: Certification, jobs: Jobs) -> str:
             f"{title} is unfair {at}: {_worst_job(result, jobs)} expects to finish {late} later "
             "than under random order."
         )
+    if result.verdict == "optimal" and mechanism.name == "optimal":
+        return f"The cheapest lottery fair {at} costs {number(optimum.cost)}."
     if result.verdict == "optimal":
         return f"{title} is optimal {at}: no fair lottery costs less."
     if result.verdict == "suboptimal":

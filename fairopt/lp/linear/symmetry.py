@@ -6,9 +6,11 @@ and one constraint for each (Grohe, Kersting, Mladenov and Selman, 2014). The gr
 by their content, so the solver sees the same quotient for every order of the rows and columns.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -27,8 +29,8 @@ def refine_colours(
     colour; and likewise for columns.
     """
     row_of = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
-    column_of = np.fromiter((column for row in rows for column in row), np.intp, len(row_of))
-    entries = _scrambled(_ranks([value for row in rows for value in row.values()]))
+    column_of = np.fromiter(chain.from_iterable(rows), np.intp, len(row_of))
+    entries = _scrambled(_ranks(list(chain.from_iterable(row.values() for row in rows))))
 
     def refined(colours: Any, own: Any, neighbours: Any) -> Any:
         # A sum of hashes stands for the multiset of entries and their neighbours' colours.
@@ -48,11 +50,12 @@ class Quotient:
     """An LP with one variable for each colour of variables, and likewise for constraints."""
 
     def __init__(self, region: FeasibleRegion, objective: LinearExpression) -> None:
-        bounds = enumerate(zip(region.lower, region.upper, strict=True))
+        costs = map(objective.terms.get, range(len(region.lower)), repeat(0))
+        bounds = map(cache(_label), region.lower, region.upper)
         self._row_colours, self._colours = refine_colours(
             [row.terms for row in region.constraints],
             [_label(row.lower, row.upper) for row in region.constraints],
-            [(objective.terms.get(index, 0), *_label(*limits)) for index, limits in bounds],
+            list(zip(costs, bounds, strict=True)),
         )
         variables, rows = _one_of_each(self._colours), _one_of_each(self._row_colours)
         self.region = FeasibleRegion(
@@ -80,10 +83,13 @@ class Quotient:
         }
 
     def _merged(self, terms: Mapping[int, int]) -> dict[int, int]:
-        sums: dict[int, int] = defaultdict(int)
-        for variable, coefficient in terms.items():
-            sums[self._colours[variable]] += coefficient
-        return {colour: sums[colour] for colour in sorted(sums) if sums[colour]}
+        pairs = sorted(zip(map(self._colours.__getitem__, terms), terms.values(), strict=True))
+        if len(sums := dict(pairs)) == len(pairs):
+            return sums
+        sums = dict.fromkeys(sums, 0)
+        for colour, coefficient in pairs:
+            sums[colour] += coefficient
+        return {colour: total for colour, total in sums.items() if total}
 
 
 def _label(lower: Limit, upper: Limit) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""Draws from a user's mechanism, against the procedure in docs/draws.md written out again."""
+"""Draws from a user's mechanism, against docs/draw-procedure.md written out again."""
 
 from fractions import Fraction as F
 from hashlib import sha256
