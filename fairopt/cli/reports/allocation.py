@@ -36,7 +36,8 @@ def print_allocation(result: AllocationSolution, seed: str | None) -> None:
 def _promise(result: AllocationSolution) -> str:
     eps = result.eps or Fraction(0)
     floor = f"{text.number(100 * (1 - eps))}% of the baseline's" if eps else "the baseline's"
-    fair = f"At {text.epsilon(eps)}, nobody's chance of their top k choices, for any k, is below {floor}"
+    fair = f"At {text.epsilon(eps)}, nobody's chance of their top k choices, for any k, "
+    fair += f"is below {floor}"
     if eps >= 1:
         fair = f"At {text.epsilon(eps)}, nobody is promised anything"
     best = "No such lottery has a lower mean rank, as is proved exactly."
