@@ -36,6 +36,7 @@ plugins:
             show_bases: false
             show_overloads: false
             show_labels: false
+            show_attribute_values: false
             separate_signature: true
             inherited_members: true
             members_order: source
@@ -45,7 +46,7 @@ plugins:
               - "!^_"
               - "!^(lazy_json|table|csv_rows|timetable|columns|weighting|of|standings|headcounts)$"
               - "!^(make_solver|in_agent_order|expected_costs|split|as_returned|baseline_point)$"
-              - "!^(holders|rank_chances|ranking|probabilities|certificate)$"
+              - "!^(holders|rank_chances|ranking|probabilities|certificate|is_named|required_certificate)$"
 
 nav:
   - Home: README.md

@@ -56,6 +56,7 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
 
     @property
     def baseline_name(self) -> str:
+        """The baseline, in words."""
         return self._natural.mechanism if self._natural else "the baseline given"
 
     @property

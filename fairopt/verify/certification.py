@@ -14,24 +14,21 @@ from fairopt.verify.verdicts import Verdict
 
 @dataclass(frozen=True, repr=False)
 class JudgedMechanism:
-    """The mechanism that was judged.
-
-    Attributes:
-        name: `pareto`, `block`, `priority`, `smith`, `random`, `optimal` or `custom`.
-        title: What a report calls it.
-        cost: Its expected cost, or an upper bound on that.
-        lower_bound: A lower bound on its cost. The two are equal when the cost is known.
-        eps: Its own fairness, which is the least ε at which it is fair, or an upper bound on
-            that. It is infinite if the mechanism harms an agent whose baseline is 0.
-        eps_lower_bound: A lower bound on its own fairness.
-    """
+    """The mechanism that was judged."""
 
     name: str
+    """`pareto`, `block`, `priority`, `smith`, `random`, `optimal` or `custom`."""
     title: str
+    """What a report calls it."""
     cost: Fraction
+    """Its expected cost, or an upper bound on that."""
     lower_bound: Fraction
+    """A lower bound on its cost. The two are equal when the cost is known."""
     eps: Any
+    """Its own fairness, which is the least ε at which it is fair, or an upper bound on that. It is
+    infinite if the mechanism harms an agent whose baseline is 0."""
     eps_lower_bound: Any
+    """A lower bound on its own fairness."""
 
     def to_json(self) -> dict[str, object]:
         fairness = {"eps": self.eps, "eps_lower_bound": self.eps_lower_bound}
@@ -51,18 +48,15 @@ class JudgedMechanism:
 
 @dataclass(frozen=True, repr=False)
 class BaseCertification(Result):
-    """A verdict on a mechanism, beside the cheapest fair lottery.
-
-    Attributes:
-        verdict: `unfair` if the mechanism provably breaks a cap; `optimal` if it is provably fair
-            and no fair lottery costs less; `suboptimal` if one provably does; else `undecided`.
-        eps: The ε at which it was judged.
-        baseline_cost: The baseline's expected cost.
-    """
+    """A verdict on a mechanism, beside the cheapest fair lottery."""
 
     verdict: Verdict
+    """`unfair` if the mechanism provably breaks a cap; `optimal` if it is provably fair and no fair
+    lottery costs less; `suboptimal` if one provably does; else `undecided`."""
     eps: Fraction
+    """The ε at which it was judged."""
     baseline_cost: Fraction
+    """The baseline's expected cost."""
     mechanism: JudgedMechanism
     optimum: Any
 

@@ -8,7 +8,15 @@ from fairopt import checker, linear_checker, rule_checker
 def check(
     path: str | os.PathLike[str],
 ) -> checker.Claim | linear_checker.LinearClaim | rule_checker.RuleClaim:
-    """The claim in a certificate file, if its proof is right; otherwise `CertificateError`."""
+    """Verify a certificate of any kind, without a solver.
+
+    Returns:
+        What it proves, with the keys of `check --json` as attributes, but for `valid`.
+
+    Raises:
+        CertificateError: If the proof is wrong.
+        OSError: If the file cannot be read.
+    """
     document, length = checker.read_json(path)
     kind = document.get("format") if isinstance(document, dict) else None
     try:

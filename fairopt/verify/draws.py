@@ -68,10 +68,12 @@ class Draw(Result):
 
     @property
     def baseline(self) -> str:
+        """`independent` or `balanced`."""
         return self._instance.baseline
 
     @property
     def unit(self) -> str | None:
+        """The unit of time, if it is known."""
         return self._instance.jobs.unit
 
     @cached_property

@@ -57,19 +57,15 @@ class PlacedMechanism(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class BaseFrontier(Result):
-    """The cost of the cheapest ε-fair lottery, as a function of ε.
-
-    Attributes:
-        corners: (`eps`, `cost`) pairs. The frontier is straight between them, and level after
-            the last.
-        grounds: What the costs rest on, as in a `Solution`.
-        mechanism: Where the mechanism that was asked about lies, or None. It has a `name`, its
-            own fairness `eps`, its `cost`, the `optimum` at that ε, `excess` and a `verdict`.
-    """
+    """The cost of the cheapest ε-fair lottery, as a function of ε."""
 
     corners: Sequence[Corner]
+    """(`eps`, `cost`) pairs. The frontier is straight between them, and level after the last."""
     grounds: Grounds
+    """What the costs rest on, as in a `Solution`."""
     mechanism: PlacedMechanism | None
+    """Where the mechanism that was asked about lies, or None. It has a `name`, its own fairness
+    `eps`, its `cost`, the `optimum` at that ε, `excess` and a `verdict`."""
 
     def lazy_json(self) -> dict[str, Any]:
         return {

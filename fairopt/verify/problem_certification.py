@@ -79,6 +79,7 @@ class ProblemCertification(BaseCertification):
         return self.optimum.unconstrained_cost
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
+        """Save a proof of the verdict, for `check`. It needs a `LinearProblem`."""
         judgement = Judgement(self.mechanism.lottery, self.mechanism.cost, self.verdict)
         self.optimum.required_certificate().write(path, judgement)
 

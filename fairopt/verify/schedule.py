@@ -34,8 +34,9 @@ def schedule(
 ) -> Draw:
     """Draw one schedule from the cheapest ε-fair lottery, or from any mechanism `certify` judges.
 
-    `eps` is 0.1 unless given. The same jobs, settings and `seed` give the same schedule. With
-    no seed, one is made.
+    The arguments are those of `certify`, but `mechanism` is `optimal` and `eps` 0.1 unless given.
+    `seed` is text or an integer, and one is made if none is given. The same jobs, settings and
+    seed give the same schedule.
     """
     require_aligned(jobs, priority)
     effort, text = (
