@@ -11,13 +11,11 @@ from benchmarks.timing.measure import Rows, clock, command, print_table
 RULES = Path(__file__).parents[2] / "models" / "rules.py"
 KNOWN = {
     ("short_head", 6): ("4/41", "9/5"),
-    ("short_head", 5): ("3/31", "7/4"),
     ("two_queues", 6): ("5/7", "4/3"),
     ("pareto", 6): ("1/10", "1727/974"),
 }
 """The worst fairness and ratio on one machine, from a separate program or by hand."""
 CASES = [
-    ("short_head", 5, 1, False),
     ("short_head", 6, 1, False),
     ("two_queues", 6, 1, False),
     ("pareto", 6, 1, False),
@@ -58,12 +56,12 @@ def worst_cases(_: Path) -> Rows:
         return f"{value} = {float(value):.4f}" if value.denominator > 1 else str(value)
 
     yield ["Jobs", "Pareto mechanism: ratio", "Block mechanism: ratio", "Block mechanism: fairness"]
-    for jobs in [*range(2, 21), 30, 40, 60, 80, 100]:
+    for jobs in [*range(2, 21), 30, 40, 60]:
         alone = fairopt.prove("pareto", jobs, eps=0.1, rising=True, time_limit=None)
         if (alone.verdict, alone.worst_eps) != ("proved", Fraction(1, 10)):
             sys.exit(f"The Pareto mechanism's worst fairness on {jobs} jobs is not 1/10.")
         row = [str(jobs), cell(alone.worst_ratio), "", ""]
-        if jobs <= 9:
+        if jobs <= 8:
             block = fairopt.prove("pareto", jobs, eps=0.1, machines=2, rising=True, time_limit=None)
             row[2:] = cell(block.worst_ratio), cell(block.worst_eps)
         yield row

@@ -58,9 +58,9 @@ class Cell:
     def direction_below(self, expression: Vector) -> Vector | None:
         """A ray of the cell's closure on which `expression` is negative, if there is one.
 
-        This is the simplex method at the cone's apex, with Bland's rule against cycling. It is
-        kept apart from lp/simplex.py because a proof asks 100,000 such questions, and nearly all
-        take no pivot or one from the basis that the last question left.
+        This is the simplex method at the cone's apex, with Bland's rule against cycling. A proof
+        asks some 100,000 such questions, and most need hardly a pivot from the basis that the last
+        one left. Solving each with lp/simplex.py takes over ten times as long.
         """
         basis = self.basis
         while True:

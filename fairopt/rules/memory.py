@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairopt.rules.messages import is_library
 
@@ -19,17 +19,25 @@ _MAX_OBJECTS = 10_000
 """The search for containers stops after this many, and passes over any with more items."""
 
 
+class _Globals(NamedTuple):
+    """Those variables of a module that a function's code names. The others are left alone."""
+
+    variables: dict[str, Any]
+    names: list[str]
+
+    def assigned(self) -> dict[str, Any]:
+        return {name: self.variables[name] for name in self.names if name in self.variables}
+
+
 class Memory:
     """The variables and containers that a function can reach, and what they held at first."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         self.reachable = _reachable(function)
-        containers = (
-            value
-            for value in self.reachable
-            if isinstance(value, dict | list | set | deque | CellType)
-        )
-        self._first = [(container, _items(container)) for container in containers]
+        kinds = dict, list, set, deque, CellType, _Globals
+        self._first = [
+            (value, _items(value)) for value in self.reachable if issubclass(type(value), kinds)
+        ]
 
     @property
     def changed(self) -> bool:
@@ -60,29 +68,17 @@ def _reachable(function: Callable[..., object]) -> list[Any]:
     found: dict[int, Any] = {}
     # The function may itself be part of an installed package.
     waiting = deque([function, *_variables(function)])
-    namespaces: dict[int, Any] = {}
     while waiting and len(found) < _MAX_OBJECTS:
         value = waiting.popleft()
-        if isinstance(value, _Namespace):
-            namespaces[id(value.variables)] = value.variables
-        elif id(value) not in found and not _is_long(value):
+        if id(value) not in found and not _is_long(value):
             found[id(value)] = value
             waiting += _parts(value)
-    return list((found | namespaces).values())
-
-
-class _Namespace:
-    """A module's variables. Any may be assigned, but only those that are named are searched."""
-
-    def __init__(self, variables: dict[str, Any]) -> None:
-        self.variables = variables
+    return list(found.values())
 
 
 def _parts(value: Any) -> list[Any]:
     kind = type(value)
-    if issubclass(kind, dict):
-        return list(value.values())
-    if issubclass(kind, list | tuple | deque | CellType):
+    if issubclass(kind, dict | list | tuple | deque | CellType):
         return _items(value)
     if kind is partial:
         return [value.func, value.args, value.keywords]
@@ -107,9 +103,8 @@ def _variables(function: Any) -> list[Any]:
     imported = filter(_is_users_module, map(sys.modules.get, names))  # Perhaps in its own body.
     modules = [function.__globals__, *map(vars, imported)]
     for variables in modules:
-        named = [variables[name] for name in names if name in variables]
-        values += [_Namespace(variables), *named]
-        for module in filter(_is_users_module, named):
+        values.append(named := _Globals(variables, names))
+        for module in filter(_is_users_module, named.assigned().values()):
             if not any(vars(module) is known for known in modules):
                 modules.append(vars(module))
     return values
@@ -139,10 +134,15 @@ def _items(container: Any) -> list[Any]:
         with suppress(ValueError):  # The variable may have no value yet.
             return [container.cell_contents]
         return []
-    if isinstance(container, dict):
-        copy = dict(container)
+    if isinstance(container, dict | _Globals):
+        copy = dict(container) if isinstance(container, dict) else container.assigned()
         return [*copy, *copy.values()]
     return [*container]
+
+
+def _as_dict(items: list[Any]) -> dict[Any, Any]:
+    half = len(items) // 2
+    return dict(zip(items[:half], items[half:], strict=True))
 
 
 def _holds(container: Any, items: list[Any]) -> bool:
@@ -153,14 +153,13 @@ def _holds(container: Any, items: list[Any]) -> bool:
 def _fill(container: Any, items: list[Any]) -> None:
     if _holds(container, items):
         return
-    if isinstance(container, dict):
-        # It is never emptied, since it may be a module's variables that other code is using.
-        half = len(items) // 2
-        wanted = dict(zip(items[:half], items[half:], strict=True))
-        for key in container.keys() - wanted.keys():
-            del container[key]
+    if isinstance(container, dict | _Globals):
+        wanted, now = (_as_dict(listed) for listed in (items, _items(container)))
+        variables = container if isinstance(container, dict) else container.variables
+        for key in now.keys() - wanted.keys():
+            del variables[key]
         for key, value in wanted.items():
-            container[key] = value
+            variables[key] = value
     elif not isinstance(container, CellType):
         container.clear()
         (container.update if isinstance(container, set) else container.extend)(items)

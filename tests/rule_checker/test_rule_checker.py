@@ -112,7 +112,7 @@ SCHEDULE = "tree.0.lottery.0.schedule"
 WITNESS = "witnesses.worst_eps"
 FORGERIES = [
     # The shape
-    (ONE_JOB, ("format", "fairopt-certificate"), '"format" is not'),
+    *((ONE_JOB, ("format", name), '"format" is not') for name in ("fairopt-certificate", "other")),
     *((ONE_JOB, ("version", version), '"version" is unknown') for version in (0, 2, True)),
     (ONE_JOB, ("code", ""), "the certificate must have exactly"),
     (ONE_JOB, ("problem.weights", [1]), "problem must have exactly"),
@@ -153,6 +153,7 @@ FORGERIES = [
     (RANDOM, ("tree.0.order", [1, 0], "claim.worst_ratio", "3/2"), "do not prove its order"),
     (APART, ("tree.0.order", [1, 0]), "do not prove its order"),
     (APART, ("tree.0.order", [-2, 1], "tree.0.order_duals", [[1, 0]]), "hold each job once"),
+    (APART, ("tree.0.order", [1, 1], "tree.0.order_duals", [[1, 0]]), "hold each job once"),
     (APART, ("tree.0.order_duals", []), "must have 1 entries"),
     # The duals bound every job, and the cost.
     (SMITH, ("tree.1.eps_duals.0", [1, 0]), "do not prove worst_eps"),

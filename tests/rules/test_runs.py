@@ -226,8 +226,9 @@ def keeps_it_in_its_class():
 
 
 def keeps_it_in_a_global():
-    names = {}
-    exec("def function(_, rng): return globals().setdefault('first', rng.randrange(3))", names)
+    names = {"first": None}
+    body = "global first; drawn = rng.randint(1, 3); first = first or drawn; return first"
+    exec(f"def function(_, rng): {body}", names)
     return names["function"]
 
 

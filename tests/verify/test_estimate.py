@@ -30,7 +30,7 @@ def holds(estimate, exact):
 
 
 @pytest.mark.parametrize("rule", [clocks, own_clocks])
-@pytest.mark.parametrize("weights", [None, [3, 0, 1, "1/2"]])
+@pytest.mark.parametrize("weights", [None, [3, 0, 1, "1/2"], [0] * 4])
 def test_a_rule_that_cannot_be_followed_is_estimated(rule, weights):
     with pytest.raises(InputError, match="samples=10_000, or --samples"):
         fairopt.certify(SIZES, 0.1, mechanism=rule)
@@ -39,7 +39,7 @@ def test_a_rule_that_cannot_be_followed_is_estimated(rule, weights):
     assert (result.grounds, result.verdict, result.saving) == ("sampled", "undecided", 0)
     assert (exact.grounds, exact.estimate) == ("proved", None)
     assert holds(result.estimate, exact)
-    assert result.estimate.cost[1] < 1.25 * result.estimate.cost[0]
+    assert result.estimate.cost[1] <= 1.25 * result.estimate.cost[0]
     assert result.estimate.eps[1] < result.estimate.eps[0] + 0.1
     assert result.optimum.cost == result.optimum.lower_bound == exact.optimum.cost
 

@@ -66,7 +66,7 @@ class SampledLottery(Lottery):
         # A job ends between its own size and the total. No cost exceeds that of Smith's order
         # run backwards on one machine.
         cost_unit, backwards = instance.total * sum_of(instance.weights), instance.order[::-1]
-        least = np.append(sizes, instance.unconstrained_cost / cost_unit)
+        least = np.append(sizes, instance.unconstrained_cost / (cost_unit or 1))
         most = np.append(np.ones(jobs), np.cumsum(sizes[backwards]) @ weights[backwards])
         logs = np.append(np.full(jobs, math.log(8 * jobs / RISK)), math.log(8 / RISK))
         margins = np.sqrt(2 * self.variances * logs / self.samples)
@@ -94,7 +94,7 @@ class SampledLottery(Lottery):
 
 def _shares(instance: Instance) -> tuple[Floats, Floats]:
     """By job, its share of the total size and of the total weight."""
-    weights = quotients(instance.weights[instance.ranks], sum_of(instance.weights))
+    weights = quotients(instance.weights[instance.ranks], sum_of(instance.weights) or 1)
     return quotients(instance.jobs.units, instance.total), weights
 
 
