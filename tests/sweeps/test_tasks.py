@@ -28,10 +28,7 @@ def test_the_order_of_the_files_does_not_change_the_fingerprint():
     assert TaskGrid({"a": two, "b": one}, settings).fingerprint != fingerprint
 
 
-def test_an_unforeseen_error_is_a_failure_of_that_task(monkeypatch):
-    def certify(*arguments, **keywords):
-        raise MemoryError
-
-    monkeypatch.setattr("fairopt.sweeps.tasks.certify", certify)
-    (task,) = TaskGrid({"a": as_jobs([1])}, SweepSettings.of([0])).tasks(bytearray(1))
-    assert task.run()["error"] == "MemoryError()"
+def test_an_unforeseen_error_is_a_failure_of_that_task():
+    corrupt = Jobs(np.array([1, None]))
+    (task,) = TaskGrid({"a": corrupt}, SweepSettings.of([0])).tasks(bytearray(1))
+    assert task.run()["error"].startswith("TypeError(")

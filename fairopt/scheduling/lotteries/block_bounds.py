@@ -133,7 +133,11 @@ class BlockBounds:
         return bounds
 
     def _cases(self) -> tuple[int, dict[int, int]]:
-        """How many of the last blocks to condition on, and the odds of each sum of their picks."""
+        """How many of the last blocks to condition on, and the odds of each sum of their picks.
+
+        The grid makes this needless on small batches. On long ones it cannot afford its steps,
+        and without cases a single giant job leaves the interval tens of percent wide.
+        """
         count, ways = 0, {0: 1}
         steps = _CASE_STEPS
         for block in self._blocks[self._longest :][::-1] if self._heads else []:

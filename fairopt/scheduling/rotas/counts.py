@@ -22,7 +22,7 @@ from fairopt.deadline import Deadline
 from fairopt.exact import over_common_denominator
 from fairopt.jobs import Integers
 from fairopt.scheduling.rotas.batch import Incumbent, RecurringBatch, RotaGrounds
-from fairopt.scheduling.rotas.enumeration import RoundEnumeration, TooManyChoices
+from fairopt.scheduling.rotas.enumeration import EnumerationTooLong, RoundEnumeration
 from fairopt.scheduling.rotas.lattice import ReducedLattice
 from fairopt.scheduling.rotas.mip import DenseConstraint, solve_mip
 from fairopt.scheduling.rotas.precedence import PrecedenceVectors
@@ -113,7 +113,7 @@ class CountSearch:
         schedules, reduced = self._schedules.only(kept), self._reduced[kept]
         try:
             solution = self._by_enumeration(schedules, reduced, cutoff)
-        except TooManyChoices:
+        except EnumerationTooLong:
             solution = self._by_mip(schedules, self._lattice(schedules, reduced, gap), cutoff)
         if solution.counts is None:
             return solution

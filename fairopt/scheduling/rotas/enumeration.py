@@ -13,7 +13,7 @@ _MAX_WORK = 30_000_000
 _WORK_PER_STEP, _WORK_PER_LONG_ENTRY = 1500, 10
 
 
-class TooManyChoices(Exception):
+class EnumerationTooLong(Exception):
     """Trying them all would take too long."""
 
 
@@ -30,7 +30,7 @@ class RoundEnumeration:
         Of all such choices, it is one with the least sum in the first column.
         """
         if rounds > MAX_ROUNDS or self._work > _MAX_WORK:
-            raise TooManyChoices
+            raise EnumerationTooLong
         if max(abs(costs).max() * rounds, abs(limits).max()) < 2**61:
             costs, limits = costs.astype(np.int64), limits.astype(np.int64)
         self._costs, self._limits = costs, limits.copy()
@@ -43,7 +43,7 @@ class RoundEnumeration:
         entry = _WORK_PER_LONG_ENTRY if costs.dtype == object else 1
         self._work += _WORK_PER_STEP + entry * costs.size
         if self._work > _MAX_WORK or self._deadline.passed:
-            raise TooManyChoices
+            raise EnumerationTooLong
 
         fits = (costs <= self._limits - used - (rounds - 1) * costs.min(axis=0)).all(axis=1)
         rows, costs = rows[fits], costs[fits]
