@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from fairopt import __version__
+from fairopt.cli.flags import with_flags_as_typed
 from fairopt.cli.options import doubts_about
 from fairopt.errors import InputError
 
@@ -53,7 +54,7 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
             finally:
                 sys.stdout.flush()
         except InputError as error:
-            print(error, file=sys.stderr)
+            print(with_flags_as_typed(str(error), arguments), file=sys.stderr)
             raise typer.Exit(2) from None
         except KeyboardInterrupt:
             raise typer.Exit(_INTERRUPTED) from None

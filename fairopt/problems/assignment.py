@@ -21,7 +21,6 @@ from fairopt.problems.model import ModelBuilder, Terms, require_size
 from fairopt.problems.random_assignment import random_assignment, require_assignment
 from fairopt.readers.matrix import read_matrix
 from fairopt.readers.options import FilePath, NameOrNumber, Options
-from fairopt.readers.report import naming_file
 from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
@@ -101,14 +100,20 @@ class Assignment(BipartiteProblem):
     ) -> Self:
         """From a table or a workbook, with or without names, or a file of OR-Library's.
 
-        `name` is the column of the agents' names. It and the keywords after it overrule what would
-        be worked out from the content, as for `read_jobs`.
+        Args:
+            path: The file, or "-" for standard input.
+            utilities: Whether the numbers are gains, and not costs.
+            name: The column of the agents' names, by heading or by number from 1.
+            separator: What is between cells: any text, or "tab" or "space".
+            decimal: The decimal mark, "point" or "comma".
+            header: Whether the table has a row of headings.
+            sheet: A workbook's sheet, by name or by number from 1.
         """
         options = Options(separator, decimal, header, sheet, {"name": name})
         rows, agents, tasks, report = read_matrix(path, options)
         # The first row lists every task, and so fixes their order. The others stay sparse.
         matrix = dict(enumerate([dict.fromkeys(range(len(tasks))) | rows[0], *rows[1:]]))
-        with naming_file(report.label):
+        with report.naming_file():
             side: dict[str, Any] = {"utilities" if utilities else "costs": matrix}
             problem = cls(agents=agents, tasks=tasks, **side)
         problem.notes = report.notes

@@ -25,7 +25,6 @@ from fairopt.problems.network import (
     simple_network,
 )
 from fairopt.readers.options import FilePath
-from fairopt.readers.report import naming_file
 from fairopt.readers.source import open_source
 from fairopt.readers.tntp import read_tntp
 
@@ -81,8 +80,8 @@ class Flow(InstalledProblem[Delivery]):
     def read(cls, network: FilePath, trips: FilePath | None = None) -> Self:
         """From two TNTP files. By default the trips of X_net.tntp are X_trips.tntp."""
         source = open_source(network)
-        graph, demands, notes = read_tntp(source, network, trips)
-        with naming_file(source.report.label):
+        graph, demands, notes = read_tntp(source, network, trips, for_routing=False)
+        with source.report.naming_file():
             problem = cls(graph, demands)
         problem.notes = tuple(notes)
         return problem

@@ -91,7 +91,7 @@ class KidneyExchange(InstalledProblem[Hashable]):
 
     @classmethod
     def read(cls, path: FilePath, *, cycle: int = 3, chain: int = 3) -> Self:
-        """From a PrefLib .wmd file, in either form."""
+        """From a PrefLib .wmd file in either form, or a plain list of arcs."""
         return cls(read_pool(path), cycle=cycle, chain=chain)
 
     def _cycles(self, longest: int) -> dict[str, _Exchange]:

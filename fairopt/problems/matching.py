@@ -13,7 +13,6 @@ from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.random_matching import Partners, random_matching
 from fairopt.readers.edges import read_edges
 from fairopt.readers.options import FilePath, NameOrNumber, Options
-from fairopt.readers.report import naming_file
 
 _COSTS, _UTILITIES = ("costs", "cost", "weight"), ("utilities", "utility")
 
@@ -92,13 +91,19 @@ class Matching(InstalledProblem[Hashable]):
     ) -> Self:
         """From an edge list, as text or a workbook: in `ann bob 3 5`, ann pays 3 and bob 5.
 
-        The last four keywords overrule what would be worked out, as for `read_jobs`.
+        Args:
+            path: The file, or "-" for standard input.
+            utilities: Whether the numbers are gains, and not costs.
+            separator: What is between cells: any text, or "tab" or "space".
+            decimal: The decimal mark, "point" or "comma".
+            header: Whether the table has a row of headings.
+            sheet: A workbook's sheet, by name or by number from 1.
         """
         edges, report = read_edges(path, Options(separator, decimal, header, sheet))
         graph: nx.Graph[str] = nx.Graph()
         graph.add_edges_from((*ends, {"values": values}) for ends, values in edges.items())
         key = "values" if any(edges.values()) else None
-        with naming_file(report.label):
+        with report.naming_file():
             problem = cls(graph, utilities=key) if utilities else cls(graph, key)
         problem.notes = report.notes
         return problem

@@ -30,7 +30,6 @@ from fairopt.problems.network import (
 from fairopt.problems.rerouting import Rerouting
 from fairopt.readers.links import read_links
 from fairopt.readers.options import FilePath
-from fairopt.readers.report import naming_file
 from fairopt.readers.source import open_source
 from fairopt.readers.tntp import is_tntp, read_tntp
 
@@ -107,7 +106,7 @@ class Routing(InstalledProblem[Path]):
         """From two TNTP files, or one of links and agents. Only the `largest` trips are kept."""
         source = open_source(network)
         if from_tntp := trips is not None or is_tntp(source):
-            graph, demands, notes = read_tntp(source, network, trips)
+            graph, demands, notes = read_tntp(source, network, trips, for_routing=True)
             _convert_bpr(graph)
         else:
             graph, demands, notes = read_links(source)
@@ -119,7 +118,7 @@ class Routing(InstalledProblem[Path]):
             demands = [
                 (start, end, 1) for start, end, demand in demands for _ in range(int(demand))
             ]
-        with naming_file(source.report.label):
+        with source.report.naming_file():
             problem = cls(graph, demands, paths=paths)
         problem.notes = [*notes, *problem.notes]
         return problem
@@ -267,6 +266,8 @@ def _convert_bpr(graph: Any) -> None:
     """TNTP's time is delay · (1 + b · (load/capacity) ** power). Capacity 0 closes a link."""
     for *link, data in list(graph.edges(keys=True, data=True)):
         scale, power = data["delay"] * data["b"], min(data["power"], MAX_POWER)
+        if "capacity" not in data:  # It is infinite.
+            continue
         if data["capacity"]:
             data["slope"] = rounded(scale / rounded(data["capacity"], power))
         elif data["b"]:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from fairopt.errors import quoted
@@ -12,6 +13,7 @@ from fairopt.readers import headings
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, filled, numeric_columns
 from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, open_source
@@ -43,7 +45,8 @@ def read_edges(path: FilePath, options: Options) -> EdgeList:
     report = source.report
     report.if_empty = 'has no edges. Give one a line, as in "ann bob 3 5".'
     find_start = partial(start_under_titles, is_header=_is_header)
-    table = read_cells(allowing_decimal_commas(_as_table(source)), find_start, is_ragged=True)
+    source, counts = _as_table(source)
+    table = read_cells(allowing_decimal_commas(source), find_start, is_ragged=True)
     ends, numbers = _columns(table)
     table = without_total_rows(table, ends[0])
     columns = read_values(table, numbers, "the cell", _BLANK) if numbers else []
@@ -71,15 +74,37 @@ def read_edges(path: FilePath, options: Options) -> EdgeList:
             raise report.error(
                 place, f"{quoted(first)} and {quoted(second)} already have an edge. Keep one line."
             )
+    agents = dict.fromkeys(chain.from_iterable(edges))
+    if counts:
+        _check_counts(counts, len(agents), (len(table), len(edges)), report)
+    elif all(map(str.isdecimal, table.headings[:2])) and table.headings[1] != str(len(table)):
+        report.warn(f"announces {table.headings[1]} edges, but has {len(table):,}.")
+    note_near_twins(agents, report)
     return EdgeList(edges, report)
 
 
-def _as_table(source: Source) -> Source:
-    """Take off what DIMACS, Matrix Market and networkx add to the rows, and comments after them."""
+def _check_counts(
+    stated: re.Match[str], agents: int, edges: tuple[int, int], report: Report
+) -> None:
+    """`edges` counts the lines and the distinct edges, since DIMACS files differ in that."""
+    if int(stated[2]) not in edges or int(stated[1]) < agents:
+        raise report.refusal(
+            f"announces {int(stated[1]):,} nodes and {int(stated[2]):,} edges, but has {agents:,} "
+            f"and {edges[0]:,}. If it is cut short, copy it again; if not, correct the counts."
+        )
+    if alone := int(stated[1]) - agents:
+        report.note(f"left out the nodes without an edge: {alone:,} of {int(stated[1]):,}.")
+
+
+def _as_table(source: Source) -> tuple[Source, re.Match[str] | None]:
+    """Take off what DIMACS, Matrix Market and networkx add to the rows, and comments after them.
+
+    Also returns the line of a DIMACS file that has its counts.
+    """
     texts = "\n".join(source.blocks).split("\n")
-    is_dimacs = any(map(_DIMACS.fullmatch, texts))
+    counts = next(filter(None, map(_DIMACS.fullmatch, texts)), None)
     for index, text in enumerate(texts):
-        if is_dimacs and text.strip():
+        if counts and text.strip():
             text = text.lstrip()[1:] if text.lstrip().startswith(("e", "a")) else "#"
         if text.lstrip().startswith("%"):
             text = "#"
@@ -88,16 +113,16 @@ def _as_table(source: Source) -> Source:
             if text != whole:
                 source.report.count("left out the comment at the end of", "line{s}", index + 1)
         texts[index] = _ATTRIBUTES.sub(r" \1", text) if "{" in text else text
-    return replace(source, blocks=["\n".join(texts)])
+    return replace(source, blocks=["\n".join(texts)]), counts
 
 
 def _is_header(rows: Rows) -> bool:
     """Whether the first row has headings, or the numbers of nodes and of edges."""
     first, below = [cell for cell in rows[0] if cell], rows[1:]
+    if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
+        return not any(map(is_numeric, first))
     if not below or len(first) < 2:
         return False
-    if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
-        return True
     if len(first) > 2:
         return not any(map(is_numeric, first)) and bool(numeric_columns(below))
     nodes = {cell for row in below for cell in row if cell}

@@ -23,6 +23,7 @@ class Role(Flag):
     STATUS = auto()
     CONSTRAINT = auto()
     """When a job may run, as `depends_on` or `deadline`."""
+    PROCESSORS = auto()
     COMMON = auto()
     """A word that often heads a column."""
     MEASURE = SIZE | LIKELY_SIZE
@@ -47,6 +48,8 @@ _STEMS = {
     Role.CONSTRAINT: f"""dep(s ends? endency endencies)(on)? needs requires after blockedby
         prerequisites? parents? pred(s? ecessors?) preced(ences? enze ingjob)
         (deadline due release arrival){_MOMENT}""",
+    Role.PROCESSORS: """(n num req alloc requested resourcelistn)?(processors procs cpus cores
+        nodes)""",
     Role.COMMON: """value amount cost weight work effort estimate load count priority p pj item
         order part product customer client patient person who what user owner team file step stage
         activity description note comment type kind status date start end submit arrival deadline

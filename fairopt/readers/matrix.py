@@ -12,6 +12,7 @@ from fairopt.readers import headings
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, Sample, TableStart, usual_width
 from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings.preflib import is_preflib
 from fairopt.readers.rankings.words import RANK, is_capacity, is_choice_heading, plain
@@ -21,9 +22,12 @@ from fairopt.readers.table import Table, is_counting
 from fairopt.readers.totals import is_total, without_total_rows
 from fairopt.readers.values.numbers import number_on_line, read_values
 
+MAX_PAIRS = 2_000_000
+
 _SOLVE_ALLOCATION = "For ranked choices and capacities, use fairopt solve allocation."
 _SIZE = re.compile(r"[1-9][0-9]{0,7}")
 _RULED_OUT = re.compile(r"|[-–—]+|n/?a|nan|[+-]?inf(inity)?|∞", re.IGNORECASE)
+_BLANK_CELL = re.compile(rf"\0(?:{_RULED_OUT.pattern})(?=\0)", re.IGNORECASE)
 _ID = re.compile(r"#|no\.?|nr\.?|(.*[\W_])?(id|index)|unnamed.*", re.IGNORECASE)
 _CORNER = re.compile(
     rf"|{_ID.pattern}|.*\\.*|(.*[\W_])?(cost|utility)"
@@ -157,6 +161,10 @@ def _grid(table: Table, names: int | None, columns: list[int]) -> Matrix:
     _note_unused(table, [names, *columns])
     if len({table.units.get(i) or headings.unit(table.headings[i]) for i in columns} - {None}) > 1:
         raise report.refusal("has its columns in different units. Give them all the same one.")
+    if len(table) * len(columns) > MAX_PAIRS:
+        texts = (f"\0{table.packed[column]}\0" for column in columns)
+        blanks = sum(len(_BLANK_CELL.findall(text)) for text in texts)
+        _check_size(len(table) * len(columns) - blanks, report)
     values = zip(*read_values(table, columns, "the cell", _RULED_OUT), strict=True)
     rows = [{task: value for task, value in enumerate(row) if value is not None} for row in values]
     agents = None if names is None else table.cells(names)
@@ -180,6 +188,7 @@ def _is_sum(last: dict[int, Rational], rows: list[dict[int, Rational]]) -> bool:
 
 def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
     """A row `agent, task, cost` for each pair that is allowed."""
+    _check_size(len(table), table.report)
     _note_unused(table, [agent, task, cost])
     if RANK.fullmatch(plain(table.headings[cost])):
         table.report.note(f"read the ranks as costs. {_SOLVE_ALLOCATION}")
@@ -193,7 +202,17 @@ def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
                 place, f"{quoted(who)} has a cost for {quoted(what)} already. Keep one."
             )
         row[column] = value or 0
+    note_near_twins(rows, table.report)
+    note_near_twins(tasks, table.report)
     return Matrix(list(rows.values()), list(rows), list(tasks), table.report)
+
+
+def _check_size(pairs: int, report: Report) -> None:
+    if pairs > MAX_PAIRS:
+        raise report.refusal(
+            f"allows {pairs:,} pairs of an agent and a task, and the limit is {MAX_PAIRS:,}. "
+            "Split it, or rule out the pairs that nobody would want."
+        )
 
 
 def _note_unused(table: Table, used: Iterable[int | None]) -> None:
@@ -216,6 +235,7 @@ def _or_library(source: Source) -> Matrix | None:
     else:
         tasks = agents if count == agents**2 and 1 in (len(first), len(lines)) else None
     if tasks is not None:
+        _check_size(agents * tasks, report)
         words = [(number, word) for number, words in lines for word in words][-agents * tasks :]
         costs = [number_on_line(word, number, report) for number, word in words]
         rows = [dict(enumerate(costs[at : at + tasks])) for at in range(0, len(costs), tasks)]
@@ -223,6 +243,7 @@ def _or_library(source: Source) -> Matrix | None:
     if len(first) > 1:
         return None
     if widths == {3} and agents < len(lines):
+        _check_size(len(lines) - 1, report)
         return _sparse(lines[1:], agents, report)
     raise report.refusal(
         f"has {count:,} costs, but {agents:,} agents need {agents**2:,}. "

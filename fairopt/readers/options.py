@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import TypeAlias
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import one_of
 
 FilePath: TypeAlias = str | os.PathLike[str]
 NameOrNumber: TypeAlias = str | int
@@ -33,9 +32,11 @@ class Options:
                 raise InputError(f"{keyword} is of type {kind}. Give a name, or a number from 1.")
         self.columns = {key: given for key, given in self.columns.items() if given is not None}
         if self.decimal is not None:
-            self.decimal = one_of(
-                "decimal", _SPELLED_OUT.get(str(self.decimal), self.decimal), ".,"
-            )
+            self.decimal = _SPELLED_OUT.get(str(self.decimal), self.decimal)
+            if self.decimal not in (".", ","):
+                raise InputError(
+                    f"decimal must be point or comma, not {quoted(str(self.decimal))}."
+                )
         if self.header not in (None, True, False):
             raise InputError(f"header must be True, False or None, not {quoted(str(self.header))}.")
         sign = self.separator = _SPELLED_OUT.get(str(self.separator), self.separator)

@@ -22,16 +22,21 @@ class Report:
         self.counts_top_comments = False
         """Whether even the comments above a table get a note, or only those that resemble rows."""
         self._notes: dict[str, None] = {}
+        self._warnings: list[str] = []
         self._bad_rows: list[tuple[int, str]] = []
         self._counts: Counter[tuple[str, str]] = Counter()
         self._first: dict[tuple[str, str], str] = {}
 
     @property
     def notes(self) -> list[str]:
-        return [*self._notes, *self._counted()]
+        return [*self._notes, *self._warnings, *self._counted()]
 
     def note(self, sentence: str) -> None:
         self._notes[f"{self.label}: {sentence}"] = None
+
+    def warn(self, predicate: str) -> None:
+        """A note on something that may be the real cause of a later error."""
+        self._warnings.append(f"{self.label} {predicate}")
 
     def count(self, verb: str, what: str, place: int, rows: int = 1) -> None:
         """Count rows for a note such as "skipped 2 empty rows". `{s}` in `what` is the plural."""
@@ -67,6 +72,14 @@ class Report:
         self.raise_rejected()
         return self.refusal("\n".join([self.if_empty, *self._counted()]))
 
+    @contextmanager
+    def naming_file(self) -> Iterator[None]:
+        """Add the file's name and the warnings to the errors of a problem that is built from it."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError("\n".join([f"{self.label}: {error}", *self._warnings])) from None
+
     def _counted(self) -> list[str]:
         return [
             f"{self.label}: {verb} {count:,} {what.format(s='s' * (count > 1))} "
@@ -75,13 +88,9 @@ class Report:
         ]
 
 
-@contextmanager
-def naming_file(label: str) -> Iterator[None]:
-    """Put a file's name on the errors of a problem that is being built from it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+def some(examples: Iterable[str]) -> str:
+    """The first few, for a note that stays short however many there are."""
+    return listed(examples, "and", most=3)
 
 
 def listed(items: Iterable[str], conjunction: str, most: int = 20) -> str:

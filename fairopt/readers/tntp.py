@@ -10,6 +10,7 @@ import networkx as nx
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, rounded_text
+from fairopt.quantities import is_missing
 from fairopt.readers.options import FilePath
 from fairopt.readers.report import Report
 from fairopt.readers.source import Line, Source, open_source
@@ -17,8 +18,9 @@ from fairopt.readers.values.numbers import number_on_line
 
 _TAG = re.compile(r"\s*<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"\s*origin\s*(\S+)(.*)", re.IGNORECASE)
-_TRIP = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)")
-_LINK_FIELDS = {"capacity": 2, "delay": 4, "b": 5, "power": 6}
+_TRIP = re.compile(r"([^\s:;,]+)\s*[:,]\s*([^\s:;]+)")
+_ZERO = re.compile(r"0*\.?0+|0+\.")
+_INFINITY = re.compile(r"\+?inf(inity)?", re.IGNORECASE)
 
 
 class Network(NamedTuple):
@@ -31,8 +33,13 @@ def is_tntp(source: Source) -> bool:
     return any(_TAG.match(text) or _ORIGIN.match(text) for _, text in source.lines())
 
 
-def read_tntp(first: Source, path: FilePath, other: FilePath | None) -> Network:
-    """From two files in either order. `first` is at `path`, and X_trips is the `other` of X_net."""
+def read_tntp(
+    first: Source, path: FilePath, other: FilePath | None, *, for_routing: bool
+) -> Network:
+    """From two files in either order. `first` is at `path`, and X_trips is the `other` of X_net.
+
+    Only a routing needs each link's b and power.
+    """
     if other is None:
         start, found, end = Path(path).name.rpartition("_net")
         other = Path(path).parent / f"{start}_trips{end}"
@@ -50,8 +57,8 @@ def read_tntp(first: Source, path: FilePath, other: FilePath | None) -> Network:
             "Give one network file and one of trips."
         )
     network, trips = (second, first) if has_trips[0] else (first, second)
-    graph = _network(network)
-    return Network(graph, _trips(trips, graph), trips.report.notes)
+    graph = _network(network, for_routing=for_routing)
+    return Network(graph, _trips(trips, graph), network.report.notes + trips.report.notes)
 
 
 def _parts(source: Source) -> tuple[dict[str, Rational], list[Line]]:
@@ -67,21 +74,28 @@ def _parts(source: Source) -> tuple[dict[str, Rational], list[Line]]:
     return metadata, body
 
 
-def _network(source: Source) -> "nx.MultiDiGraph[str]":
+def _network(source: Source, *, for_routing: bool) -> "nx.MultiDiGraph[str]":
     report, (metadata, lines) = source.report, _parts(source)
     if lines and not any(map(str.isdigit, lines[0].text)):  # These are headings without their "~".
         del lines[0]
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
-    for line, text in lines:
-        cells = text.replace(";", " ").split()
+    rows = [text.replace(";", " ").split() for _, text in lines]
+    width = max(map(len, rows), default=0)
+    for (line, text), cells in zip(lines, rows, strict=True):
+        if len(cells) < width == text.count("\t") + 1:  # Only the tabs show which cell is blank.
+            cells = [cell.strip() for cell in text.split("\t")]
         if len(cells) < 7:
             raise report.error(
                 line, "expected a link: two nodes, capacity, length, free-flow time, b and power."
             )
-        fields = {
-            key: number_on_line(cells[i], line, report, key) for key, i in _LINK_FIELDS.items()
-        }
-        graph.add_edge(_node(cells[0], line, report), _node(cells[1], line, report), **fields)
+        ends = _node(cells[0], line, report), _node(cells[1], line, report)
+        graph.add_edges_from([(*ends, _link(cells, line, report, for_routing=for_routing))])
+    # A flow uses the times only to order the paths, so any time above the others' sum will do.
+    endless = 1 + sum(delay for *_, delay in graph.edges(data="delay", default=0))
+    for *link, data in list(graph.edges(keys=True, data=True)):
+        if "delay" not in data and for_routing:
+            graph.remove_edge(*link)
+        data.setdefault("delay", endless)
     if len(lines) < metadata.get("NUMBER OF LINKS", 1):
         raise report.refusal(
             f"has only {len(lines):,} links, which is fewer than it should. If it is "
@@ -90,6 +104,22 @@ def _network(source: Source) -> "nx.MultiDiGraph[str]":
     for node in graph:
         graph.nodes[node]["through"] = int(node) >= metadata.get("FIRST THRU NODE", 0)
     return graph
+
+
+def _link(cells: list[str], line: int, report: Report, *, for_routing: bool) -> dict[str, Rational]:
+    """A link's numbers. It has no "delay" or no "capacity" where that is infinite."""
+    given = {"capacity": cells[2], "delay": cells[4]}
+    given |= {"b": cells[5], "power": cells[6]} if for_routing else {}
+    if is_missing(given["delay"]) and _ZERO.fullmatch(cells[3]):
+        # Such a time comes from a division by the length, in the links that join zones to roads.
+        report.count("took a time of 0 for", "link{s} of length 0 without a finite time", line)
+        given["delay"] = "0"
+    if _INFINITY.fullmatch(given["delay"]):
+        report.count("closed" if for_routing else "put last", "link{s} of infinite time", line)
+        del given["delay"]
+    if _INFINITY.fullmatch(given["capacity"]):
+        del given["capacity"]
+    return {name: number_on_line(cell, line, report, name) for name, cell in given.items()}
 
 
 def _trips(source: Source, graph: "nx.MultiDiGraph[str]") -> list[tuple[str, str, Rational]]:

@@ -145,7 +145,7 @@ def test_options_overrule_detection(read, text, options, sizes):
     [
         ({"format": "yaml"}, "format must be one of"),
         ({"separator": '"'}, "cannot be the separator"),
-        ({"decimal": ";"}, "decimal must be one of"),
+        ({"decimal": ";"}, "decimal must be point or comma"),
         ({"header": "no"}, "header must be True"),
         ({"header": False}, 'line 1: size "size"'),
         ({"start": "size"}, "go together"),

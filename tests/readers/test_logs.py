@@ -150,3 +150,42 @@ def test_flags_and_statuses_are_no_names(read):
 def test_a_note_on_several_columns_is_given_once(read):
     notes = read("start;end\n1,5;4,5\n2;9,25\n").notes
     assert sum("decimal mark" in note for note in notes) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,time\na,1772442000\nb,1772442060.5\n",
+        "a,1772442000000\nb,1772442060000\n",
+        "name,time\na,09:00:00\nb,09:10:30\n",
+        '{"type": "begin", "time": 0}\n{"type": "caseDone", "time": 450}\n',
+    ],
+)
+def test_a_clock_is_a_size_only_on_request(read, refusal, text):
+    assert "as a clock's do" in refusal(text)
+    assert len(read(text, size=2)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["name,time\na,1\nb,2\n", "name,time\na,1772442060\nb,1772442000\n", "size\n9:00:00\n9:30:00"],
+)
+def test_sizes_may_be_sorted_or_large(read, text):
+    assert len(read(text)) == 2
+
+
+def test_a_log_with_processors_gets_one_note_on_them(read):
+    def notes(text):
+        return sum("taken to use one machine" in note for note in read(text).notes)
+
+    assert notes(SWF) == notes("JobID|Elapsed|NNodes|AllocCPUS\n1|00:01:00|2|64\n") == 1
+    assert notes("name,size,cpus\na,5,1\n") == 0
+
+
+@pytest.mark.parametrize(("start", "size"), [("None", 30), ("2026-03-02T09:05:00", 0)])
+def test_without_a_header_too_a_job_cancelled_before_its_start_is_skipped(read, start, size):
+    text = (
+        "1|COMPLETED|2026-03-02T09:00:00|2026-03-02T09:10:00|600\n"
+        f"2|CANCELLED by 7|{start}|2026-03-02T09:05:00|{size}\n"
+    )
+    assert list(read(text, size=5)) == [600]

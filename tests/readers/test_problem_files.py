@@ -179,6 +179,46 @@ def test_the_real_pools_have_their_stated_sizes(name, size, altruists, arc, data
     assert sum(nx.get_node_attributes(graph, "altruist").values()) == altruists
 
 
+def test_a_plain_pool_may_be_followed_by_its_altruists(saved):
+    graph = read_pool(saved("2\t1\n0\t1\t3\n-1\t-1\t-1\n1 1\n0 0 2\n-1 -1 -1\n"))
+    assert list(graph.edges(data="weight")) == [
+        ("Pair 0", "Pair 1", 3),
+        ("Altruist 0", "Pair 0", 2),
+    ]
+    assert [node for node, is_so in graph.nodes(data="altruist") if is_so] == ["Altruist 0"]
+
+
+def test_a_sparse_file_stays_sparse_at_any_size(saved):
+    text = "10001\n" + "".join(f"{agent} {agent} 7\n" for agent in range(1, 10_002))
+    assert read_matrix(saved(text), Options()).rows == [{task: 7} for task in range(10_001)]
+
+
+def test_a_matrix_past_the_limit_is_refused_by_its_size(saved):
+    with pytest.raises(fairopt.InputError, match=r"2,002,000 pairs .* limit is 2,000,000"):
+        Assignment.read(saved(("7," * 999 + "7\n") * 2002))
+
+
+def test_tntp_trips_may_have_commas(saved):
+    trips = saved("Origin 1\n2 , 0.0 ; 3 , 8.0 ;\n", "trips")
+    assert Flow.read(saved(NETWORK), trips).baseline() == [-5.5]
+
+
+@pytest.mark.parametrize(
+    ("link", "flow", "routing"),
+    [
+        ("1 3 9 0.0 inf 0.15 4 0 0 1", 8, 0),
+        ("\t1\t3\t0\t0.0\t\t0.15\t4\t0\t0\t1\t;", 4, 10),
+        ("1 3 9 1 inf 0.15 4 inf 0 1", 8, 10),
+        ("1 3 inf 1 1 0.15 4", 8, 1),
+    ],
+    ids=["connector", "blank time", "endless", "unlimited"],
+)
+def test_a_tntp_link_may_have_an_infinite_time_or_capacity(link, flow, routing, saved):
+    files = saved(NETWORK.replace("1 3 1.5 1 90 0 4", link)), saved(TRIPS, "trips")
+    assert Flow.read(*files).baseline() == [-flow]
+    assert Routing.read(*files).baseline() == [routing] * 8
+
+
 def test_tntp_files_come_in_either_order_or_are_found_side_by_side(saved):
     network, trips = saved(NETWORK, "a_net.tntp"), saved(TRIPS, "a_trips.tntp")
     for files in ([network, trips], [trips, network], [network]):
@@ -221,6 +261,16 @@ def test_trips_that_fall_short_of_their_total_are_noted(saved):
         (Assignment, "Kurs,1,2,3\nann,5,7,9\n", "--header or --no-header"),
         (Assignment, "name,a (h),b (min)\nann,1,2\n", "different units"),
         (Matching, "a,b,w\nann,bob,\ncat,dan,3\n", "line 2: expected two agents and what"),
+        (Assignment, "name,day\nann,1\nbob,2\nPlaces,2\n", '"Places".*solve allocation'),
+        (Matching, "p edge 2 2\ne 1 2\ne 3 4\n", "announces 2 nodes and 2 edges, but has 4 and 2"),
+        (
+            Matching,
+            "ann bob 1\nAnn cat 2\ndan cat 1\n",
+            '\\n.*differ only in case.*"ann" beside "Ann"',
+        ),
+        (KidneyExchange, "# NUMBER ALTERNATIVES: 1000001\n1,2,1\n", "the limit is 100,000"),
+        (KidneyExchange, "2 2\n0 1 1\n-1 -1 -1\n", "announces 2 arcs, but has 1"),
+        (KidneyExchange, "2 2\n0 1 1\n1 0 1\n", 'end it with "-1 -1 -1"'),
         (Matching, "# nothing\n", "has no edges"),
         (Matching, "a b 1\nc d\n", "line 2: expected two agents and what each pays"),
         (Matching, "a a 1 1\n", 'line 1: expected two agents, but "a" stands twice'),

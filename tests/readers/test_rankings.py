@@ -138,6 +138,12 @@ def test_an_address_or_id_tells_apart_people_with_one_name(rankings, heading):
     assert said(result, 'each name with the address or id "9"')
 
 
+@pytest.mark.parametrize("text", ["A,B\n1,2\n1,2\n2,1\n", "1st,2nd\nA,B\nA,B\nB,A\n"])
+def test_rows_without_names_are_people_named_by_their_lines(rankings, text):
+    first = {name: ranks[0] for name, ranks in rankings(text).choices.items()}
+    assert first == {"line 2": ["A"], "line 3": ["A"], "line 4": ["B"]}
+
+
 def test_first_and_last_names_are_joined(rankings):
     result = rankings("First name,Last name,1st\nAnn,Lee,A\nAnn,Ray,B\n")
     assert list(result.choices) == ["Ann Lee", "Ann Ray"]
@@ -258,6 +264,8 @@ def test_the_real_preflib_files_have_their_stated_sizes(name, sizes, first, data
         (["name,1st choice,Choice 1\nann,A,B\n"], "has the same choice in"),
         (["name,choice\nann,A\nann,B\nbob,B\nbob,A\n"], "Add a column headed Rank"),
         (["name,A,B\nann,1,two\nbob,2,1\n"], 'line 2: "two" in the column "B" is not a rank'),
+        (["name,A,B\nann,1,#REF!\nbob,2,1\n"], 'line 2: "#REF!" .* is not a rank'),
+        (["name,1st\nann,#REF!\n"], 'line 2: "#REF!" is no item'),
         (["name,A,B\nann,80,15\n"], "more than the 2 items.* assignment --utilities"),
         (["name,A,B\nann,0,1\nbob,1,0\n"], "one rank 0 for each person"),
         (["name,item,score\nann,A,1\nann,B,2\n"], "may not be ranks"),

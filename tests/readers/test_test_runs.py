@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import pytest
@@ -85,15 +86,56 @@ def test_a_report_by_pytest_gives_names_that_pytest_takes(read, attributes, node
     assert jobs.names == [node_id]
 
 
-@pytest.mark.parametrize(
-    ("text", "way_out"),
-    [
-        ("Test project /b\n    Start 1: a\n1/1 Test #1: a .. Passed 0.05 sec\n", "--output-junit"),
-        ('{"Time":"2024-01-01T00:00:00Z","Action":"pass","Elapsed":3}\n', "--junitfile"),
-    ],
-)
-def test_other_runners_are_asked_for_a_junit_report(refusal, text, way_out):
-    assert way_out in refusal(text)
+def test_ctest_is_asked_for_a_junit_report(refusal):
+    log = "Test project /b\n    Start 1: a\n1/1 Test #1: a .. Passed 0.05 sec\n"
+    assert "--output-junit" in refusal(log)
+
+
+def events(*records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def test_gos_events_give_tests_but_no_packages_and_no_covered_subtests(read):
+    ends = [("TestA/x", 1), ("TestA", 3), (None, 9)]
+    jobs = read(
+        events(
+            {"Action": "start", "Package": "shop"},
+            *({"Action": "pass", "Package": "shop", "Test": t, "Elapsed": s} for t, s in ends),
+        )
+    )
+    assert (jobs.names, list(jobs), jobs.unit) == (["shop.TestA"], [3], "s")
+
+
+def test_darts_events_give_the_tests_that_are_shown_and_have_ended(read):
+    def start(test, time):
+        return {"test": {"id": test, "name": f"t{test}"}, "type": "testStart", "time": time}
+
+    def done(test, time):
+        return {"testID": test, "hidden": test == 1, "type": "testDone", "time": time}
+
+    first = {"protocolVersion": "0.1.1", "type": "start", "time": 0}
+    jobs = read(events(first, start(1, 1), done(1, 90), start(2, 91), start(3, 95), done(2, 121)))
+    assert (jobs.names, list(jobs), jobs.unit) == (["t2"], [30], "ms")
+    assert "skipped 1 test without a time" in jobs.notes[-1]
+
+
+def test_a_pending_test_of_mocha_is_skipped(read):
+    tests = [{"fullTitle": "a b", "duration": 7}, {"fullTitle": "later"}]
+    jobs = read(json.dumps({"stats": {"tests": 2}, "tests": tests, "passes": tests[:1]}))
+    assert (jobs.names, list(jobs), jobs.unit) == (["a b"], [7], "ms")
+
+
+def test_one_phase_of_pytests_json_report_can_be_chosen(read):
+    test = {"nodeid": "a", "setup": {"duration": 1e-05}, "call": {"duration": 2}}
+    text = json.dumps({"exitcode": 0, "tests": [test]})
+    assert list(read(text)) == [Fraction("2.00001")]
+    assert list(read(text, size="call.duration")) == [2]
+
+
+def test_the_inner_results_of_a_trx_test_are_not_counted_twice(read):
+    inner = '<UnitTestResult parentExecutionId="7" testName="a (1)" duration="00:00:01"/>'
+    outer = f'<UnitTestResult testName="a" duration="00:00:03">{inner}</UnitTestResult>'
+    assert list(read(f'<TestRun>{outer}<UnitTestResult testName="b"/></TestRun>')) == [3]
 
 
 def test_a_subtest_of_go_is_not_counted_twice(read):

@@ -38,12 +38,29 @@ def read_jobs(
 ) -> Jobs:
     """Read a table, a list, JSON, a workbook, or a cluster's or test run's log; `-` is stdin.
 
-    `size`, `name` and `weight` choose columns, by heading or by number from 1. With `start` and
-    `end`, the size is their difference. `format`, `separator`, `decimal`, `header` and `sheet`
-    overrule what would be worked out from the content. `progress` is called now and then with the
-    bytes read and the bytes in all, or None while a pipe is still open.
+    Whatever is left as None is worked out from the content. A column is given by its heading, in
+    any spelling, or by its number from 1.
 
-    What was chosen or skipped is in the result's `notes`. Any failure is an `InputError`.
+    Args:
+        path: The file.
+        size: The column of the sizes.
+        name: The column of the names.
+        weight: The column of each job's cost of delay.
+        start: With `end`, two columns whose difference is the size.
+        end: See `start`.
+        format: The name of a format, such as "csv", "junit" or "sacct".
+        separator: What is between cells: any text, or "tab" or "space".
+        decimal: The decimal mark, "point" or "comma".
+        header: Whether the table has a row of headings.
+        sheet: A workbook's sheet, by name or by number from 1.
+        progress: Is called now and then with the bytes read and the bytes in all, which is None
+            while a pipe is still open.
+
+    Returns:
+        The jobs. Their `notes` say what was chosen or skipped.
+
+    Raises:
+        InputError: If the file is bad, or could be read in more than one way.
     """
     columns = {"size": size, "name": name, "weight": weight, "start": start, "end": end}
     options = Options(separator, decimal, header, sheet, columns)

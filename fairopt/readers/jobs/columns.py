@@ -1,11 +1,13 @@
 """Which columns hold the sizes, the names and the weights."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
 from fairopt.errors import InputError
-from fairopt.quantities import SECONDS, is_numeric
+from fairopt.quantities import SECONDS, is_numeric, parse_value
 from fairopt.readers import headings
 from fairopt.readers.headings import Role, having
 from fairopt.readers.options import Options
@@ -13,6 +15,12 @@ from fairopt.readers.table import Table, is_counting
 from fairopt.readers.values.dates import is_date, is_time_of_day
 
 _NO_CONSTRAINT = {"", "-1", "[]"}
+_ABOVE_ONE = re.compile(r"[2-9]|1\d")
+_UNIX_TIME = re.compile(r"(?:1[1-9]|20)\d{8}(?:\d{3}){0,3}(?:\.\d*)?")
+"""From 2004 to 2036, in seconds or in a finer unit."""
+_DAYTIME = re.compile(r"(?:0?[5-9]|1\d|2[0-3]):\d\d:\d\d(?:\.\d*)?")
+_EVENT_HEADINGS = {"event", "eventtype", "action", "level", "msg", "message"}
+_EVENT = re.compile("start|begin|done|end$|finish|stop", re.IGNORECASE)
 _WAY_OUT = "Add a column of sizes, or choose with --size, or with --start and --end."
 
 
@@ -31,6 +39,8 @@ def choose_columns(table: Table, options: Options) -> JobColumns:
     stated = [given[key] for key in ("size", "start", "end") if key in given]
     evident = stated or table.size_columns or _sizes_by_heading(table, others)
     sizes = evident or _only_numbers(table, others, weight)
+    if not (stated or table.size_columns) and len(sizes) == 1:
+        _refuse_clock(table, sizes[0])
     if name is None:
         name = _name_column(table, sizes)
 
@@ -47,6 +57,12 @@ def choose_columns(table: Table, options: Options) -> JobColumns:
                 f"column {table.title(column)} is ignored as a constraint: "
                 "all jobs are ready at once and may run in any order."
             )
+    for column in having(Role.PROCESSORS, table.headings):
+        if column not in (*sizes, weight) and _ABOVE_ONE.search(table.packed[column]):
+            table.report.note(
+                f"column {table.title(column)} is ignored: each job is taken to use one machine."
+            )
+            break
     return JobColumns(sizes, name, weight)
 
 
@@ -81,6 +97,29 @@ def _sizes_by_heading(table: Table, columns: list[int]) -> Sequence[int]:
     if len(found) > 1:
         raise _several(table, found)
     return found or _start_and_end(table, nested)
+
+
+def _refuse_clock(table: Table, column: int) -> None:
+    """A column that says when things happened rises from row to row.
+
+    So do sorted sizes, so the column must also hold Unix times or times of day, or time events.
+    """
+    cells, heading = table.sample[column], table.headings[column]
+    is_bare_list = table.width == 1 and not table.has_header
+    if Role.SIZE in headings.roles(heading) or len(set(cells)) < 2 or is_bare_list:
+        return
+    kinds = {headings.spelling(other): table.sample[i] for i, other in enumerate(table.headings)}
+    is_events = kinds.keys() & _EVENT_HEADINGS or any(map(_EVENT.search, kinds.get("type", ())))
+    is_clock = any(all(map(form.fullmatch, cells)) for form in (_UNIX_TIME, _DAYTIME))
+    times = []
+    if is_clock or (is_events and headings.stem(heading) == "time"):
+        with suppress(InputError):  # Bad cells are reported when the sizes are read.
+            times = [parse_value(cell) for cell in cells if cell]
+    if times and times == sorted(times):
+        raise table.report.refusal(
+            f"has times that only rise in {table.titles([column])}, as a clock's do. If they are "
+            "sizes all the same, choose them with --size. If not, give each job's duration."
+        )
 
 
 def _may_be_bytes(table: Table, column: int) -> bool:

@@ -7,6 +7,7 @@ rows belong to one person, and `capacities` reads the other two tables.
 from dataclasses import dataclass
 
 from fairopt.exact import one_of
+from fairopt.readers.names import name_key
 from fairopt.readers.options import FilePath, NameOrNumber, Options
 from fairopt.readers.rankings import words
 from fairopt.readers.rankings.answers import item_spellings, ranking
@@ -62,7 +63,7 @@ def read_rankings(
     if is_preflib(source):
         answers = read_preflib(source)
     else:
-        answers = read_answers(source, stated, set(map(words.name_key, places)))
+        answers = read_answers(source, stated, set(map(name_key, places)))
     if not any(answer.ranked for answer in answers.by_person.values()):
         raise report.empty()
     if of_items and answers.capacities:

@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from fairopt.errors import quoted
-from fairopt.readers.rankings.words import name_key
-from fairopt.readers.report import Report, listed
+from fairopt.errors import quoted, suggestion
+from fairopt.readers.names import name_key
+from fairopt.readers.report import Report, some
 
 _MOST_ITEMS_TO_COMPARE = 500
 _LABEL = re.compile(r"\d+|\b\w\b|\b[IVX]+\b")
@@ -65,17 +65,6 @@ def ranking(answer: Answer, meant: Mapping[str, str], report: Report) -> list[li
     elif max(by_rank) > len(answer.ranked):
         report.count("closed up the gaps in", "ranking{s}", answer.place)
     return [tied for tied in by_rank.values() if tied]
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    by_key = {name_key(other): other for other in known}
-    nearest = get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
-    return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""
-
-
-def some(examples: Iterable[str]) -> str:
-    """The first few, for a note that stays short however many there are."""
-    return listed(examples, "and", most=3)
 
 
 def _reject_unknown(

@@ -5,21 +5,20 @@ from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
-from fairopt.errors import quoted
+from fairopt.errors import quoted, suggestion
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, numeric_columns
 from fairopt.readers.cells.titles import start_under_titles
+from fairopt.readers.names import name_key
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings import words
-from fairopt.readers.rankings.answers import some, suggestion
-from fairopt.readers.rankings.words import name_key, plain
-from fairopt.readers.report import Report
+from fairopt.readers.rankings.words import plain
+from fairopt.readers.report import Report, some
 from fairopt.readers.source import open_source
 from fairopt.readers.table import Table, is_counting
 from fairopt.readers.totals import without_total_rows
 
-_COUNT = re.compile(r"([0-9]{1,9})(?:[.,]0{0,2})?|([1-9][0-9]{0,2}(?:[,. '][0-9]{3})+)")
 _MINIMUM = re.compile(r"\b(?:min|minimum|lower|least)\b")
 
 
@@ -67,8 +66,8 @@ def read_limits(path: FilePath, *, of_groups: bool) -> Limits:
 
 
 def read_count(cell: str, place: int, report: Report) -> int:
-    if count := _COUNT.fullmatch(cell):
-        return int(count[1] or re.sub(r"\D", "", count[2]))
+    if (count := words.whole_number_in(cell)) is not None:
+        return count
     report.reject(place, f"{quoted(cell)} is not a number of places. Write a whole number.")
     return 0
 

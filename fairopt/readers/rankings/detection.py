@@ -7,9 +7,10 @@ from typing import Literal, TypeAlias
 from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.cells.layout import Rows
+from fairopt.readers.names import name_key
 from fairopt.readers.rankings import words
 from fairopt.readers.rankings.people import People
-from fairopt.readers.rankings.words import is_choice_heading, name_key, plain, rank_in
+from fairopt.readers.rankings.words import is_choice_heading, plain, rank_in
 from fairopt.readers.table import Table, is_counting
 
 RankingLayout: TypeAlias = Literal["choices", "ranks", "long"]
@@ -110,7 +111,8 @@ def other_columns(table: Table, people: People) -> list[int]:
         if not title:  # Left of the names, this is an index.
             return column > min(people.names, default=-1)
         is_remark = words.REMARK.search(title) and not table.has_numbers(column)
-        return not (is_remark or words.OTHER_FACT.fullmatch(title))
+        is_unfilled_name = words.NAME.fullmatch(title) and not any(table.sample[column])
+        return not (is_remark or is_unfilled_name or words.OTHER_FACT.fullmatch(title))
 
     return [i for i in table.used_columns() if i not in people.columns and is_other(i)]
 

@@ -6,20 +6,19 @@ from functools import cache, partial
 from itertools import compress, pairwise
 
 from fairopt.errors import quoted
-from fairopt.quantities import is_missing
+from fairopt.quantities import is_numeric
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.titles import start_under_titles
+from fairopt.readers.names import name_key
 from fairopt.readers.rankings import detection, words
 from fairopt.readers.rankings.answers import Answer, Answers
 from fairopt.readers.rankings.capacities import read_count
 from fairopt.readers.rankings.detection import RankingLayout, holds_ranks, other_columns
 from fairopt.readers.rankings.people import People
-from fairopt.readers.rankings.words import name_key, plain, rank_in
+from fairopt.readers.rankings.words import plain, rank_in
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 from fairopt.readers.totals import without_total_rows
-
-_NO_CHOICE = re.compile(r"no(?:ne| preference| choice| thanks)?|not interested|[–—]", re.IGNORECASE)
 
 
 def read_answers(source: Source, layout: RankingLayout | None, known: Collection[str]) -> Answers:
@@ -82,7 +81,7 @@ def _choices_across(
     def tied_items(cell: str) -> list[str]:
         if name_key(cell) in known:
             return [cell]
-        if is_missing(cell) or _NO_CHOICE.fullmatch(cell):
+        if words.is_blank(cell):
             return []
         # An item's name may hold a comma, so a cell is a tie only if each part is an item.
         parts = [part.strip() for part in re.split("[;,=]", cell.strip("{}")) if part.strip()]
@@ -93,6 +92,8 @@ def _choices_across(
 
     answers = []
     for place, cells in table.rows(columns):
+        if error := next(filter(words.SPREADSHEET_ERROR.fullmatch, cells), None):
+            raise table.report.error(place, f"{quoted(error)} is no item. Correct the formula.")
         if sign and name_key(cells[0]) not in known:
             cells = [cell.strip() for cell in cells[0].split(sign)]
         ranked = [(rank, item) for rank, cell in enumerate(cells, 1) for item in tied_items(cell)]
@@ -105,9 +106,9 @@ def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
     report, columns = table.report, other_columns(table, people)
     columns = [i for i in columns if words.grid_label(table.headings[i])] or columns
     columns = [i for i in columns if any(map(rank_in, table.sample[i])) or not table.has_text(i)]
-    if not columns or not people.names:
-        raise report.refusal("needs a column of names, and columns of ranks such as 1 or 1st.")
-    if any(words.is_capacity(table.headings[column]) for column in columns):
+    if not columns:
+        raise report.refusal("has no columns of ranks such as 1 or 1st. Leave out --layout.")
+    if people.names and any(words.is_capacity(table.headings[column]) for column in columns):
         report.note("read a row for each item and a column for each person.")
         table = _transposed(table, people.names[0], columns)
         people, columns = People(table, 1, ()), list(range(1, table.width))
@@ -122,7 +123,7 @@ def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
         raise report.refusal(f"has the item {quoted(twice)} twice. Keep one, or rename the other.")
 
     capacities = {}
-    names = table.cells(people.names[0])
+    names = table.cells(people.names[0]) if people.names else []
     if labels := {name for name in names if words.is_capacity(name)}:
         report.note("read the capacities from this table.")
         rows = list(table.rows())
@@ -187,9 +188,9 @@ def _ranks(table: Table, column: int, most: int | None) -> list[int | None]:
     cells = table.cells(column)
     ranks = {cell: rank_in(cell) for cell in dict.fromkeys(cells)}
     for cell, rank in ranks.items():
-        if rank is None and not (is_missing(cell) or _NO_CHOICE.fullmatch(cell)):
+        if rank is None and not words.is_blank(cell):
             cause = "is not a rank. Write 1 or 1st for the best, or leave the cell blank"
-        elif rank and most and rank > most:
+        elif rank and most and rank > most and is_numeric(cell):
             cause = (
                 f"is more than the {most:,} items. If it is a rank all the same, give --layout "
                 "ranks. For scores, use fairopt solve assignment --utilities"
@@ -216,6 +217,7 @@ def _without_zeros(answers: list[Answer], table: Table) -> list[Answer]:
 
 
 def _note_columns(table: Table, people: People, what: str, columns: list[int], *more: int) -> None:
+    """Say where the names and `what` come from, and which other columns are not used."""
     names = f"names from {table.titles(people.names)}, " if people.names else ""
     shown = table.titles(columns)
     if len(columns) > 3:

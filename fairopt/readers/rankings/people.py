@@ -7,11 +7,12 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from fairopt.errors import InputError, quoted
+from fairopt.readers.names import name_key
 from fairopt.readers.options import NameOrNumber
 from fairopt.readers.rankings import words
-from fairopt.readers.rankings.answers import Answer, some
-from fairopt.readers.rankings.words import name_key, plain
-from fairopt.readers.report import Report
+from fairopt.readers.rankings.answers import Answer
+from fairopt.readers.rankings.words import plain
+from fairopt.readers.report import Report, some
 from fairopt.readers.table import Table, is_counting
 from fairopt.readers.values.dates import is_date, read_dates
 
@@ -33,13 +34,13 @@ class People:
         useful = [column for column in useful if column not in addresses + numbers]
         names = [column for column in useful if words.NAME.fullmatch(titles[column])]
         parts = [column for column in names if words.NAME_PART.search(titles[column])]
-        others = [i for i in useful if not words.REMARK.search(titles[i])][:1]
-        is_index = others and not titles[others[0]] and is_counting(table.sample[others[0]], 2)
-        texts = [i for i in useful if titles[i] and table.has_text(i)][:1] if is_index else []
+        others = [i for i in useful if not words.REMARK.search(titles[i])]
         if given is not None:
             self.names = [table.find(given, "--name")]
         else:
-            self.names = names[:2] if parts else names[:1] or ids[:1] or texts or others
+            self.names = (
+                names[:2] if parts else names[:1] or ids[:1] or _first_if_names(table, others)
+            )
         self.ids = [column for column in ids[:1] if column not in self.names]
         self.columns = {*self.names, *addresses, *numbers, *self.times}
 
@@ -83,6 +84,24 @@ class People:
         rows = sorted(range(len(names)), key=lambda row: (bool(answers[row].ranked), order[row]))
         last = {names[row]: answers[row] for row in rows}
         return {name: last[name] for name in names}
+
+
+def _first_if_names(table: Table, columns: list[int]) -> list[int]:
+    """The first column, where no heading says "name", unless it holds ranks or items."""
+    if not columns:
+        return []
+    first, *others = columns
+    cells, heading = table.sample[first], table.headings[first]
+    if table.has_header and not heading:
+        # After pandas' index, the names may follow.
+        is_index = others and is_counting(cells, least=2) and table.has_text(others[0])
+        return (is_index and _first_if_names(table, others)) or [first]
+    if table.has_text(first):
+        chosen = {cell for column in others for cell in table.sample[column] if cell}
+        are_items = 2 * sum(cell in chosen for cell in cells) > len(cells)
+        return [] if are_items or words.grid_label(heading) else [first]
+    are_ranks = all((words.rank_in(cell) or 0) <= len(columns) for cell in cells)
+    return [] if are_ranks and table.has_header else [first]
 
 
 def _is_answer_id(table: Table, column: int) -> bool:

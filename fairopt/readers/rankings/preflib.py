@@ -8,8 +8,8 @@ import re
 from collections import Counter
 
 from fairopt.errors import quoted
+from fairopt.readers.names import name_key
 from fairopt.readers.rankings.answers import Answer, Answers
-from fairopt.readers.rankings.words import name_key
 from fairopt.readers.source import Line, Source
 
 MAX_PEOPLE = MAX_ITEMS = 1_000_000
@@ -60,7 +60,9 @@ def read_preflib(source: Source) -> Answers:
 def _current_form(source: Source) -> tuple[dict[str, str], int | None, list[Line]]:
     """Each alternative's name by its number, the number of voters, and the lines of rankings."""
     lines = list(source.lines())
-    fields = [found.groups() for _, text in lines if (found := _FIELD.match(text))]
+    fields = [
+        found.groups() for _, text in lines if (found := _FIELD.match(text.replace("\xa0", " ")))
+    ]
     counts = {key: int(text) for key, _, text in fields if re.fullmatch(r"\s*[0-9]{1,18}\s*", text)}
     names = {n: text.strip() or n for key, n, text in fields if key == "ALTERNATIVE NAME" and n}
     if (items := counts.get("NUMBER ALTERNATIVES", 0)) > MAX_ITEMS:

@@ -1,11 +1,14 @@
 """The words with which people head and fill in a table of ranked choices."""
 
 import re
-import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
+from fairopt.errors import InputError
+from fairopt.quantities import is_duration, is_missing, is_numeric, parse_value
 from fairopt.readers.headings import words
+from fairopt.readers.names import name_key
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _CHOICE = "choices?|pref(?:erence)?s?|picks?|priority|rank(?:ing)?s?|wish|wunsch|wahl|choix|keuze"
@@ -39,7 +42,9 @@ SCORE = _has_words("scores?|ratings?|points|utility|cost|weight|value|bid|stars"
 OTHER_FACT = re.compile("year|age|gpa|grade|class|semester|phone|date|time|total|sum")
 
 _NUMBER = re.compile(r"(\d{1,4})(?:st|nd|rd|th)?")
-_RANK_CELL = re.compile(r"#?(\d{1,4})(?:[.,]0*)?(?: *[-–=(:] *[^\W\d].*)?")
+_RANK_CELL = re.compile(r"#?(\d{1,4})\.?(?: *[-–=(:] *[^\W\d].*)?")
+_NO_CHOICE = re.compile(r"no(?: preference| choice| thanks)?|not interested|[–—]", re.IGNORECASE)
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _IN_BRACKETS = re.compile(r".*\[([^\[\]]+)\]\s*", re.DOTALL)
 
 
@@ -52,13 +57,6 @@ class NumberedHeading(NamedTuple):
 def plain(heading: str) -> str:
     """`Choice1 (required)` as `choice 1 required`, for the patterns here to match."""
     return re.sub(r"(?<=[a-z])(?=\d)", " ", " ".join(words(heading)))
-
-
-@lru_cache(maxsize=4096)
-def name_key(name: str) -> str:
-    """What the spellings of one name share: case and spacing aside, and with `3.0` as `3`."""
-    key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-    return key[:-2] if key.endswith(".0") and key[:-2].isdigit() else key
 
 
 def is_capacity(label: str) -> bool:
@@ -102,10 +100,29 @@ def is_choice_heading(heading: str) -> bool:
     return found is not None and found.is_choice
 
 
+def is_blank(cell: str) -> bool:
+    """Whether a cell says that there is no choice or no rank, as `-` and `No preference` do."""
+    return bool(is_missing(cell) or _NO_CHOICE.fullmatch(cell)) and not SPREADSHEET_ERROR.match(
+        cell
+    )
+
+
+def whole_number_in(cell: str) -> int | None:
+    """Of `2`, `2.0` or `1,200`: the one whole number, 0 or more, that either decimal mark gives."""
+    values = set()
+    for mark in ".,":
+        with suppress(InputError):
+            values.add(parse_value(cell, mark))
+    whole = [int(value) for value in values if value.denominator == 1 and value >= 0]
+    return whole[0] if len(whole) == 1 and not is_duration(cell) else None
+
+
 @lru_cache(maxsize=4096)
 def rank_in(cell: str) -> int | None:
     """The rank in a cell such as `2`, `2nd`, `Second choice` or `1 (best)`."""
     if bare := _RANK_CELL.fullmatch(cell):
         return int(bare[1])
+    if is_numeric(cell):
+        return whole_number_in(cell)
     found = numbered(cell) if len(cell) < 30 and not ITEM.search(cell.lower()) else None
     return found.number if found and found.is_choice else None

@@ -9,8 +9,16 @@ from fairopt.readers.jobs.formats import lists, pcmax
 from fairopt.readers.source import Source, is_comment
 from fairopt.readers.table import Table
 
+_GO_EVENT = (
+    r'\{("(Time|ImportPath)": ?"[^"]*", ?)?"Action": ?"(start|run|(build-)?output|pass|fail|skip)"'
+)
+
 FORMATS = {
-    "junit": ("junit", r"<(\?xml|!DOCTYPE|!--|html|test(suites?|run|case)\b)"),
+    "junit": ("xml_reports", r"<(\?xml|!DOCTYPE|!--|html|test(suites?|-?run|case)\b|TestRun\b)"),
+    "mocha": ("json_reports:read_mocha", r'(?s)\{\s*"stats"\s*:.*?"tests"\s*:\s*\[.*"fullTitle"'),
+    "pytest-json": ("json_reports:read_pytest", r'(?s)\{(?=.*"exitcode").*"(nodeid|collected)"'),
+    "go-test": ("json_reports:read_go", _GO_EVENT),
+    "dart-test": ("json_reports:read_dart", r'\{(?=.*"protocolVersion").*"type"\s*:\s*"start"'),
     "sacct-json": ("sacct_json", r'(?s)[\[{](?=.*"(allocation_nodes|current)").*"elapsed"'),
     "batsim": ("batsim", r"\{"),
     "json": ("json_records", r"[\[{#/`]"),
@@ -31,10 +39,11 @@ FORMATS = {
 """For each name that `--format` takes, its module and a pattern for how such a file opens.
 
 The first that fits reads the file. Where a pattern cannot settle it, the module has a function
-`recognises` as well.
+`recognises` as well. Formats that share a module name their function after a colon.
 """
 
 _OTHER_NAMES = {"table": "csv", "tsv": "csv", "jsonl": "json", "sge": "grid-engine", "xml": "junit"}
+_OTHER_NAMES |= {"nunit": "junit", "trx": "junit"}
 _PYTEST_ANYWHERE = re.compile(r"= (test session starts|slowest (\d+ )?(test )?durations) =")
 
 # Listings by commands that look like tables of jobs, but would be misread as such.
@@ -50,7 +59,6 @@ _LISTINGS = {
     r"job-ID +prior +name +user|qname +\S+\s*\nhostname ": _GRID_ENGINE,
     r"JobId=\d+ ": ("Slurm's scontrol or job completion log", "Give the output of sacct -P"),
     r"Test project .*\n +Start +\d+: ": ("CTest", "Give the report from ctest --output-junit"),
-    r'\{"Time":"[^"]*","Action":"': ("go test", "Give the report from gotestsum --junitfile"),
 }
 
 
@@ -63,7 +71,8 @@ def read_table(source: Source, format: str | None) -> Table:
         if not source.is_workbook:
             raise source.report.refusal("is no workbook. Leave out --format.")
         name = _detect(source)
-    table: Table = import_module(f"{__name__}.{FORMATS[name][0]}").read(source)
+    module, _, function = FORMATS[name][0].partition(":")
+    table: Table = getattr(import_module(f"{__name__}.{module}"), function or "read")(source)
     if format is None and name in ("list", "csv") and table.width == 1:
         pcmax.note_if_similar(table)
     return replace(table, decimal_mark=source.options.decimal or table.decimal_mark)
@@ -80,11 +89,11 @@ def _detect(source: Source) -> str:
                 f"{way_out}, or a CSV of names and run times."
             )
     first_comment = [line.text for line in source.head[:1] if is_comment(line.text)]
-    for name, (module, opening) in FORMATS.items():
+    for name, (reader, opening) in FORMATS.items():
         if name == "pytest" and any(map(_PYTEST_ANYWHERE.search, source.blocks)):
             break
         if any(re.match(opening, text) for text in (source.opening, *first_comment)):
-            recognises = getattr(import_module(f"{__name__}.{module}"), "recognises", None)
-            if recognises is None or recognises(source):
+            module = import_module(f"{__name__}.{reader.partition(':')[0]}")
+            if not hasattr(module, "recognises") or module.recognises(source):
                 break
     return name

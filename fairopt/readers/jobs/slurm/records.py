@@ -26,7 +26,7 @@ _ARRAY = re.compile(r"(\d+)_\[([\d,:-]+)(?:%\d+)?\]")
 _TASKS = re.compile(r"(\d{1,9})(?:-(\d{1,9})(?::([1-9]\d{0,8}))?)?")
 _UNITS = {"elapsedraw": "s", "cputimeraw": "s", "timelimitraw": "min"}
 _READ = ["jobid", "jobidraw", "jobname", "state", "start", "end", "elapsed", "nodelist"]
-_READ += ["user", "partition", "timelimit", "cluster"]
+_READ += ["user", "partition", "timelimit", "cluster", "chosen"]
 
 Record = Mapping[str, str]
 
@@ -41,6 +41,8 @@ def slurm_jobs(table: Table, names: Sequence[str], options: Options) -> Table:
     if "size" in options.columns:
         size = table.find(options.columns["size"] or 0, "--size")
     by_limit = size is not None and names[size] in ("timelimit", "timelimitraw")
+    if size is not None and not names[size]:  # There is no header, and the user chose the column.
+        fields["chosen"] = size
     table = replace(
         table,
         size_columns=[] if size is None else [size],
@@ -126,7 +128,9 @@ def _why_no_job(record: Record, *, by_limit: bool) -> str | None:
         return None if by_limit else "running job{s}"
     # Older versions of Slurm give a job that is cancelled while it waits a start all the same.
     has_no_time = _ZERO.fullmatch(record.get("elapsed", "0"))
-    is_called_off = _CALLED_OFF.match(state) and "elapsed" in record
+    is_called_off = _CALLED_OFF.match(state) and (
+        "elapsed" in record or _ZERO.fullmatch(record.get("chosen", ""))
+    )
     return (
         "job{s} that never started"
         if has_no_time and (is_called_off or _is_unstarted(record))

@@ -39,11 +39,15 @@ def fields(source: Source, layout: TableLayout) -> list[str]:
     limits = [i for i in clocks if states and _is_limit(columns[i], columns[states[0]])]
     others = [i for i in clocks if i not in limits]
     ids = where(_has_named_steps) or where(_has_steps_or_arrays)
+    # sacct writes None only for a start, and Unknown for either.
+    unset = where(_has_unset_dates)
+    starts = [column for column in unset if "None" in columns[column]][:1] or unset[-2:-1]
     found = {
         "jobid": ids or [0] * _are_ids(columns[0]),
         "jobname": where(_has_step_names),
         "state": states,
-        "end": where(_has_unset_dates)[-1:],
+        "start": starts,
+        "end": [column for column in unset[-1:] if column not in starts],
         "timelimit": limits,
         "elapsed": others if len(others) == 1 else [],
     }

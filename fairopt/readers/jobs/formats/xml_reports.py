@@ -1,26 +1,30 @@
-"""JUnit XML, as pytest, Maven, Gradle, Jest, CTest and others write it: a job for each testcase."""
+"""Test reports in XML: JUnit's, which most runners can write, NUnit's and Visual Studio's TRX."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from fairopt.errors import InputError
+from fairopt.readers.jobs.formats.runners import dotted, table_of_tests, without_covered_subtests
 from fairopt.readers.jobs.markup.xml_tags import Tag, opening_tags
 from fairopt.readers.report import Report
 from fairopt.readers.source import BLOCK_LENGTH, Source
 from fairopt.readers.table import Table, TableRow
 
 _FIELDS = ("test", "time", "name", "classname", "file")
+_DOT_NET = {
+    "test-case": ("fullname", "duration", "name", "classname"),
+    "UnitTestResult": ("testName", "duration", "testName", "className"),
+}
+"""The tag of a test in NUnit and in TRX, and its attributes for the first four fields."""
 _DECLARATION = re.compile(r"<\?xml [^<>]*\?>")
-_GO_TEST = re.compile(r"Test\S*")
-_SECONDS = re.compile(r"\d+\.?\d*")
+_ROOTS = ("testsuites", "testsuite", "testcase", "test-run", "TestRun")
 
 
 def read(source: Source) -> Table:
     if "<html" in source.opening and "<test" not in source.opening:
         raise _no_report(source.report)
     rows = _tests(opening_tags(_pieces(source), source.report), source.report)
-    table = Table.of_rows(_FIELDS, rows, source.report).with_roles("time", name="test")
-    return table.skipping(_covered_subtests(table))
+    return without_covered_subtests(table_of_tests(_FIELDS, rows, source.report))
 
 
 def _pieces(source: Source) -> Iterator[str]:
@@ -40,49 +44,28 @@ def _pieces(source: Source) -> Iterator[str]:
 
 
 def _tests(tags: Iterable[Tag], report: Report) -> Iterator[TableRow]:
-    is_junit = is_timed = is_pytest = False
+    is_report = is_pytest = False
+    time = ""
     for line, name, attributes in tags:
-        is_junit = is_junit or name in ("testsuites", "testsuite", "testcase")
+        is_report = is_report or name in _ROOTS
         if name == "testsuite":
             is_pytest = attributes.get("name") == "pytest"
         elif name == "testcase":
-            is_timed = bool(attributes.get("time", "").strip())
-            if is_timed:
-                time, test, group, file = (attributes.get(key, "").strip() for key in _FIELDS[1:])
-                full_name = _node_id(group, test, file) if is_pytest else _dotted(group, test)
-                yield line, [full_name, time, test, group, file]
-            else:
-                report.skip("test{s} without a time", line)
-        elif name == "skipped" and is_timed:
+            time, test, group, file = (attributes.get(key, "").strip() for key in _FIELDS[1:])
+            full_name = _node_id(group, test, file) if is_pytest else dotted(group, test)
+            yield line, [full_name, time, test, group, file]
+        elif name == "skipped" and time:
             report.count("counted", 'test{s} marked "skipped", with the time given', line)
-    if not is_junit:
+        elif name == "UnitTestResult" and attributes.get("parentExecutionId", "").strip("0-"):
+            report.skip("subtest{s} within the time of a test", line)
+        elif name in _DOT_NET:
+            yield line, [attributes.get(key, "") for key in _DOT_NET[name]] + [""]
+    if not is_report:
         raise _no_report(report)
 
 
-def _covered_subtests(table: Table) -> dict[int, str]:
-    """Go lists `TestA/b` beside `TestA`, whose time includes it unless it ran in parallel."""
-    if "/" not in table.packed[_FIELDS.index("name")]:
-        return {}
-    tests = [
-        (row, package, name, float(time))
-        for row, (_, (_, time, name, package, _)) in enumerate(table.rows())
-        if _GO_TEST.fullmatch(name) and _SECONDS.fullmatch(time)
-    ]
-    times = {(package, name): time for _, package, name, time in tests}
-    return {
-        row: "subtest{s} within the time of a test"
-        for row, package, name, time in tests
-        for parent in (name.partition("/")[0], name.rpartition("/")[0])
-        if parent != name and times.get((package, parent), -1) >= time
-    }
-
-
 def _no_report(report: Report) -> InputError:
-    return report.refusal("is XML or HTML, but no JUnit report. Save the jobs as CSV or JSON.")
-
-
-def _dotted(group: str, test: str) -> str:
-    return test if test.startswith(group) else f"{group}.{test}"
+    return report.refusal("is XML or HTML, but no test report. Save the jobs as CSV or JSON.")
 
 
 def _node_id(group: str, test: str, file: str) -> str:
