@@ -102,8 +102,10 @@ def check_document(document: Any, length: int) -> LinearClaim:
         cost = confirmed(claim, "cost", total(costs, budget))
     for cut in listed(proof["cuts"], "proof.cuts"):
         add_cut(model, cut, version == 2 and isinstance(cut, dict) and "split" in cut)
-    bound = lagrangian_bound(model, agents, proof["multipliers"], proof["tree"])
-    confirmed(claim, "lower_bound", bound)
+    proved = lagrangian_bound(model, agents, proof["multipliers"], proof["tree"])
+    # Version 2 may claim less than it proves, so that a solver can bound its leaves in floats.
+    claimed = number(claim["lower_bound"], "claim.lower_bound")
+    bound = confirmed(claim, "lower_bound", min(claimed, proved) if version == 2 else proved)
 
     status = "unknown" if cost is None else "optimal" if cost == bound else "feasible"
     sizes = len(agents), len(model.places), constraints, len(lottery), len(proof["tree"]) // 2 + 1

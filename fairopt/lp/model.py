@@ -137,6 +137,18 @@ class FeasibleRegion:
         self.constraints[constraint] = Constraint(self.constraints[constraint].terms, lower, upper)
         self._broken_by_zero.add(constraint)
 
+    def on_variables(self, free: Sequence[int], fixed: Point) -> "FeasibleRegion":
+        """The region of the `free` variables, numbered in that order, with the rest at `fixed`."""
+        places = {variable: place for place, variable in enumerate(free)}
+        lower, upper = [self.lower[v] for v in free], [self.upper[v] for v in free]
+        part = FeasibleRegion(lower, upper, [self.integer[v] for v in free], [])
+        for terms, *limits in self.constraints:
+            if moving := {places[v]: terms[v] for v in sorted(terms.keys() & places.keys())}:
+                used = dot(terms, fixed)
+                left = (None if limit is None else limit - used for limit in limits)
+                part.constraints.append(Constraint(moving, *left))
+        return part
+
     def step(self, objective: LinearExpression) -> Fraction:
         """The distance between the objective's values at integer points; 0 if there is none."""
         if not all(map(self.integer.__getitem__, objective.terms)):

@@ -115,6 +115,8 @@ class Progress:
     cost: Fraction | None
     """None until the outcomes found so far mix into a fair lottery."""
     lower_bound: Fraction
+    solver_bound: Fraction | None = None
+    """A higher bound that HiGHS reports in floats, if any. It is not proved."""
 
     @property
     def gap(self) -> float | None:
@@ -131,13 +133,27 @@ class Reporter:
     def __init__(self, progress: Callable[[Progress], None] | None) -> None:
         self._progress = progress
         self._rounds = 0
+        self._solver_bound: Fraction | None = None
         self.cost: Fraction | None = None
 
     def round(self, cost: Fraction | None, lower_bound: Fraction) -> None:
         self._rounds += 1
         self.cost = cost
         if self._progress:
-            self._progress(Progress(self._rounds, cost, lower_bound))
+            unproved = self.solver_bound(cost, lower_bound)
+            self._progress(Progress(self._rounds, cost, lower_bound, unproved))
+
+    def note_solver_bound(self, bound: Fraction | None) -> None:
+        """Keep the highest. None forgets them all, for a search under new caps."""
+        known = self._solver_bound
+        self._solver_bound = bound if bound is None or known is None else max(known, bound)
+
+    def solver_bound(self, cost: Fraction | None, lower_bound: Fraction) -> Fraction | None:
+        """The highest that was noted, if it says more than the proved bound."""
+        if (bound := self._solver_bound) is None:
+            return None
+        bound = bound if cost is None else min(bound, cost)
+        return bound if bound > lower_bound else None
 
 
 class Solver(Protocol[Outcome]):

@@ -152,6 +152,7 @@ RIGHT = {
     "a cut by rounding, in version 2": second(
         cuts=[cut("2", {"0": "1/2"}, x="1")], tree=[{"duals": {"1": "1"}}]
     ),
+    "less than is proved, in version 2": second(lower_bound="3"),
     # z is 2, 1/2 and 1, and x stays 2 throughout.
     "outcomes as changes": second(
         step("1/6", x="2", z="2"), step("1/3", z="1/2"), step("1/2", z="1"), cost="4"
@@ -360,6 +361,7 @@ def with_extra_key(*path):
 
 
 WRONG = [
+    ("claim.lower_bound is not .* about 3.5$", second(lower_bound="4")),
     ("claim.mechanism_cost is not", judging("optimal", "7/2", step("1", **DEAR))),
     ("exactly the keys", certificate() | {"mechanism": []}),
     ("exactly the keys", second() | {"mechanism": []}),

@@ -121,3 +121,19 @@ def boxes(draw):
     row = st.tuples(st.lists(small, min_size=size, max_size=size), st.integers(0, 9))
     cost = st.lists(prices, min_size=size + 1, max_size=size + 1)
     return Box(draw(st.lists(row, max_size=4)), draw(st.lists(cost, min_size=1, max_size=4)))
+
+
+def machines(jobs=9, count=3, seed=1):
+    """Generalised assignment with tight capacities, whose relaxation is far from its outcomes."""
+    rng, model = random.Random(seed), pulp.LpProblem()
+    runs = [[model.add_variable(f"x_{j}_{m}", cat="Binary") for m in range(count)] for j in range(jobs)]
+    prices, loads = ([[rng.randint(5, 40) for _ in row] for row in runs] for _ in range(2))
+    for row in runs:
+        model += pulp.lpSum(row) == 1
+    room = 20 * jobs // count
+    for machine in range(count):
+        model += pulp.lpSum(loads[job][machine] * runs[job][machine] for job in range(jobs)) <= room
+    costs = [pulp.lpSum(map(mul, *pair)) for pair in zip(prices, runs, strict=True)]
+    scratch = fairopt.LinearProblem(model, costs, [0] * jobs)
+    picks = [scratch.best([rng.randint(1, 10) ** 3 for _ in costs]).nonzero for _ in range(3)]
+    return fairopt.LinearProblem(model, costs, [("1/3", pick) for pick in picks])

@@ -12,7 +12,7 @@ import fairopt
 from fairopt.lp.linear import relaxation
 from fairopt.lp.linear.tree import BranchAndBound
 from fairopt.lp.solve import unconstrained
-from tests.lp.models import assignment, boxes, dot, knapsack, matching
+from tests.lp.models import assignment, boxes, dot, knapsack, machines, matching
 
 
 @pytest.fixture
@@ -77,7 +77,7 @@ def test_best_and_the_unconstrained_optimum_are_exact(box):
 @given(boxes())
 def test_the_answer_is_exact_when_floats_give_no_help(checked, monkeypatch, box):
     monkeypatch.setattr(relaxation.Relaxation, "run", lambda self, deadline=None: float("nan"))
-    monkeypatch.setattr(relaxation.Relaxation, "solve_mip", lambda *_: (None, False))
+    monkeypatch.setattr("fairopt.lp.linear.mip.solve_mip", lambda *_, **options: None)
     solution = fairopt.solve(box.problem(box.means()), 0)
     assert_best(box, box.means(), solution)
     checked(solution)
@@ -119,7 +119,7 @@ def test_an_assignment_needs_no_pricing_and_at_most_one_outcome_more_than_agents
 
 
 def test_a_model_large_enough_for_interior_points_is_proved_or_refuted(checked, monkeypatch):
-    monkeypatch.setattr(relaxation, "_INTERIOR_POINT_FROM", 0)
+    monkeypatch.setattr(relaxation, "_LARGE_FROM", 0)
     model, _, costs = assignment([[0, 1, 2], [0, 100, 100], [5, 0, 9]])
     assert (
         checked(fairopt.solve(fairopt.LinearProblem(model, costs, [1, 70, 5]))).status == "optimal"
@@ -216,11 +216,11 @@ def test_a_faulty_baseline_rule_is_explained_each_time(rule, message):
 
 
 def test_a_poor_suggestion_does_no_harm_and_an_infeasible_one_is_refused():
-    problem = knapsack(10)
+    problem = machines()
     optimum = fairopt.solve(problem, 0.02).cost
-    problem.suggest = lambda weights: {"x0": 1}
+    problem.suggest = lambda weights: problem.fair_lottery()[0][1]
     assert fairopt.solve(problem, 0.02).cost == optimum
-    problem.suggest = lambda weights: {"x0": 2}
+    problem.suggest = lambda weights: {"x_0_0": 2}
     with pytest.raises(fairopt.InputError, match=r"suggest\(\) gave no outcome"):
         fairopt.solve(problem, 0.02)
 
@@ -253,7 +253,7 @@ def test_with_no_time_and_no_known_lottery_the_bound_alone_is_certified(checked,
 
 
 def test_a_tree_too_large_to_keep_leaves_the_bound_to_the_solver(monkeypatch, tmp_path):
-    problem = knapsack(14)
+    problem = machines(20, 4)
     optimum = fairopt.solve(problem, 0.02).cost
     monkeypatch.setitem(BranchAndBound.run.__kwdefaults__, "max_size", 0)
     solution = fairopt.solve(problem, 0.02)
@@ -347,8 +347,8 @@ def test_a_variable_answers_to_the_name_that_it_was_given(name):
     assert "open 2" not in outcome
 
 
-def test_with_no_time_left_a_given_lottery_spares_the_search_for_an_outcome(checked, monkeypatch):
+def test_with_no_time_left_the_baselines_lottery_is_returned(checked, monkeypatch):
     problem, clock = knapsack(14), count()
     monkeypatch.setattr("time.monotonic", lambda: 10.0 * next(clock))
-    monkeypatch.delattr("fairopt.lp.linear.optimiser.Optimiser.good_outcome")
-    assert checked(fairopt.solve(problem, 0.02, time_limit=0)).status == "feasible"
+    claim = checked(fairopt.solve(problem, 0.02, time_limit=0))
+    assert (claim.status, claim.cost) == ("feasible", sum(problem.baseline()))

@@ -106,7 +106,12 @@ class LinearCertificate:
 
     def _cut(self, cut: Cut) -> dict[str, Any]:
         terms, lower, _ = cut.constraint
-        return {"terms": self._named(terms), "lower": _text(lower), "duals": _duals(cut.duals)}
+        written = {"terms": self._named(terms), "lower": _text(lower)}
+        if cut.split is None:
+            return {**written, "duals": _duals(*cut.duals)}
+        below, above = map(_duals, cut.duals)
+        split = {"split": self._named(cut.split.terms), "at": _text(cut.split.at)}
+        return {**written, **split, "below": below, "above": above}
 
     def _node(self, node: Branch | Leaf) -> dict[str, Any]:
         if isinstance(node, Branch):

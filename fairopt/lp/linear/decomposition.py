@@ -14,99 +14,92 @@ from fairopt.deadline import Deadline
 from fairopt.exact import Rational, plain
 from fairopt.lp.linear.diving import dive
 from fairopt.lp.linear.relaxation import Relaxation
-from fairopt.lp.model import Constraint, FeasibleRegion, Point, dot
+from fairopt.lp.model import FeasibleRegion, Point, dot
 
-_RETRIES = 100
+_TURNS = 100
 _REACH = 1000
 
 
 @dataclass(slots=True)
-class _Side:
-    """A bound that the rest does not yet touch: sign·(activity − limit) ≥ 0, by `slack`."""
+class _Inequality:
+    """sign·(activity − limit) ≥ 0 for a constraint or a variable. The rest meets it by `slack`."""
 
-    of_row: bool
+    is_constraint: bool
     index: int
     sign: int
     limit: Rational
-    slack: Rational
+    slack: Rational = 0
+
+    def slack_at(self, face: FeasibleRegion, point: Point, mass: int = 1) -> Rational:
+        if self.is_constraint:
+            activity = dot(face.constraints[self.index].terms, point)
+        else:
+            activity = point.get(self.index, 0)
+        return self.sign * (activity - self.limit * mass)
 
 
 def decompose(
-    model: FeasibleRegion, point: Point, deadline: Deadline
+    region: FeasibleRegion, point: Point, deadline: Deadline
 ) -> Iterator[tuple[Fraction, Point]]:
     """Outcomes with their probabilities. If those sum to 1, their mean is `point`."""
-    if model.contains(point):
+    if region.contains(point):
         yield Fraction(1), point
         return
-    free, fixed, face = _around(model, point)
+    free, fixed, face = _face_around(region, point)
     relaxation = Relaxation(face)
-    # Counting mass in units of 1/scale keeps the arithmetic whole for a unimodular model.
+    # Counting probability in units of 1/scale keeps the arithmetic whole for a unimodular model.
     scale = math.lcm(*{value.denominator for value in point.values()})
-    rest = {place: plain(point.get(variable, 0) * scale) for place, variable in enumerate(free)}
-    sides = list(_sides(face, rest, scale))
+    scaled = {place: plain(point.get(variable, 0) * scale) for place, variable in enumerate(free)}
+    loose = list(_inequalities(face))
+    for inequality in loose:
+        inequality.slack = inequality.slack_at(face, scaled, scale)
+
     mass: Rational = scale
-
     while mass and not deadline.passed:
-        for side in sides:
-            if side.slack == 0:
-                fix = relaxation.set_row if side.of_row else relaxation.set_bounds
-                fix(side.index, side.limit, side.limit)
-        sides = [side for side in sides if side.slack]
-        if (values := dive(relaxation, _RETRIES, deadline).values) is None:
+        for tight in (inequality for inequality in loose if not inequality.slack):
+            fix = relaxation.set_limits if tight.is_constraint else relaxation.set_bounds
+            fix(tight.index, tight.limit, tight.limit)
+        loose = [inequality for inequality in loose if inequality.slack]
+        found = dive(relaxation, _TURNS, deadline).point
+        if found is None or (outcome := relaxation.outcome_near(found, deadline)) is None:
             return
-        rates = [side.sign * (_activity(face, side, values) - side.limit) for side in sides]
-        pairs = [(side, rate) for side, rate in zip(sides, rates, strict=True) if rate]
-        share = min([mass, *(s.slack if r == 1 else plain(Fraction(s.slack, r)) for s, r in pairs)])
-        for side, rate in pairs:
-            side.slack -= share * rate
+        # Taking a share of the outcome uses up each inequality's slack at the outcome's own.
+        rates = [(each, rate) for each in loose if (rate := each.slack_at(face, outcome))]
+        most = (each.slack if rate == 1 else Fraction(each.slack, rate) for each, rate in rates)
+        share = plain(min([mass, *most]))
+        for inequality, rate in rates:
+            inequality.slack -= share * rate
         mass -= share
-        yield Fraction(share, scale), fixed | {free[place]: x for place, x in values.items()}
+        yield Fraction(share, scale), fixed | {free[place]: x for place, x in outcome.items()}
 
 
-def _around(model: FeasibleRegion, point: Point) -> tuple[list[int], Point, FeasibleRegion]:
-    """The variables that can move, the others' values, and a model of the former alone.
+def _face_around(region: FeasibleRegion, point: Point) -> tuple[list[int], Point, FeasibleRegion]:
+    """The variables that can move, the others' values, and the region of the former alone.
 
     An integer variable keeps to the integers next to its value. Every variable gets bounds, since
-    in an unbounded face the mass could run out and leave a ray over.
+    in an unbounded face the probability could run out and leave a ray over.
     """
-    free, fixed, face = [], {}, FeasibleRegion([], [], [], [])
-    for variable, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
+    free, fixed, bounds = [], {}, []
+    for variable, (lower, upper) in enumerate(zip(region.lower, region.upper, strict=True)):
         value = point.get(variable, 0)
-        if model.integer[variable]:
+        if region.integer[variable]:
             lower, upper = math.floor(value), math.ceil(value)
         if value not in (lower, upper):
             reach = _REACH * (1 + abs(math.floor(value)))
             free.append(variable)
-            face.lower.append(-reach if lower is None else lower)
-            face.upper.append(reach if upper is None else upper)
-            face.integer.append(model.integer[variable])
+            bounds.append((-reach if lower is None else lower, reach if upper is None else upper))
         elif value:
             fixed[variable] = value
-    places = {variable: place for place, variable in enumerate(free)}
-    for terms, *limits in model.constraints:
-        if moving := {places[v]: coefficient for v, coefficient in terms.items() if v in places}:
-            used = dot(terms, fixed)
-            face.constraints.append(
-                Constraint(moving, *(None if x is None else x - used for x in limits))
-            )
+    face = region.on_variables(free, fixed)
+    face.lower[:], face.upper[:] = [low for low, _ in bounds], [high for _, high in bounds]
     return free, fixed, face
 
 
-def _sides(face: FeasibleRegion, rest: Point, mass: int) -> Iterator[_Side]:
-    variables = [(False, v, rest[v], face.lower[v], face.upper[v]) for v in range(len(face.lower))]
-    rows = [
-        (True, i, dot(row.terms, rest), row.lower, row.upper)
-        for i, row in enumerate(face.constraints)
-    ]
-    for of_row, index, activity, lower, upper in variables + rows:
-        for sign, limit in ((1, lower), (-1, upper)):
-            if limit is not None:
-                yield _Side(of_row, index, sign, limit, sign * (activity - limit * mass))
-
-
-def _activity(face: FeasibleRegion, side: _Side, values: Point) -> Rational:
-    return (
-        dot(face.constraints[side.index].terms, values)
-        if side.of_row
-        else values.get(side.index, 0)
-    )
+def _inequalities(face: FeasibleRegion) -> Iterator[_Inequality]:
+    variables = zip(face.lower, face.upper, strict=True)
+    constraints = ((lower, upper) for _, lower, upper in face.constraints)
+    for is_constraint, limits in ((False, variables), (True, constraints)):
+        for index, (lower, upper) in enumerate(limits):
+            for sign, limit in ((1, lower), (-1, upper)):
+                if limit is not None:
+                    yield _Inequality(is_constraint, index, sign, limit)

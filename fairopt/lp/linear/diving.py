@@ -6,28 +6,32 @@ from typing import NamedTuple
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.linear.relaxation import Floats, Relaxation
-from fairopt.lp.model import Limit, Point
-
-_SHARE_TO_IMPROVE = 0.05
-"""Of the time left, since a lottery needs many outcomes."""
+from fairopt.lp.highs import TOLERANCE, Floats
+from fairopt.lp.linear.relaxation import Relaxation
+from fairopt.lp.model import Limit
 
 
 class Dive(NamedTuple):
-    values: Point | None
-    """The best outcome found, which is exactly feasible."""
-    exhaustive: bool
+    point: Floats | None
+    """The best point found whose integer variables look whole."""
+    is_exhaustive: bool
     """Whether floats see nothing better."""
 
 
-def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
-    """Round up one variable after another, and turn back at most `retries` times."""
-    model = relaxation.model
-    best: Floats | None = None
-    cutoff = math.inf
-    # Each step: a variable, its bounds before, and the other branch if that is still to be tried.
-    path: list[tuple[int, Limit, Limit, int | None]] = []
-    sure, enough = True, deadline.share(_SHARE_TO_IMPROVE)
+class _Step(NamedTuple):
+    """A variable that was rounded, and its bounds before."""
+
+    variable: int
+    lower: Limit
+    upper: Limit
+    floor: int | None
+    """Where it would be rounded down to, until that has been tried too."""
+
+
+def dive(relaxation: Relaxation, turns: int, deadline: Deadline, cutoff: float = math.inf) -> Dive:
+    """Round up one variable after another, and turn back at most `turns` times."""
+    region, best, sure = relaxation.region, None, True
+    path: list[_Step] = []
     while True:
         value = relaxation.run(deadline)
         sure &= value > -math.inf
@@ -36,24 +40,27 @@ def dive(relaxation: Relaxation, retries: int, deadline: Deadline) -> Dive:
             if (fractional := relaxation.fractional(point)).size:
                 variable = int(fractional[np.argmax(point[fractional] % 1)])
                 floor = math.floor(point[variable])
-                path.append((variable, model.lower[variable], model.upper[variable], floor))
-                relaxation.set_bounds(variable, floor + 1, model.upper[variable])
-                if len(path) < 100 + 2 * len(relaxation.integers):
+                path.append(_Step(variable, region.lower[variable], region.upper[variable], floor))
+                relaxation.set_bounds(variable, floor + 1, region.upper[variable])
+                if len(path) < 100 + 2 * len(relaxation.integers) and not deadline.passed:
                     continue
                 sure = False
             else:
-                best, cutoff = point, relaxation.below(value)
+                best, cutoff = point, below(value)
 
-        while path and path[-1][-1] is None:
-            relaxation.set_bounds(*path.pop()[:-1])
-        if not path or retries == 0 or (deadline if best is None else enough).passed:
+        while path and path[-1].floor is None:
+            relaxation.set_bounds(*path.pop()[:3])
+        if not path or turns == 0 or deadline.passed:
             break
-        retries -= 1
-        variable, lower, upper, other = path.pop()
-        path.append((variable, lower, upper, None))
-        relaxation.set_bounds(variable, lower, other)
+        turns -= 1
+        relaxation.set_bounds(path[-1].variable, path[-1].lower, path[-1].floor)
+        path[-1] = path[-1]._replace(floor=None)
 
-    for variable, lower, upper, _ in reversed(path):
-        relaxation.set_bounds(variable, lower, upper)
-    values = None if best is None else relaxation.outcome_near(best)
-    return Dive(values, sure and not path and (values is None) == (best is None))
+    for step in reversed(path):
+        relaxation.set_bounds(*step[:3])
+    return Dive(best, sure and not path)
+
+
+def below(value: float) -> float:
+    """What a scaled cost must be under, to beat this one by more than rounding."""
+    return value - 10 * TOLERANCE * (1 + abs(value)) if value < math.inf else value

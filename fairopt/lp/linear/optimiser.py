@@ -1,92 +1,94 @@
-"""The best single outcome of a linear problem, under one set of weights after another."""
+"""The best single outcome of a linear model, under one set of weights after another."""
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 
-from fairopt.deadline import Deadline
+from fairopt.deadline import NEVER, Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational
-from fairopt.lp.columns import Column, column_of
-from fairopt.lp.linear.cuts import ROOM_TO_PROVE, CutPool
-from fairopt.lp.linear.diving import dive
+from fairopt.lp.linear.cuts.pool import CutPool
+from fairopt.lp.linear.heuristics import Heuristics
 from fairopt.lp.linear.model import LinearModel
-from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.relaxation import Relaxation
-from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound, Node
-from fairopt.lp.model import Point, weighted_sum
-from fairopt.lp.problem import Problem
+from fairopt.lp.linear.safe_bounds import ScaledObjective
+from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound
+from fairopt.lp.model import LinearExpression, Point, weighted_sum
 
-GRACE_SECONDS = 1.0
-"""What a first answer may take, however short the time limit."""
-
-_RETRIES = 200
 
 
 class Optimiser:
     """It keeps the relaxation warm, and the cuts, which hold for all weights."""
 
-    def __init__(self, problem: Problem[LinearOutcome], model: LinearModel) -> None:
-        self.problem, self.model = problem, model
+    def __init__(self, model: LinearModel) -> None:
+        self.model = model
         self.pool = CutPool(model.region)
 
     @cached_property
-    def relaxation(self) -> Relaxation:
+    def heuristics(self) -> Heuristics:
+        return Heuristics(self.model.region)
+
+    @cached_property
+    def _tightened(self) -> Relaxation:
         return Relaxation(self.model.region)
 
-    def aim(
-        self, weights: Sequence[Rational], deadline: Deadline, room: int = ROOM_TO_PROVE
-    ) -> Relaxation:
-        """The relaxation with the weighted cost as its objective, tightened by cuts."""
-        self.relaxation.set_objective(weighted_sum(self.model.costs, weights))
-        self.pool.tighten(self.relaxation, deadline, room=room)
-        return self.relaxation
+    def objective(self, weights: Sequence[Rational]) -> LinearExpression:
+        return weighted_sum(self.model.costs, weights)
 
-    def good_outcome(self, weights: Sequence[Rational], deadline: Deadline) -> Point | None:
+    def tree(
+        self, objective: LinearExpression, incumbent: Fraction | None, deadline: Deadline
+    ) -> BranchAndBound:
+        """A search at its root. It replaces the last one, whose proof must have been taken."""
+        return BranchAndBound(self._tightened, self.pool, objective, incumbent, deadline)
+
+    def good_point(
+        self, objective: LinearExpression, deadline: Deadline, *, any_will_do: bool = False
+    ) -> Point | None:
         """None if time runs out. Raises `InputError` if the model has no outcome."""
-        deadline = deadline.at_least(GRACE_SECONDS)
-        relaxation = self.aim(weights, deadline)
-        if (values := dive(relaxation, _RETRIES, deadline).values) is not None:
-            return values
-        point, none_exists = relaxation.solve_mip(math.inf, deadline)
-        if point is not None and (values := relaxation.outcome_near(point)) is not None:
-            return values
+        costs = ScaledObjective(objective, len(self.model.region.lower)).costs
+        found, none_exists = None, False
+        for points, bound in self.heuristics.search(costs, math.inf, deadline):
+            found, none_exists = points[-1] if points else found, bound == math.inf
+            if any_will_do and found is not None:
+                break
+        if found is not None or deadline.passed:
+            return found
         # Badly scaled rows can mislead HiGHS, so it is believed only after an exact search.
-        search = BranchAndBound(relaxation, None, deadline)
-        search.run(until_improved=True, max_size=MAX_SIZE / 20 if none_exists else math.inf)
-        if search.best is None and (search.finished or none_exists):
-            raise empty_model(search.root)
+        search = self.tree(objective, None, deadline)
+        search.run(until_improved=True, max_size=MAX_SIZE / 100 if none_exists else math.inf)
+        if search.best is None and (search.is_finished or none_exists):
+            raise self.empty_model()
         return search.best
 
     def minimise(
         self, weights: Sequence[Rational], deadline: Deadline, max_size: float
-    ) -> BranchAndBound:
-        values = self.good_outcome(weights, deadline)
-        search = BranchAndBound(self.relaxation, values, deadline)
+    ) -> tuple[Point | None, Fraction]:
+        """The best point found, and a proved bound."""
+        objective = self.objective(weights)
+        point = self.good_point(objective, deadline.share(0.5))
+        search = self.tree(objective, None if point is None else objective.at(point), deadline)
         search.run(max_size=max_size)
-        return search
+        if (least := search.least()) is None:
+            raise self.empty_model()
+        return point if search.best is None else search.best, least
 
     def require_outcome(self, deadline: Deadline) -> None:
         """An empty model can look unbounded, or as if its caps were at fault."""
-        self.good_outcome([0] * len(self.model.agents), deadline)
+        self.good_point(LinearExpression({}), deadline, any_will_do=True)
 
-    def column(self, values: Point) -> Column[LinearOutcome]:
-        return column_of(self.problem, self.model.outcome(values), len(self.model.agents))
+    def empty_model(self) -> InputError:
+        in_integers = "" if self.heuristics.relaxation.run(NEVER) == math.inf else " in integers"
+        return InputError(
+            f"The model is empty: its constraints are infeasible{in_integers}, even without the "
+            "caps. Check its constraints and its variables' bounds."
+        )
 
-
-def empty_model(tree: Node) -> InputError:
-    in_integers = "" if tree.bound is None else " in integers"
-    return InputError(
-        f"The model is empty: its constraints are infeasible{in_integers}, even without the caps. "
-        "Check its constraints and its variables' bounds."
-    )
-
-
-def unbounded_model(linear: LinearModel) -> InputError:
-    names, model = linear.variables.in_order, linear.region
-    priced = sorted({variable for form in linear.costs for variable in form.terms})
-    loose = [names[v] for v in priced if None in (model.lower[v], model.upper[v])]
-    return InputError(
-        "The model is unbounded: an agent's cost can fall without limit. Give bounds or "
-        f"constraints to the variables that lack them, such as {quoted(', '.join(loose[:3]))}."
-    )
+    def unbounded_model(self) -> InputError:
+        names, region = self.model.variables.in_order, self.model.region
+        priced = sorted({variable for cost in self.model.costs for variable in cost.terms})
+        loose = [names[v] for v in priced if None in (region.lower[v], region.upper[v])]
+        return InputError(
+            "The model is unbounded: an agent's cost can fall without limit. Give bounds or "
+            f"constraints to the variables that lack them, such as {quoted(', '.join(loose[:3]))}."
+        )

@@ -1,6 +1,6 @@
 """The parts of a lower bound's proof, as a certificate holds them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,10 +8,23 @@ from fairopt.lp.bound import Bound
 from fairopt.lp.model import Constraint, LinearExpression
 
 
+class Split(NamedTuple):
+    """At every outcome, Σ terms[i]·x_i is at most `at` or at least `at` + 1."""
+
+    terms: dict[int, int]
+    at: int
+
+
 class Cut(NamedTuple):
+    """A constraint that every outcome meets.
+
+    Without a split, one set of duals proves it from the model's constraints and earlier cuts. With
+    one, there is a set for each side, in which that side is the constraint with the cut's number.
+    """
+
     constraint: Constraint
-    duals: LinearExpression
-    """They prove the constraint, from the model's constraints and earlier cuts."""
+    duals: tuple[LinearExpression, ...]
+    split: Split | None = None
 
 
 class Branch(NamedTuple):
@@ -33,3 +46,7 @@ class TreeBound(Bound):
 
     tree: Sequence[Branch | Leaf]
     cuts: Sequence[Cut] = ()
+
+
+def renumbered(duals: LinearExpression, numbers: Mapping[int, int] | Sequence[int]) -> LinearExpression:
+    return duals._replace(terms={numbers[row]: value for row, value in duals.terms.items()})

@@ -1,0 +1,1 @@
+"""Cutting planes, each with a proof that a checker can verify."""
