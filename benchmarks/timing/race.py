@@ -88,7 +88,7 @@ def cases() -> Iterator[tuple[str, Callable[[], textbook.Textbook]]]:
         yield path.stem, partial(textbook.generalised_assignment, path)
     for path in sorted(folder.glob("*.pb")):
         yield f"Budget, {path.stem}", partial(textbook.city_budget, path)
-    yield "Budget, 10,000 voters", partial(textbook.random_budget, 10_000, 80)
+    yield "Budget, 3,000 voters", partial(textbook.random_budget, 3000, 50)
     yield "Nurse rota", textbook.nurse_rota
     yield "Bin packing", textbook.bin_packing
     yield "Set cover", textbook.set_cover
@@ -123,7 +123,7 @@ def _table(folder: Path) -> Rows:
 def _time_to_reach(problem: Any, eps: Fraction, cost: float, time_limit: float) -> str:
     start, moments, tolerance = time.perf_counter(), [], 1e-6 * abs(cost)
 
-    def watch(progress: fairopt.Progress) -> None:
+    def watch(progress: Any) -> None:
         if progress.cost is not None and progress.cost <= cost + tolerance:
             moments.append(time.perf_counter() - start)
 

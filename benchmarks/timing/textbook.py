@@ -1,7 +1,7 @@
 """Textbook integer models, written in PuLP as a user would, with no care for the solver."""
 
 import csv
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -141,7 +141,9 @@ def p_median(clients: int = 30, medians: int = 4, seed: int = 0) -> Textbook:
         model += pulp.lpSum(serves[site, one] for site in range(clients)) == 1
         model += pulp.lpSum(serves[one, each] for each in range(clients)) <= 1000 * is_open[(one,)]
     costs = [
-        pulp.lpSum(round(abs(home - there)) * serves[site, one] for site, there in enumerate(places))
+        pulp.lpSum(
+            round(abs(home - there)) * serves[site, one] for site, there in enumerate(places)
+        )
         for one, home in enumerate(places)
     ]
     return Textbook(model, costs)
@@ -181,7 +183,9 @@ def kidney_pool(pairs: int, seed: int = 0) -> "nx.DiGraph[int]":
         if not donor <= patient or random.random() < rejects:
             pool.append((donor, patient, rejects))
     graph: nx.DiGraph[int] = nx.empty_graph(pairs, nx.DiGraph)
-    for (giver, (donor, _, _)), (taker, (_, patient, rejects)) in product(enumerate(pool), repeat=2):
+    for (giver, (donor, _, _)), (taker, (_, patient, rejects)) in product(
+        enumerate(pool), repeat=2
+    ):
         if giver != taker and donor <= patient and random.random() >= rejects:
             graph.add_edge(giver, taker)
     return graph

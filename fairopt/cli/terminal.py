@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
+from fairopt import text
 from fairopt.errors import printable
 from fairopt.lazy import json_pieces
 from fairopt.lp.problem import Progress
@@ -73,9 +74,12 @@ def reading_progress(path: str) -> Iterator[Callable[[int, int | None], None]]:
 
 
 @contextmanager
-def search_progress() -> Iterator[Callable[[Progress], None]]:
+def search_progress(*, utilities: bool = False) -> Iterator[Callable[[Progress], None]]:
     def describe(at: Progress) -> str:
         state = "no fair lottery yet" if at.gap is None else f"gap {at.gap:.4%}"
+        if at.solver_bound is not None:
+            bound = -at.solver_bound if utilities else at.solver_bound
+            state += f", unproved bound {text.number(bound, digits=6)}"
         return f"Round {at.rounds:,}: {state}"
 
     with progress_bar() as update:

@@ -31,8 +31,8 @@ def new_highs(**options: object) -> Any:
 def solve_lp(highs: Any, deadline: Deadline, *, interruptible: bool = False) -> Any:
     """Run until the deadline at most, and return the status.
 
-    Python sees Ctrl-C only while it runs code of its own. If `interruptible`, HiGHS calls it at each
-    iteration, which is too slow for small programs.
+    Python sees Ctrl-C only while it runs code of its own. If `interruptible`, HiGHS calls it at
+    each iteration, which is too slow for small programs.
     """
     # HiGHS counts an LP's time over all its runs.
     highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
@@ -45,23 +45,27 @@ def solve_lp(highs: Any, deadline: Deadline, *, interruptible: bool = False) -> 
     return highs.getModelStatus()
 
 
-def solve_mip(program: Any, deadline: Deadline, **options: object) -> Any | None:
-    """The `Highs` that has solved a `HighsLp`, or None if it did not stop in time.
+def run_mip(highs: Any, deadline: Deadline) -> bool:
+    """Run until the deadline, and say whether HiGHS has ended. If not, it must not be touched.
 
-    HiGHS can go for many seconds without looking at the clock, so it runs on a thread of its own.
+    It can go for many seconds without looking at the clock, so it runs on a thread of its own.
     """
-    highs, stop = highspy.Highs(), threading.Event()
-    for option, value in {"output_flag": False, "time_limit": deadline.remaining, **options}.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(program)
+    stop, ended = threading.Event(), threading.Event()
+    highs.setOptionValue("time_limit", deadline.remaining)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    # Not a daemon: the process aborts if HiGHS calls back into a Python that is shutting down.
-    worker = threading.Thread(target=highs.run)
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            ended.set()
+
     try:
-        worker.start()
-        while worker.is_alive() and not deadline.passed:
-            worker.join(min(_POLL_SECONDS, deadline.remaining))
+        # Not a daemon: the process aborts if HiGHS calls back into a Python that is shutting down.
+        threading.Thread(target=run).start()
+        while not ended.wait(_POLL_SECONDS) and not deadline.passed:
+            pass
     finally:
         stop.set()
-    worker.join(_STOPPING_SECONDS)
-    return None if worker.is_alive() else highs
+        ended.wait(_STOPPING_SECONDS)
+    return ended.is_set()

@@ -137,6 +137,7 @@ class BipartiteSolver:
     ) -> FairOptimum[LinearOutcome] | None:
         """The exact optimum, or None if time runs out first."""
         from fairopt.lp.linear.relaxation import Relaxation
+        from fairopt.lp.linear.safe_bounds import ScaledObjective
 
         costs, region = self._model.costs, self._model.region
         cap_rows = [
@@ -146,10 +147,12 @@ class BipartiteSolver:
             replace(region, constraints=cap_rows + region.constraints), self._objective
         )
         relaxation, limit = Relaxation(quotient.region), deadline.at_least(_GRACE_SECONDS)
-        relaxation.set_objective(quotient.objective)
+        relaxation.set_costs(ScaledObjective(quotient.objective, len(relaxation.lower)).costs)
         if math.isnan(relaxation.run(limit)) and limit.passed:
             return None
-        status, values, all_duals = relaxation.exact()
+        if (vertex := relaxation.exact(quotient.objective, limit)) is None:
+            return None
+        status, values, all_duals = vertex
         duals = quotient.lift_duals(all_duals)
         multipliers: list[Rational] = [0] * len(costs)
         for agent in range(len(cap_rows)):

@@ -156,6 +156,7 @@ class Solution(FairOptimum[Outcome], Result):
                 eps=self.eps,
                 cost=self.cost,
                 lower_bound=self.lower_bound,
+                solver_bound=self.solver_bound,
                 unconstrained_cost=self.unconstrained_cost,
                 unconstrained_lower_bound=self.unconstrained_lower_bound,
                 baseline_cost=self.baseline_cost,

@@ -72,8 +72,11 @@ def test_outcomes_too_wide_for_a_table_are_listed_one_by_one(run):
 @pytest.mark.parametrize(
     ("found", "headline"),
     [
-        (True, "Time ran out. The cheapest lottery fair at ε = 0.1 costs between 7 and 45.55."),
-        (False, "Time ran out before any lottery fair at ε = 0.1 was found."),
+        (
+            True,
+            "Stopped early. The cheapest lottery fair at ε = 0.1 costs between 7 and 45.55.",
+        ),
+        (False, "Stopped before any lottery fair at ε = 0.1 was found."),
     ],
 )
 def test_a_search_cut_short_claims_only_its_bounds(found, headline, capsys):

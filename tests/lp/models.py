@@ -126,7 +126,9 @@ def boxes(draw):
 def machines(jobs=9, count=3, seed=1):
     """Generalised assignment with tight capacities, whose relaxation is far from its outcomes."""
     rng, model = random.Random(seed), pulp.LpProblem()
-    runs = [[model.add_variable(f"x_{j}_{m}", cat="Binary") for m in range(count)] for j in range(jobs)]
+    runs = [
+        [model.add_variable(f"x_{j}_{m}", cat="Binary") for m in range(count)] for j in range(jobs)
+    ]
     prices, loads = ([[rng.randint(5, 40) for _ in row] for row in runs] for _ in range(2))
     for row in runs:
         model += pulp.lpSum(row) == 1

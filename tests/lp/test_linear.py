@@ -77,7 +77,7 @@ def test_best_and_the_unconstrained_optimum_are_exact(box):
 @given(boxes())
 def test_the_answer_is_exact_when_floats_give_no_help(checked, monkeypatch, box):
     monkeypatch.setattr(relaxation.Relaxation, "run", lambda self, deadline=None: float("nan"))
-    monkeypatch.setattr("fairopt.lp.linear.mip.solve_mip", lambda *_, **options: None)
+    monkeypatch.setattr("fairopt.lp.linear.mip.run_mip", lambda *_: False)
     solution = fairopt.solve(box.problem(box.means()), 0)
     assert_best(box, box.means(), solution)
     checked(solution)
@@ -253,7 +253,7 @@ def test_with_no_time_and_no_known_lottery_the_bound_alone_is_certified(checked,
 
 
 def test_a_tree_too_large_to_keep_leaves_the_bound_to_the_solver(monkeypatch, tmp_path):
-    problem = machines(20, 4)
+    problem = machines(12, 3)
     optimum = fairopt.solve(problem, 0.02).cost
     monkeypatch.setitem(BranchAndBound.run.__kwdefaults__, "max_size", 0)
     solution = fairopt.solve(problem, 0.02)

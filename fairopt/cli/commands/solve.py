@@ -12,7 +12,7 @@ from fairopt.cli.reading import NO_FLAGS, TABLE_FLAGS, Reading, with_table_flags
 from fairopt.cli.reports.allocation import print_allocation
 from fairopt.cli.reports.solve import print_solution
 from fairopt.cli.terminal import note, progress_bar, search_progress
-from fairopt.deadline import Deadline
+from fairopt.deadline import Deadline, stopping_at_ctrl_c
 from fairopt.errors import InputError, printable
 from fairopt.exact import one_of, parse_eps
 from fairopt.verify.allocation import AllocationSolution
@@ -120,14 +120,19 @@ def run(
         files,
         flags | {"--utilities": utilities or None, "--layout": layout} | reading.table_flags(),
     )
-    with search_progress() as progress:
-        limit = kind.time_limit if time_limit is None else time_limit
-        share = None if limit is None else (1 - UNCONSTRAINED_SHARE) * limit
-        result = solve(model, eps, time_limit=share, progress=progress)
-    if plot and result.cost is None:
-        note(f"Did not write {printable(plot)}: no fair lottery was found in time.")
-        outputs = replace(outputs, plot=None)
-    outputs.deliver(result, lambda: _report(result, seed, explain), seed=seed)
+    limit = kind.time_limit if time_limit is None else time_limit
+    share = None if limit is None else (1 - UNCONSTRAINED_SHARE) * limit
+    with stopping_at_ctrl_c() as interruption:
+        with search_progress(utilities=model.has_utilities) as progress:
+            result = solve(model, eps, time_limit=share, progress=progress)
+        if interruption.happened:
+            note("Stopped by Ctrl-C, with the best result so far.")
+        if plot and result.cost is None:
+            note(f"Did not write {printable(plot)}: no fair lottery was found in time.")
+            outputs = replace(outputs, plot=None)
+        outputs.deliver(result, lambda: _report(result, seed, explain), seed=seed)
+    if interruption.happened:
+        raise KeyboardInterrupt
 
 
 def _report(result: Solution[Any], seed: str | None, explain: str | None) -> None:

@@ -43,7 +43,7 @@ def _promise(result: AllocationSolution) -> str:
     best = "No such lottery has a lower mean rank, as is proved exactly."
     if result.status != "optimal":
         bound = text.number(result.problem.mean_rank(result.lower_bound), text.DOWN, digits=4)
-        best = f"Time ran out. No such lottery has a mean rank below {bound}."
+        best = f"Stopped early. No such lottery has a mean rank below {bound}."
     nothing = f"Getting nothing counts as rank {result.problem.longest + 1}."
     return f"{fair}. {best} {nothing}"
 

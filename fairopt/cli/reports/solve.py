@@ -49,9 +49,7 @@ def _headline(result: Solution[Any]) -> str:
     gains = result.has_utilities
     fair = f"fair at {text.epsilon(result.eps or Fraction(0))}"
     if result.cost is None:
-        return text.paragraph(
-            f"Time ran out before any lottery {fair} was found. Raise --time-limit."
-        )
+        return text.paragraph(f"Stopped before any lottery {fair} was found. Raise --time-limit.")
     best, verb = ("best", "has a welfare of") if gains else ("cheapest", "costs")
     amount = text.number(_shown(result, result.cost))
     if result.status == "optimal":
@@ -59,9 +57,12 @@ def _headline(result: Solution[Any]) -> str:
     else:
         ends = sorted(_shown(result, cost) for cost in (result.cost, result.lower_bound))
         sentences = [
-            f"Time ran out. The {best} lottery {fair} {verb} {text.between(*ends)}.",
+            f"Stopped early. The {best} lottery {fair} {verb} {text.between(*ends)}.",
             f"The one found {verb} {amount}.",
         ]
+        if result.solver_bound is not None:
+            unproved = text.number(_shown(result, result.solver_bound))
+            sentences[0] += f" HiGHS's own bound, which is not proved, is {unproved}."
     sentences.append(f"That is {_against(result, result.cost, result.baseline_cost)} the baseline")
     if (optimum := result.unconstrained_cost) is not None:
         sentences[-1] += f", and {_against(result, result.cost, optimum)} the unconstrained optimum"

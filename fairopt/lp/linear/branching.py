@@ -36,8 +36,10 @@ class Pseudocosts:
         """The place of the best of these variables. `trial` gives a place's two gains, or stops."""
         counts, typical = self._counts[:, variables], self._total / self._seen if self._seen else 1
         means = np.where(counts > 0, self._gains[:, variables] / np.maximum(counts, 1), typical)
-        scores = np.maximum(means[0] * parts, _LEAST_GAIN) * np.maximum(means[1] * (1 - parts), _LEAST_GAIN)
-        unreliable = np.flatnonzero(counts.min(axis=0) < _RELIABLE) if len(parts) > 1 else []
+        scores = np.maximum(means[0] * parts, _LEAST_GAIN) * np.maximum(
+            means[1] * (1 - parts), _LEAST_GAIN
+        )
+        unreliable = np.flatnonzero((counts.min(axis=0) < _RELIABLE) & (len(parts) > 1))
         for place in sorted(unreliable, key=lambda place: -scores[place])[:_MOST_TRIALS]:
             if (gains := trial(int(place))) is None:
                 break

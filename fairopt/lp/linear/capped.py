@@ -42,7 +42,10 @@ class CappedRelaxation:
         """The optimum, if there is time for it, and a bound. Raises `Infeasible` or `Unbounded`."""
         if deadline.passed and (bound := self._bound(ZERO, caps)):
             return None, bound
-        relaxation, scale = self._capped_at(caps), ScaledObjective(self._total, len(self._region.lower))
+        relaxation, scale = (
+            self._capped_at(caps),
+            ScaledObjective(self._total, len(self._region.lower)),
+        )
         relaxation.set_costs(scale.costs)
         value = self._pool.tighten(relaxation, deadline)
         vertex = None if deadline.passed else relaxation.exact(self._total, deadline)

@@ -49,7 +49,9 @@ class Heuristics:
         relaxation.set_costs(costs)
         size = _LEAST_CORE + _CORE_PER_CONSTRAINT * len(relaxation.labels)
         if len(costs) > 2 * size and math.isfinite(least := relaxation.run(deadline)):
-            for points in self._search_core(costs, cutoff, size, deadline) if least < cutoff else ():
+            for points in (
+                self._search_core(costs, cutoff, size, deadline) if least < cutoff else ()
+            ):
                 cutoff = below(_value(costs, points[-1]))
                 yield Finding(points, least)
             is_exhaustive = least >= cutoff

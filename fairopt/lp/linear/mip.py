@@ -7,12 +7,13 @@ import highspy
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.highs import Floats, Status, solve_mip
+from fairopt.lp.highs import Floats, Status, new_highs, run_mip
 from fairopt.lp.linear.relaxation import Relaxation
 
 _COST_UNIT = 256.0
 """HiGHS's gaps are absolute, so costs near 1 are magnified to keep near ties apart."""
 _LARGEST_ROW_EXPONENT = 20
+_TOLERANCE = 1e-7
 
 
 class MipAnswer(NamedTuple):
@@ -39,21 +40,24 @@ class MipSolver:
         program.a_matrix_.value_ = matrix.values * units[matrix.rows]
         self._program = program
 
-    def solve(self, costs: Floats, cutoff: float, deadline: Deadline, most_nodes: int | None = None) -> MipAnswer:
+    def solve(
+        self, costs: Floats, cutoff: float, deadline: Deadline, most_nodes: int | None = None
+    ) -> MipAnswer:
         """Minimise costs·x, and look at nothing above the cutoff."""
         self._program.col_cost_ = costs * _COST_UNIT
-        highs = solve_mip(
-            self._program,
-            deadline,
+        highs = new_highs(
             mip_rel_gap=0.0,
             objective_bound=cutoff * _COST_UNIT,
             mip_improving_solution_save=True,
-            mip_max_nodes=most_nodes or 2**31 - 1,
+            mip_max_nodes=most_nodes or highspy.kHighsIInf,
+            primal_feasibility_tolerance=_TOLERANCE,
+            dual_feasibility_tolerance=_TOLERANCE,
             # These two take much of the time on the small programs that pricing solves.
             mip_allow_restart=False,
             mip_heuristic_run_feasibility_jump=False,
         )
-        if highs is None:
+        highs.passModel(self._program)
+        if not run_mip(highs, deadline):
             return MipAnswer([], -math.inf)
         points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
         if not points and (last := highs.getSolution()).value_valid:
@@ -63,6 +67,8 @@ class MipSolver:
             bound = cutoff
         elif status == Status.kOptimal:
             bound = highs.getObjectiveValue() / _COST_UNIT
-        elif status in (Status.kTimeLimit, Status.kInterrupt) and highs.getInfo().mip_node_count > 0:
+        elif (
+            status in (Status.kTimeLimit, Status.kInterrupt) and highs.getInfo().mip_node_count > 0
+        ):
             bound = highs.getInfo().mip_dual_bound / _COST_UNIT
         return MipAnswer(points, min(bound, cutoff))

@@ -17,7 +17,6 @@ from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound
 from fairopt.lp.model import LinearExpression, Point, weighted_sum
 
 
-
 class Optimiser:
     """It keeps the relaxation warm, and the cuts, which hold for all weights."""
 

@@ -82,7 +82,9 @@ class TreePricing:
                 self._note(self._column(point))
             yield best_so_far()
 
-    def price(self, multipliers: Sequence[Fraction], known: Columns) -> Column[LinearOutcome] | None:
+    def price(
+        self, multipliers: Sequence[Fraction], known: Columns
+    ) -> Column[LinearOutcome] | None:
         weights = pricing_weights(self._ones, multipliers)
         search = self._bound_at(multipliers, known, until_improved=True)
         if search.best is not None:
@@ -132,7 +134,9 @@ class TreePricing:
         objective = self._optimiser.objective(weights)
         return self._optimiser.tree(objective, _least(known, weights), self._deadline)
 
-    def _solver_confirms(self, search: BranchAndBound, weights: Sequence[Fraction], known: Columns) -> bool:
+    def _solver_confirms(
+        self, search: BranchAndBound, weights: Sequence[Fraction], known: Columns
+    ) -> bool:
         """Whether HiGHS sees nothing better, where the tree outgrew its room with no time limit."""
         if search.is_finished or self._deadline.remaining < math.inf:
             return False

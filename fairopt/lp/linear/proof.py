@@ -48,5 +48,7 @@ class TreeBound(Bound):
     cuts: Sequence[Cut] = ()
 
 
-def renumbered(duals: LinearExpression, numbers: Mapping[int, int] | Sequence[int]) -> LinearExpression:
+def renumbered(
+    duals: LinearExpression, numbers: Mapping[int, int] | Sequence[int]
+) -> LinearExpression:
     return duals._replace(terms={numbers[row]: value for row, value in duals.terms.items()})

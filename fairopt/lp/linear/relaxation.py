@@ -150,7 +150,9 @@ class Relaxation:
     def fractional(self, point: Floats) -> Indices:
         """The integer variables that are not whole at this point."""
         values = point[self.integers]
-        return self.integers[np.abs(values - np.rint(values)) > INTEGRALITY + 1e-12 * np.abs(values)]
+        return self.integers[
+            np.abs(values - np.rint(values)) > INTEGRALITY + 1e-12 * np.abs(values)
+        ]
 
     def basis(self) -> Any:
         return self._highs.getBasis()

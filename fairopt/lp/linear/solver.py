@@ -58,7 +58,9 @@ class LinearSolver:
             parts = [] if point is None else list(decompose(self._capped.region, point, start))
             lottery = [(share, self._model.outcome(part)) for share, part in parts]
             if sum(share for share, _ in lottery) == 1:
-                optimum = bound.with_lottery(costed(self._problem, lottery, len(caps)), caps, self._ones)
+                optimum = bound.with_lottery(
+                    costed(self._problem, lottery, len(caps)), caps, self._ones
+                )
                 reporter.round(optimum.cost, bound.value)
                 return self._certified(optimum, bound)
 
@@ -66,8 +68,12 @@ class LinearSolver:
             if deadline.passed or not outcomes:
                 return self._certified(self._best_given(caps, bound, incumbent), bound)
             first = column_of(self._problem, outcomes[0], len(caps))
-            pricing = TreePricing(self._problem, self._optimiser, caps, first, bound, deadline, reporter)
-            optimum = ColumnGeneration(self._problem, caps, deadline, reporter, pricing=pricing).run(
+            pricing = TreePricing(
+                self._problem, self._optimiser, caps, first, bound, deadline, reporter
+            )
+            optimum = ColumnGeneration(
+                self._problem, caps, deadline, reporter, pricing=pricing
+            ).run(
                 [*outcomes, *self._played],
                 incumbent=incumbent,
                 smooth=True,
@@ -78,7 +84,9 @@ class LinearSolver:
         if confirmed := pricing.confirmed:
             value, multipliers = confirmed.value, confirmed.multipliers
             return replace(optimum, lower_bound=value, multipliers=multipliers, grounds="solver")
-        return replace(optimum, solver_bound=reporter.solver_bound(optimum.cost, optimum.lower_bound))
+        return replace(
+            optimum, solver_bound=reporter.solver_bound(optimum.cost, optimum.lower_bound)
+        )
 
     def best(self, weights: Sequence[Rational]) -> LinearOutcome:
         with self._explaining_unbounded(NEVER):
@@ -92,9 +100,13 @@ class LinearSolver:
             point, least = self._optimiser.minimise(self._ones, deadline, MAX_SIZE)
         lottery = None
         if point is not None:
-            lottery = costed(self._problem, [(Fraction(1), self._model.outcome(point))], len(self._ones))
+            lottery = costed(
+                self._problem, [(Fraction(1), self._model.outcome(point))], len(self._ones)
+            )
         bound = Bound(least, (Fraction(0),) * len(self._ones))
-        return replace(bound.with_lottery(lottery, (), self._ones), grounds="exact", problem=self._problem)
+        return replace(
+            bound.with_lottery(lottery, (), self._ones), grounds="exact", problem=self._problem
+        )
 
     @cached_property
     def _capped(self) -> CappedRelaxation:
@@ -116,7 +128,9 @@ class LinearSolver:
         best = min(fair, key=lambda lottery: lottery.cost(self._ones), default=None)
         return bound.with_lottery(best, caps, self._ones)
 
-    def _certified(self, optimum: FairOptimum[LinearOutcome], bound: TreeBound) -> FairOptimum[LinearOutcome]:
+    def _certified(
+        self, optimum: FairOptimum[LinearOutcome], bound: TreeBound
+    ) -> FairOptimum[LinearOutcome]:
         self._played = [outcome for _, outcome in optimum.lottery][: len(self._ones) + 1]
         return certified(self._problem, self._model, optimum, bound)
 

@@ -1,8 +1,8 @@
 """Branch and bound with a proof: duals, or a Farkas ray, at every leaf.
 
-Nodes are solved in floats, each from its parent's basis, and bounded safely. Only a node that is too
-close to the incumbent for floats to tell, or looks whole, has its basis solved exactly. The node of
-least bound is split first, so that a tree cut short proves as much as it can.
+Nodes are solved in floats, each from its parent's basis, and bounded safely. Only a node that looks
+whole, or is too close to the incumbent for floats to tell, has its basis solved exactly. The node
+of least bound is split first, so that a tree cut short proves as much as it can.
 """
 
 import heapq
@@ -45,7 +45,7 @@ class _Fractions:
     """What it takes to branch at a node: the variables that are not whole, and the LP's state."""
 
     variables: Indices
-    floors: Sequence[float]
+    floors: Sequence[int] | Floats
     parts: Floats
     basis: Any
 
@@ -176,7 +176,9 @@ class BranchAndBound:
         self._size -= _size(node)
         node.branch, node.duals, node.fractions = (branch, below, above), None, None
 
-    def _trial(self, node: _Node, restriction: Restriction, place: int) -> tuple[float, float] | None:
+    def _trial(
+        self, node: _Node, restriction: Restriction, place: int
+    ) -> tuple[float, float] | None:
         if self._deadline.passed:
             return None
         down, up = (
@@ -197,7 +199,9 @@ class BranchAndBound:
             relaxation.restrict(narrower := {**restriction, variable: bounds})
             relaxation.restore(fractions.basis)
             value = relaxation.run(self._deadline)
-            gain = min(value, self._cutoff) - node.bound if value == math.inf else value - node.bound
+            gain = (
+                min(value, self._cutoff) - node.bound if value == math.inf else value - node.bound
+            )
             self._pseudocosts.note(variable, fractions.parts[place], side, gain)
             yield value, narrower
 
@@ -205,7 +209,9 @@ class BranchAndBound:
         """The node that the relaxation has just solved, to the optimum `value`."""
         node = self._from_floats(value)
         is_decided = node.is_closed or node.fractions
-        if not is_decided and (not self._deadline.passed or (not parent and node.bound == -math.inf)):
+        if not is_decided and (
+            not self._deadline.passed or (not parent and node.bound == -math.inf)
+        ):
             # The root must have some bound, however long that takes.
             deadline = self._deadline if parent or node.bound > -math.inf else NEVER
             node = self._from_exact_basis(deadline) or node
@@ -225,7 +231,9 @@ class BranchAndBound:
             # A ray needs reduced costs of exactly 0 where bounds are missing, and rounding spoils
             # that. The root's duals have a margin there, and far along the ray they close the node.
             for length in _RAY_LENGTHS:
-                bound, duals = safe_bound(relaxation, costs, self._root_duals + length * relaxation.ray())
+                bound, duals = safe_bound(
+                    relaxation, costs, self._root_duals + length * relaxation.ray()
+                )
                 if bound > self._cutoff:
                     return _Node(bound, duals, is_closed=True)
         node = _Node(*safe_bound(relaxation, costs, relaxation.duals()))
@@ -254,7 +262,9 @@ class BranchAndBound:
             if fractional := {v: x for v, x in point.items() if integer[v] and x.denominator != 1}:
                 floors = list(map(math.floor, fractional.values()))
                 parts = np.array([float(x % 1) for x in fractional.values()])
-                node.fractions = _Fractions(np.array(list(fractional)), floors, parts, self._relaxation.basis())
+                node.fractions = _Fractions(
+                    np.array(list(fractional)), floors, parts, self._relaxation.basis()
+                )
             else:
                 self.best, node.is_closed = point, True
                 self._set_incumbent(value)

@@ -1,9 +1,8 @@
 """An integer program in HiGHS, run so that a deadline or Ctrl-C ends it at once."""
 
 import math
-import threading
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -11,13 +10,12 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.exact import Rational
 from fairopt.jobs import Integers
-from fairopt.lp.highs import Status, new_highs
+from fairopt.lp.highs import Status, new_highs, run_mip
 
 _MAX_COUNTS = 6000
 """With more variables, HiGHS takes so long to start that it could not be stopped in time."""
 _RESOLUTION = 10**6
 """The largest coefficient at which HiGHS is trusted to tell one unit from none."""
-_POLL_SECONDS, _GRACE_SECONDS = 0.05, 0.5
 
 
 class DenseConstraint(NamedTuple):
@@ -52,7 +50,7 @@ def solve_mip(
     if deadline.passed or counts > _MAX_COUNTS:
         return MipSolution()
     # Presolve could undo the caller's choice of lattice basis.
-    highs = new_highs(presolve="off", mip_rel_gap=0.0, time_limit=deadline.remaining)
+    highs = new_highs(presolve="off", mip_rel_gap=0.0)
     for cost in objective / _scale(objective):
         highs.addCol(cost, -math.inf, math.inf, 0, [], [])
     highs.addVars(counts, np.zeros(counts), np.full(counts, math.inf))
@@ -63,7 +61,7 @@ def solve_mip(
         limits = -math.inf if low is None else _limit(low, scale), _limit(high, scale)
         highs.addRow(*limits, len(columns), columns, (coefficients[columns] / scale).astype(float))
 
-    if not _run_in_a_thread(highs, deadline):
+    if not run_mip(highs, deadline):
         return MipSolution()
     trusted = all(_scale(coefficients) == 1 for _, coefficients, _ in constraints)
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
@@ -81,25 +79,3 @@ def _scale(coefficients: Integers) -> int:
 def _limit(value: Rational, scale: int) -> float:
     farthest = _RESOLUTION**3 * scale
     return float(max(-farthest, min(value, farthest)) / scale)
-
-
-def _run_in_a_thread(highs: Any, deadline: Deadline) -> bool:
-    """Say whether HiGHS has ended. It looks for interrupts so seldom that it may be left behind."""
-    stop, ended = threading.Event(), threading.Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-
-    def run() -> None:
-        try:
-            highs.run()
-        finally:
-            ended.set()
-
-    try:
-        # Not a daemon: the process aborts if HiGHS calls back into a Python that is shutting down.
-        threading.Thread(target=run).start()
-        while not ended.wait(_POLL_SECONDS) and not deadline.passed:
-            pass
-    finally:
-        stop.set()
-        ended.wait(_GRACE_SECONDS)
-    return ended.is_set()

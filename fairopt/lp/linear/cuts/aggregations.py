@@ -28,7 +28,9 @@ class Aggregator:
     Only the `valid` rows hold for every outcome. Of those, the `original` ones are the model's own.
     """
 
-    def __init__(self, relaxation: Relaxation, point: Floats, valid: Bools, original: Bools) -> None:
+    def __init__(
+        self, relaxation: Relaxation, point: Floats, valid: Bools, original: Bools
+    ) -> None:
         self._relaxation, self._point = relaxation, point
         self._valid, self._original = valid, original
         self._at_upper = relaxation.upper - point < point - relaxation.lower
@@ -47,7 +49,9 @@ class Aggregator:
             entries = np.count_nonzero(np.abs(relaxation.matrix.weighted(scaled)) > _NOISE)
             if self._valid[rows].all() and len(rows) + entries <= _DENSEST_TABLEAU_ROW:
                 exponents = [relaxation.exponents[row] for row in rows]
-                weights = [Fraction(scaled[row]) / 2**e for row, e in zip(rows, exponents, strict=True)]
+                weights = [
+                    Fraction(scaled[row]) / 2**e for row, e in zip(rows, exponents, strict=True)
+                ]
                 divisor = _common_denominator(weights) or _FINE_DIVISOR << max(exponents)
                 whole = {row: round(w * divisor) for row, w in zip(rows, weights, strict=True)}
                 yield self._aggregation(whole, divisor, self._at_upper)
@@ -58,11 +62,15 @@ class Aggregator:
         # Rounding cannot strengthen a row of integer variables whose coefficients are all ±1.
         units = 2.0 ** -np.array(relaxation.exponents, dtype=float)[matrix.rows]
         uneven = (np.abs(matrix.values) != units) | ~relaxation.is_integer[matrix.columns]
-        rows = np.intersect1d(matrix.rows[uneven], matrix.rows[np.isin(matrix.columns, self._fractional)])
+        rows = np.intersect1d(
+            matrix.rows[uneven], matrix.rows[np.isin(matrix.columns, self._fractional)]
+        )
         rows = rows[self._original[rows]]
         for row in rows[np.argsort(self._slacks[rows], kind="stable")[:_MOST_ROWS]].tolist():
             variables, values = matrix.row(row)
-            if np.isfinite(np.where(self._at_upper, relaxation.upper, relaxation.lower)[variables]).all():
+            if np.isfinite(
+                np.where(self._at_upper, relaxation.upper, relaxation.lower)[variables]
+            ).all():
                 signed = values if self._rows_at_upper[row] else -values
                 yield from self._rounding(row, variables, signed)
                 yield from self._implied_bounds(row, variables, signed)
@@ -96,12 +104,17 @@ class Aggregator:
             best = efficacy(divisor, sides)
             for flipped in inside:
                 other = sides ^ (np.arange(len(sides)) == flipped)
-                if np.isfinite(upper[flipped] - lower[flipped]) and (tried := efficacy(divisor, other)) > best:
+                if (
+                    np.isfinite(upper[flipped] - lower[flipped])
+                    and (tried := efficacy(divisor, other)) > best
+                ):
                     best, sides = tried, other
             if best > _LEAST_EFFICACY:
                 yield self._single(row, parts, variables[place], variables, sides)
 
-    def _implied_bounds(self, row: int, variables: Indices, values: Floats) -> Iterator[Aggregation]:
+    def _implied_bounds(
+        self, row: int, variables: Indices, values: Floats
+    ) -> Iterator[Aggregation]:
         """From x_1 + … + x_k ≤ M·y for a binary y, each x_i ≤ u_i·y that the point breaks."""
         relaxation, point = self._relaxation, self._point[variables]
         lower, upper = relaxation.lower[variables], relaxation.upper[variables]
@@ -109,7 +122,11 @@ class Aggregator:
         moved = np.abs(point - np.where(eases, upper, lower))
         spans = upper - lower
         switch = int(np.argmax(np.abs(values) * (relaxation.is_integer[variables] & (spans == 1))))
-        if not (spans[switch] == 1 and relaxation.is_integer[variables[switch]] and np.isfinite(moved).all()):
+        if not (
+            spans[switch] == 1
+            and relaxation.is_integer[variables[switch]]
+            and np.isfinite(moved).all()
+        ):
             return
         room_if_off = self._slacks[row] + (np.abs(values) * moved).sum() - abs(values[switch])
         with np.errstate(invalid="ignore"):
@@ -120,7 +137,9 @@ class Aggregator:
             sides = eases ^ (np.arange(len(eases)) == place)
             yield self._single(row, 1, variables[switch], variables, sides)
 
-    def _single(self, row: int, parts: int, divider: int, variables: Indices, sides: Bools) -> Aggregation:
+    def _single(
+        self, row: int, parts: int, divider: int, variables: Indices, sides: Bools
+    ) -> Aggregation:
         """One row, divided by a part of the coefficient of the variable `divider`."""
         at_upper = self._at_upper.copy()
         at_upper[variables] = sides

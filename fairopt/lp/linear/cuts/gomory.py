@@ -45,7 +45,10 @@ def gomory_cut(region: FeasibleRegion, aggregation: Aggregation) -> Cut | None:
     for index in equation:
         if index < 0:
             terms, lower, upper = constraints[~index]
-            is_whole, from_upper = all(map(region.integer.__getitem__, terms)), rows_at_upper[~index]
+            is_whole, from_upper = (
+                all(map(region.integer.__getitem__, terms)),
+                rows_at_upper[~index],
+            )
         else:
             lower, upper = region.lower[index], region.upper[index]
             is_whole, from_upper = region.integer[index], at_upper[index]
@@ -76,7 +79,9 @@ def gomory_cut(region: FeasibleRegion, aggregation: Aggregation) -> Cut | None:
     above[len(constraints)] = fraction * divisor
 
     terms, shrinkage = _shortened(region, _in_variables(region, cut))
-    duals = [LinearExpression({i: y for i, y in d.items() if y}, 0, shrinkage) for d in (below, above)]
+    duals = [
+        LinearExpression({i: y for i, y in d.items() if y}, 0, shrinkage) for d in (below, above)
+    ]
     return _strongest(region, terms, Split(_in_variables(region, split), floor), duals)
 
 
@@ -104,7 +109,9 @@ def _shortened(region: FeasibleRegion, terms: dict[int, int]) -> tuple[dict[int,
         if region.upper[variable] is None:
             rounded[variable] = -(-value // divisor)
         else:
-            rounded[variable] = (value + (region.lower[variable] is not None) * divisor // 2) // divisor
+            rounded[variable] = (
+                value + (region.lower[variable] is not None) * divisor // 2
+            ) // divisor
     return {variable: value for variable, value in rounded.items() if value}, divisor
 
 

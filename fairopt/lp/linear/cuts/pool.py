@@ -36,7 +36,9 @@ class CutPool:
         self._first = len(region.constraints)
         self._cuts: list[Cut] = []
 
-    def tighten(self, relaxation: Relaxation, deadline: Deadline, enough: float = math.inf) -> float:
+    def tighten(
+        self, relaxation: Relaxation, deadline: Deadline, enough: float = math.inf
+    ) -> float:
         """Solve and cut in turn, while that pays and the optimum is below `enough`. Return it."""
         # A last LP that the deadline cut short would lose what the earlier ones had gained.
         last_round = deadline.share(_SHARE_OF_TIME)
@@ -45,7 +47,11 @@ class CutPool:
             point = relaxation.point()
             if not relaxation.fractional(point).size:
                 break
-            if not (labels := self._chosen(relaxation, point, self._candidates(relaxation, point, last_round), last_round)):
+            if not (
+                labels := self._chosen(
+                    relaxation, point, self._candidates(relaxation, point, last_round), last_round
+                )
+            ):
                 break
             relaxation.remove(self._slack_cuts(relaxation, point))
             relaxation.add([self.region.constraints[label] for label in labels], labels)
@@ -76,7 +82,9 @@ class CutPool:
         slacks = relaxation.matrix.times(point) - relaxation.row_lower
         return self._is_cut(relaxation) & (slacks > 1e-4)
 
-    def _candidates(self, relaxation: Relaxation, point: Floats, deadline: Deadline) -> Iterator[Cut | None]:
+    def _candidates(
+        self, relaxation: Relaxation, point: Floats, deadline: Deadline
+    ) -> Iterator[Cut | None]:
         valid = np.array(relaxation.labels, dtype=int) >= 0
         aggregator = Aggregator(relaxation, point, valid, valid & ~self._is_cut(relaxation))
         for aggregation in chain(aggregator.from_single_rows(), aggregator.from_tableau(deadline)):
@@ -84,7 +92,11 @@ class CutPool:
         yield from zero_half_cuts(self.region, relaxation, point)
 
     def _chosen(
-        self, relaxation: Relaxation, point: Floats, candidates: Iterable[Cut | None], deadline: Deadline
+        self,
+        relaxation: Relaxation,
+        point: Floats,
+        candidates: Iterable[Cut | None],
+        deadline: Deadline,
     ) -> list[int]:
         """Keep the deepest cuts that are unlike each other, and return their labels."""
         cuts = []
@@ -96,7 +108,9 @@ class CutPool:
         rows = [cut.constraint.terms for cut in cuts]
         norms = [math.isqrt(sum(value * value for value in row.values()) - 1) + 1 for row in rows]
         matrix = SparseMatrix.of(len(point), rows, norms)
-        sides = [float((cut.constraint.lower or 0) / norm) for cut, norm in zip(cuts, norms, strict=True)]
+        sides = [
+            float((cut.constraint.lower or 0) / norm) for cut, norm in zip(cuts, norms, strict=True)
+        ]
         efficacies = sides - matrix.times(point)
 
         known, labels = len(self.region.constraints), []

@@ -27,13 +27,15 @@ class _Sum(NamedTuple):
     """A sum of rows modulo 2. Each part is a bit mask."""
 
     slacks: int
-    """The variables off their bounds whose coefficients are odd, and the rows that are not tight."""
+    """The variables off their bounds that have odd coefficients, and the rows with slack."""
     odd: int
     """Whether the right side is."""
     members: int
 
 
-def zero_half_cuts(region: FeasibleRegion, relaxation: Relaxation, point: Floats) -> Iterator[Cut | None]:
+def zero_half_cuts(
+    region: FeasibleRegion, relaxation: Relaxation, point: Floats
+) -> Iterator[Cut | None]:
     """Cuts that the point breaks. The relaxation's labels are indices in `region`."""
     at_upper = relaxation.upper - point < point - relaxation.lower
     nearest = np.where(at_upper, relaxation.upper, relaxation.lower)
@@ -64,11 +66,16 @@ def _nearly_tight(relaxation: Relaxation, point: Floats) -> list[tuple[int, int,
     """Rows of integer variables with little slack: each label, side (1 for lower) and slack."""
     matrix, labels = relaxation.matrix, np.array(relaxation.labels, dtype=int)
     activities, units = matrix.times(point), 2.0 ** np.minimum(relaxation.exponents, 60)
-    below, above = (activities - relaxation.row_lower) * units, (relaxation.row_upper - activities) * units
+    below, above = (
+        (activities - relaxation.row_lower) * units,
+        (relaxation.row_upper - activities) * units,
+    )
     slacks, signs = np.minimum(below, above), np.where(below < above - INTEGRALITY, 1, -1)
     whole = matrix.magnitudes.times((~relaxation.is_integer).astype(float)) == 0
     rows = np.flatnonzero(whole & (labels >= 0) & (slacks < _MOST_SLACK))[:_MOST_ROWS]
-    return list(zip(labels[rows].tolist(), signs[rows].tolist(), slacks[rows].tolist(), strict=True))
+    return list(
+        zip(labels[rows].tolist(), signs[rows].tolist(), slacks[rows].tolist(), strict=True)
+    )
 
 
 def _halved(region: FeasibleRegion, signs: dict[int, int], at_upper: Bools) -> Cut | None:
