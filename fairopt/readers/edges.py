@@ -12,7 +12,7 @@ from fairopt.quantities import is_numeric
 from fairopt.readers import headings
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, filled, numeric_columns
-from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.cells.titles import as_typed_by_hand, start_under_titles
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.report import Report
@@ -26,6 +26,7 @@ _END_COMMENT = re.compile(
     r'("[^"]*")|(?<=\S)\s+#(?:\s+[^\d\s].*|\s*$)|(?<=\d)\s*#[^\d\s].*|(?<=\d)#\s.*'
     r"|(?<=[\s,;]\d) +#\s.*"
 )
+_WHOLE_COMMENT = re.compile(r"\s*(?:%|#[^\W\d])")
 _ATTRIBUTES = re.compile(r"""\s\{(?:['"]\w+['"]: *(?:np\.\w+\()?([^,(){}]+)\)?)?\}\s*$""")
 _DIMACS = re.compile(r"\s*p\s+[a-z]+\s+(\d{1,18})\s+(\d{1,18})\s*")
 _END_HEADING = re.compile(
@@ -46,7 +47,7 @@ def read_edges(path: FilePath, options: Options) -> EdgeList:
     report.if_empty = 'has no edges. Give one a line, as in "ann bob 3 5".'
     find_start = partial(start_under_titles, is_header=_is_header)
     source, counts = _as_table(source)
-    table = read_cells(allowing_decimal_commas(source), find_start, is_ragged=True)
+    table = read_cells(as_typed_by_hand(source), find_start, is_ragged=True)
     ends, numbers = _columns(table)
     table = without_total_rows(table, ends[0])
     columns = read_values(table, numbers, "the cell", _BLANK) if numbers else []
@@ -106,7 +107,7 @@ def _as_table(source: Source) -> tuple[Source, re.Match[str] | None]:
     for index, text in enumerate(texts):
         if counts and text.strip():
             text = text.lstrip()[1:] if text.lstrip().startswith(("e", "a")) else "#"
-        if text.lstrip().startswith("%"):
+        if _WHOLE_COMMENT.match(text):
             text = "#"
         if "#" in text and not text.lstrip().startswith("#"):
             whole, text = text, _END_COMMENT.sub(lambda found: found[1] or "", text)
@@ -122,7 +123,7 @@ def _is_header(rows: Rows) -> bool:
     if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
         return not any(map(is_numeric, first))
     if not below or len(first) < 2:
-        return False
+        return bool(below) and "".join(first).isdecimal()
     if len(first) > 2:
         return not any(map(is_numeric, first)) and bool(numeric_columns(below))
     nodes = {cell for row in below for cell in row if cell}

@@ -11,7 +11,7 @@ from fairopt.quantities import is_numeric
 from fairopt.readers import headings
 from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, Sample, TableStart, usual_width
-from fairopt.readers.cells.titles import allowing_decimal_commas, start_under_titles
+from fairopt.readers.cells.titles import as_typed_by_hand, start_under_titles
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings.preflib import is_preflib
@@ -52,9 +52,10 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     )
     if is_preflib(source):
         raise source.report.refusal(f"is a PrefLib file of rankings. {_SOLVE_ALLOCATION}")
+    source = as_typed_by_hand(source)
     if source.content and (matrix := _or_library(source)):
         return matrix
-    table = read_cells(allowing_decimal_commas(source), _find_start)
+    table = read_cells(source, _find_start)
     given = options.columns.get("name")
     names = _name_column(table) if given is None else table.find(given, "--name")
     if names is not None:
@@ -101,7 +102,7 @@ def _is_header(sample: Sample, rows: Rows) -> bool:
     (corner, *rest), below = rows[0], rows[1:]
     if any(map(_is_text, rest)) and (_is_corner(corner) or not any(map(is_numeric, rows[0]))):
         return True
-    if not below:
+    if not below or (corner and rest and not any(rest)):
         return False
     first_cells = [row[0] for row in below]
     has_names = any(map(_is_text, first_cells))

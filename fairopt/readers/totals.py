@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from fairopt.quantities import is_numeric
 from fairopt.readers.table import Table
 
 # The grand totals of Excel's pivot tables, and its sums, in the languages that have no "total".
@@ -12,6 +13,7 @@ _WORDS = (
     *("genel toplam", "общий итог", "итого", "総計", "总计", "總計", "合計", "合计", "총합계"),
     *("total général", "total general", "total geral", "totale complessivo", "average", "mean"),
 )
+_ALSO_NAMES = ("sum", "suma", "summa", "somma", "mean")
 _STEMS = ["tota", "sum", "gesamt", "ergebnis", "somm", "toplam", "average", "mean"]
 _STEMS += [word for word in _WORDS if not word.isascii() and "tota" not in word]
 _TOTAL = r"(?:grand |sub-? ?|eind|hoved)?(?:total[se]?|totaal|totalsum(?:ma)?)"
@@ -39,10 +41,23 @@ def total_labels(table: Table, columns: Iterable[int]) -> dict[int, str]:
 
 
 def without_total_rows(table: Table, names: int) -> Table:
-    """Drop the totals from a table of people. Sum is a surname too, so it counts only if last."""
+    """Drop the totals from a table of people, in which "Suma" or "Mean" may also be a name."""
     labels = {row: label for row, label in total_labels(table, [names]).items() if is_total(label)}
-    end = len(table)
-    while end - 1 in labels:
-        end -= 1
-    totals = [row for row, label in labels.items() if row >= end or "tota" in label.lower()]
+    totals = [
+        row
+        for row, label in labels.items()
+        if label.lower() not in _ALSO_NAMES or row - 1 in labels or _is_last_and_largest(table, row)
+    ]
     return table.skipping(dict.fromkeys(totals, "row{s} of totals"))
+
+
+def _is_last_and_largest(table: Table, row: int) -> bool:
+    """Whether a row is the last, and each of its numbers is the largest of its column."""
+    columns = [table.cells(column) for column in range(table.width)]
+    sizes = [[_whole_part(cell) for cell in cells] for cells in columns if is_numeric(cells[-1])]
+    return row == len(table) - 1 and bool(sizes) and all(own[-1] == max(own) for own in sizes)
+
+
+def _whole_part(cell: str) -> int:
+    found = re.match(r"-?([0-9]{1,100})", cell)
+    return int(found[1]) if found else 0

@@ -35,6 +35,9 @@ LAYOUTS = {
         "2,2026-03-02 9:01,anonymous,,bob,Maps;Bees;\n"
         "3,2026-03-02 9:02,anonymous,,cat,Robots;\n"
     ),
+    "top choice": "Name,Favourite,Second choice\n" + ROWS,
+    "colons": "ann: Robots, Maps\nbob: Maps, Bees\ncat: Robots\n",
+    "a class first": "Klasse,Kind,1. Wahl,2. Wahl\n5a," + ROWS.replace("\n", "\n5a,", 2),
     "pandas": ",name,choice_1,choice_2\n0,ann,Robots,Maps\n1,bob,Maps,Bees\n2,cat,Robots,\n",
     "matrix": ",Robots,Maps,Bees\nann,1,2,\nbob,-,1,2\ncat,1.0,,\n",
     "matrix with zeros": "name,Robots,Maps,Bees\nann,1,2,0\nbob,0,1,2\ncat,1,0,0\n",
@@ -144,6 +147,27 @@ def test_rows_without_names_are_people_named_by_their_lines(rankings, text):
     assert first == {"line 2": ["A"], "line 3": ["A"], "line 4": ["B"]}
 
 
+@pytest.mark.parametrize("header", ["student_id,project_id,rank\n", "student,choice,rank\n", ""])
+def test_long_rows_may_name_people_and_items_by_numbers(rankings, header):
+    result = rankings(header + "1,7,2\n1,9,1\n2,7,1\n")
+    assert result.choices == {"1": [["9"], ["7"]], "2": [["7"]]}
+
+
+def test_items_may_be_dates(rankings):
+    assert rankings("name,1,2\nann,2026-03-03,2026-03-02\n").items == ["2026-03-03", "2026-03-02"]
+
+
+@pytest.mark.parametrize(("last", "people"), [("Suma,2,1", 3), ("Suma,3,3", 2), ("Total,2,2", 2)])
+def test_suma_is_a_person_unless_her_row_could_be_the_sum(rankings, last, people):
+    assert len(rankings(f"name,A,Address Book\nann,1,2\nbob,2,1\n{last}\n").choices) == people
+
+
+@pytest.mark.parametrize(("ids", "people"), [((1, 2), 1), ((50321, 50877), 2)])
+def test_a_forms_count_of_its_answers_is_no_id_of_a_person(rankings, ids, people):
+    rows = "".join(f"{number},2026-03-02 9:00,Ann,A\n" for number in ids)
+    assert len(rankings("ID,Start time,Name,1st\n" + rows).choices) == people
+
+
 def test_first_and_last_names_are_joined(rankings):
     result = rankings("First name,Last name,1st\nAnn,Lee,A\nAnn,Ray,B\n")
     assert list(result.choices) == ["Ann Lee", "Ann Ray"]
@@ -179,6 +203,8 @@ def test_capacities_show_that_numbered_headings_are_items(rankings):
         "Robots,2\nMaps,1\nBees,0\nKites,3\n",
         "Project;Min;Max students\nRobots;1;2\nMaps;0;1\nBees;0;0\nKites;0;3\nTotal;1;6\n",
         ",places,title\n0,2.0,Robots\n1,1.0,Maps\n2,0.0,Bees\n3,3.0,Kites\n",
+        "Project ID,Title,Capacity,Group size\n1,Robots,2,4\n2,Maps,1,4\n3,Bees,0,4\n4,Kites,3,4\n",
+        "Robots,Maps,Bees,Kites\n2,1,0,3\n",
         "Spring\n\nThema\tAnzahl\nRobots\t2\nMaps\t1\nBees\t0\nKites\t3\n",
     ],
 )
@@ -261,6 +287,7 @@ def test_the_real_preflib_files_have_their_stated_sizes(name, sizes, first, data
         ([PLAIN + "Lee, Dan,Maps,Bees\n"], "line 5: 4 cells where 3 are expected"),
         (["Kurs,Eins,Zwei\n" + ROWS], "line 1: .* --no-header or --header"),
         (["Name,Eins,Zwei\n" + ROWS], "give --layout choices"),
+        (["name,team,2nd\nann,x,A\n"], "but no first choice"),
         (["name,1st choice,Choice 1\nann,A,B\n"], "has the same choice in"),
         (["name,choice\nann,A\nann,B\nbob,B\nbob,A\n"], "Add a column headed Rank"),
         (["name,A,B\nann,1,two\nbob,2,1\n"], 'line 2: "two" in the column "B" is not a rank'),

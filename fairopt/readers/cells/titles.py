@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from fairopt.quantities import is_numeric
 from fairopt.readers.cells.layout import (
@@ -18,6 +19,7 @@ from fairopt.readers.headings import is_unit
 from fairopt.readers.source import Source
 
 _SEPARATOR_IN_WORD = re.compile(r"[;|]|(?<!\d),|,(?!\d)|,\d+[,.]")
+_TIGHT_COMMENT = re.compile(r"^ *#[^\d,;|\t\n]+$", re.MULTILINE)
 _SPACED_DECIMALS = re.compile(r"\s*(?:-?\d+(?:,\d+)?|[^\s,]+ +[^\s,]+)(?: +-?\d+(?:,\d+)?)+\s*")
 
 
@@ -32,7 +34,8 @@ def start_under_titles(sample: Sample, is_header: Callable[[Rows], bool]) -> Tab
             continue
         if all(filled(title) == 1 for title in above):
             # A lone cell with separators after it could also be a row that is otherwise blank.
-            is_title = after_gap or stated or len(above[-1]) == 1 or is_header(_trim(rows[index:]))
+            is_bare = len(above[-1]) == 1 and not above[-1][0][0].isdigit()
+            is_title = after_gap or stated or is_bare or is_header(_trim(rows[index:]))
         else:
             wide = [title for title in above if filled(title) >= filled(row)]
             may_be_rows = len(wide) > 1 or any(map(is_numeric, wide[0] if wide else ()))
@@ -47,8 +50,9 @@ def start_under_titles(sample: Sample, is_header: Callable[[Rows], bool]) -> Tab
     return TableStart(splitter, first)
 
 
-def allowing_decimal_commas(source: Source) -> Source:
-    """Set the separator to a space if all lines are like `1,5 2,5` or `ann bob 1,5`."""
+def as_typed_by_hand(source: Source) -> Source:
+    """Allow for two habits in files of numbers: comments such as `#note`, and `1,5 2,5`."""
+    source = replace(source, blocks=[_TIGHT_COMMENT.sub("#", block) for block in source.blocks])
     is_spaced = all(_SPACED_DECIMALS.fullmatch(line.text) for line in source.content)
     is_open = source.options.separator is None
     return source.with_options(separator=" ") if is_spaced and is_open else source

@@ -4,6 +4,7 @@
 rows belong to one person, and `capacities` reads the other two tables.
 """
 
+import re
 from dataclasses import dataclass
 
 from fairopt.exact import one_of
@@ -16,6 +17,8 @@ from fairopt.readers.rankings.detection import LAYOUTS
 from fairopt.readers.rankings.layouts import read_answers
 from fairopt.readers.rankings.preflib import is_preflib, read_preflib
 from fairopt.readers.source import open_source
+
+_BETWEEN_NAMES = re.compile(r'[,;:|\t"\[\]]')
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,9 @@ def read_rankings(
     source = open_source(choices, options, is_wanted=_is_about_choices)
     report = source.report
     report.if_empty = "has no choices. Give a row for each person, with their choices across."
-    of_items = None if capacities is None else read_limits(capacities, of_groups=False)
-    of_groups = None if groups is None else read_limits(groups, of_groups=True)
+    cells = {name_key(cell) for _, text in source.head for cell in _BETWEEN_NAMES.split(text)}
+    of_items = None if capacities is None else read_limits(capacities, cells, of_groups=False)
+    of_groups = None if groups is None else read_limits(groups, (), of_groups=True)
     if of_items and of_items.lists_items and not of_groups:
         of_items, of_groups = None, of_items
     places = {item: limit.most for item, limit in of_items.by_name.items()} if of_items else {}

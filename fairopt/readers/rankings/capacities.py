@@ -1,7 +1,7 @@
 """A table of the items' capacities, and one of the limits on groups of items."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -38,8 +38,11 @@ class Limits(NamedTuple):
     report: Report
 
 
-def read_limits(path: FilePath, *, of_groups: bool) -> Limits:
-    """Rows of a name and a whole number: items with their capacities, or groups with limits."""
+def read_limits(path: FilePath, mentioned: Collection[str], *, of_groups: bool) -> Limits:
+    """Rows of a name and a whole number: items with their capacities, or groups with limits.
+
+    A table may have both codes and titles. The names are those of which more are `mentioned`.
+    """
 
     def is_wanted(row: list[str]) -> bool:
         titles = [plain(cell) for cell in row if cell]
@@ -50,7 +53,8 @@ def read_limits(path: FilePath, *, of_groups: bool) -> Limits:
     report = source.report
     report.if_empty = 'is empty. Give a name and a number on each line, as in "Robots,2".'
     table = read_cells(source, partial(start_under_titles, is_header=_is_header), is_ragged=True)
-    name, number, related, lists_items = _columns(table, of_groups=of_groups)
+    table = _upright(table)
+    name, number, related, lists_items = _columns(table, mentioned, of_groups=of_groups)
     table = without_total_rows(table, name)
     by_key: dict[str, tuple[str, Limit]] = {}
     for place, cells in table.rows():
@@ -116,6 +120,16 @@ def _add_listed_items(members: dict[str, list[str]], groups: Limits, items: list
     groups.report.raise_rejected()
 
 
+def _upright(table: Table) -> Table:
+    """Turn a row of names over a row of numbers into a row for each name."""
+    used = table.used_columns()
+    is_across = table.has_header and len(table) == 1 and all(map(table.has_numbers, used))
+    if not is_across or any(words.LIMIT.search(plain(heading)) for heading in table.headings):
+        return table
+    rows = [(int(table.places[0]), [table.headings[i], *table.cells(i)]) for i in used]
+    return Table.of_rows(2, rows, table.report)
+
+
 def _is_header(rows: Rows) -> bool:
     if any(map(is_numeric, rows[0])):
         return rows[0] == ["0", "1"] and numeric_columns(rows[1:]) == [1]  # As pandas writes it.
@@ -125,7 +139,9 @@ def _is_header(rows: Rows) -> bool:
     return any(words.LIMIT.search(plain(cell)) for cell in rows[0][1:]) or has_word
 
 
-def _columns(table: Table, *, of_groups: bool) -> tuple[int, int, int | None, bool]:
+def _columns(
+    table: Table, mentioned: Collection[str], *, of_groups: bool
+) -> tuple[int, int, int | None, bool]:
     """Those of the names, the numbers and what is related, and whether that is a list of items."""
     columns = table.used_columns()
     is_unheaded = table.has_header and len(columns) > 2 and not table.headings[columns[0]]
@@ -134,14 +150,15 @@ def _columns(table: Table, *, of_groups: bool) -> tuple[int, int, int | None, bo
     titles = {column: plain(table.headings[column]) for column in columns}
     upper = [column for column in columns if not _MINIMUM.search(titles[column])]
     numeric = [column for column in upper if table.has_numbers(column)]
-    numbers = [column for column in upper if words.LIMIT.search(titles[column])]
+    numbers = [column for column in upper if words.is_capacity(titles[column])]
+    numbers = numbers or [column for column in upper if words.LIMIT.search(titles[column])]
     numbers = numbers or [column for column in numeric if column != columns[0]] or numeric
     others = [column for column in columns if column not in numbers]
     if len(numbers) != 1 or not others:
         raise table.report.refusal(
             'needs a column of names and one of whole numbers. Head the numbers "Capacity".'
         )
-    groups = [column for column in others if words.GROUP.search(titles[column])]
+    groups = [i for i in others if words.GROUP.search(titles[i]) and "size" not in titles[i]]
     rest = [column for column in others if column not in groups]
     items = [column for column in rest if words.ITEM.search(titles[column])]
     # A table such as "Supervisor, Capacity, Projects" is one of groups, wherever it is given.
@@ -150,7 +167,8 @@ def _columns(table: Table, *, of_groups: bool) -> tuple[int, int, int | None, bo
         name = (groups or others)[0]
         related = [column for column in items if column != name]
     else:
-        name = (items or rest or others)[0]
+        uses = {i: sum(name_key(cell) in mentioned for cell in table.sample[i]) for i in others}
+        name = max(rest or others, key=lambda i: (uses[i], table.has_text(i), i in items))
         related = [column for column in (groups if table.has_header else others) if column != name]
     if unused := [column for column in others if column not in (name, *related[:1])]:
         table.report.note(f"left out {table.titles(unused)}.")

@@ -60,7 +60,24 @@ def choice_columns(table: Table) -> list[int]:
             raise table.report.refusal(
                 f"has the same choice in {table.titles(columns)}. Keep one, or rename the other."
             )
-    return [by_number[number][0] for number in sorted(by_number)]
+    headed = {number: by_number[number][0] for number in sorted(by_number)}
+    if not headed or len(headed) >= max(headed):
+        return list(headed.values())
+    # Some numbers are missing, as where "Top choice" comes before "Second choice".
+    last = max(headed)
+    run = range(headed[last] - last + 1, headed[last] + 1)
+    chosen = {cell for column in headed.values() for cell in table.sample[column] if cell}
+    if run[0] > 0 and all(
+        headed[number] == column
+        if number in headed
+        else chosen & {*table.sample[column]} or words.CHOICE.search(plain(table.headings[column]))
+        for number, column in enumerate(run, 1)
+    ):
+        return list(run)
+    if min(headed) > 1:
+        later = table.titles([headed[min(headed)]])
+        raise table.report.refusal(f'has {later}, but no first choice. Head that "Choice 1".')
+    return list(headed.values())
 
 
 def detect(table: Table, people: People, known: Collection[str]) -> RankingLayout:
@@ -70,8 +87,11 @@ def detect(table: Table, people: People, known: Collection[str]) -> RankingLayou
     titles = [plain(table.headings[column]) for column in ranks]
     if not ranks:
         return "choices"
-    if rank_headings := sum(bool(words.RANK.fullmatch(title)) for title in titles):
-        return "long" if rank_headings == 1 < len(columns) else "choices"
+    rank_headings = [title for title in titles if words.RANK.fullmatch(title)]
+    if rank_headings and (len(columns) == 1 or len(set(rank_headings)) < len(rank_headings)):
+        return "choices"
+    if rank_headings and len(ranks) <= 2:
+        return "long"
     texts = [column for column in columns if column not in ranks and any(table.sample[column])]
     if len(ranks) == 1 and texts:
         if not words.SCORE.search(titles[0]) and _counts_from_1(table, people.names, ranks[0]):
@@ -80,6 +100,9 @@ def detect(table: Table, people: People, known: Collection[str]) -> RankingLayou
             f"has numbers in {table.titles(ranks)} that may not be ranks. If they are, with 1 the "
             "best, give --layout long. For scores, use fairopt solve assignment --utilities."
         )
+
+    if not table.has_header and len(ranks) == 2 and _counts_from_1(table, people.names, ranks[1]):
+        return "long"
 
     headings = [table.headings[column] for column in ranks]
     labels = [words.grid_label(heading) or heading for heading in headings]
@@ -123,11 +146,12 @@ def holds_ranks(table: Table, column: int) -> bool:
 
 
 def _counts_from_1(table: Table, names: list[int], ranks: int) -> bool:
-    """Whether each person's numbers are 1, 2, 3 and so on, in some order."""
+    """Whether people have several rows, and each one's numbers are 1, 2, 3… in some order."""
     by_person = defaultdict(list)
     for _, (*name, cell) in table.rows([*names, ranks]):
         by_person[name_key(" ".join(name))].append(rank_in(cell) or 0)
-    return all(sorted(own) == list(range(1, len(own) + 1)) for own in by_person.values())
+    are_ranks = (sorted(own) == list(range(1, len(own) + 1)) for own in by_person.values())
+    return len(by_person) < len(table) and all(are_ranks)
 
 
 def _has_chosen_item(cells: list[str], below: Rows, known: Collection[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache, partial
 from itertools import compress, pairwise
 
@@ -20,9 +21,14 @@ from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 from fairopt.readers.totals import without_total_rows
 
+_NAME_AND_COLON = re.compile(r"^([^,;:|\t\n]+): (?=[^;|\t\n]*$)", re.MULTILINE)
+"""The start of a line such as `ann: Robots, Maps`."""
+
 
 def read_answers(source: Source, layout: RankingLayout | None, known: Collection[str]) -> Answers:
     """`known` has the keys of the items in the capacities, if those are given."""
+    if all(_NAME_AND_COLON.match(text) for _, text in source.content):
+        source = replace(source, blocks=[_NAME_AND_COLON.sub(r"\1,", b) for b in source.blocks])
     find_start = partial(start_under_titles, is_header=detection.is_header)
     table = read_cells(source, find_start, is_ragged=True)
     table.report.raise_rejected()
@@ -154,6 +160,7 @@ def _long_rows(table: Table, people: People) -> Answers:
     titles = {column: plain(table.headings[column]) for column in columns}
     ranks = [column for column in columns if holds_ranks(table, column)]
     ranks = [i for i in ranks if words.RANK.fullmatch(titles[i])] or ranks
+    ranks = [i for i in ranks if "choice" not in titles[i]] or ranks
     items = [column for column in columns if column not in ranks[-1:]]
     items = [i for i in items if words.ITEM.search(titles[i])] or items
     if not (ranks and items and people.names):

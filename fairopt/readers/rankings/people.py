@@ -22,27 +22,25 @@ class People:
 
     def __init__(self, table: Table, given: NameOrNumber | None, taken: Collection[int]) -> None:
         """`given` is the user's column of names. The `taken` columns hold choices."""
-        titles = {i: plain(table.headings[i]) for i in table.used_columns() if i not in taken}
-        self.times = [i for i in titles if is_date(table.sample[i][0])]
+        free = [column for column in table.used_columns() if column not in taken]
+        self.times = [column for column in free if _is_time(table, column)]
         # A form fills Email with "anonymous", and leaves Name blank, if it does not record them.
-        useful = [i for i in titles if set(table.sample[i]) - {"", "anonymous"}]
-        useful = [column for column in useful if column not in self.times]
-        addresses = [i for i in useful if words.ADDRESS.search(titles[i])]
-        numbers = [i for i in useful if words.ID.fullmatch(titles[i])]
-        # In a form's export, a bare id belongs to the answer and not the person.
-        ids = addresses + [i for i in numbers if not (self.times and _is_answer_id(table, i))]
-        useful = [column for column in useful if column not in addresses + numbers]
-        names = [column for column in useful if words.NAME.fullmatch(titles[column])]
-        parts = [column for column in names if words.NAME_PART.search(titles[column])]
-        others = [i for i in useful if not words.REMARK.search(titles[i])]
+        free = [i for i in free if i not in self.times and {*table.sample[i]} - {"", "anonymous"}]
+        all_ids = [column for column in free if _is_id(table, column)]
+        ids = [i for i in all_ids if not (self.times and _numbers_the_answers(table, i))]
+        ids.sort(key=lambda column: table.sample[column].count(""))
+        others = [column for column in free if column not in all_ids]
         if given is not None:
             self.names = [table.find(given, "--name")]
+        elif named := _headed_names(table, others) or ids[:1]:
+            self.names = named
         else:
-            self.names = (
-                names[:2] if parts else names[:1] or ids[:1] or _first_if_names(table, others)
-            )
+            others = [i for i in others if not words.REMARK.search(plain(table.headings[i]))]
+            if taken:  # There is a row for each person, so the names vary the most.
+                others.sort(key=lambda column: -len(set(table.sample[column])))
+            self.names = _first_if_names(table, others)
         self.ids = [column for column in ids[:1] if column not in self.names]
-        self.columns = {*self.names, *addresses, *numbers, *self.times}
+        self.columns = {*self.names, *all_ids, *self.times}
 
     def of_rows(self, table: Table) -> list[str]:
         """A name for each row, which is the same for two rows only if the person is."""
@@ -104,9 +102,33 @@ def _first_if_names(table: Table, columns: list[int]) -> list[int]:
     return [] if are_ranks and table.has_header else [first]
 
 
-def _is_answer_id(table: Table, column: int) -> bool:
+def _headed_names(table: Table, columns: list[int]) -> list[int]:
+    """The column headed as names, or the two of a first and a last name."""
+    titles = {column: plain(table.headings[column]) for column in columns}
+    names = [column for column in columns if words.NAME.fullmatch(titles[column])]
+    return names[: 2 if any(words.NAME_PART.search(titles[i]) for i in names[:2]) else 1]
+
+
+def _is_time(table: Table, column: int) -> bool:
+    """Under a heading such as "2", dates are items that people chose."""
+    return is_date(table.sample[column][0]) and not words.numbered(table.headings[column])
+
+
+def _is_id(table: Table, column: int) -> bool:
     title = plain(table.headings[column])
-    return title in ("id", "no", "nr") or "response" in title or "submission" in title
+    # An item of a rank matrix may be called "Address Book".
+    is_address = table.has_text(column) or words.is_about_person(title)
+    return bool(words.ID.fullmatch(title) or (words.ADDRESS.search(title) and is_address))
+
+
+def _numbers_the_answers(table: Table, column: int) -> bool:
+    """Whether an id in a form's export belongs to the answer, and not to the person."""
+    title, cells = plain(table.headings[column]), table.sample[column]
+    if "response" in title or "submission" in title:
+        return True
+    # The answers are numbered from 1, though some may have been deleted since.
+    are_low = all(cell.isdecimal() and len(cell) <= len(str(len(table))) + 1 for cell in cells)
+    return title in ("id", "no", "nr") and are_low and len(set(cells)) == len(cells)
 
 
 def _joined(table: Table, columns: Sequence[int]) -> list[str]:

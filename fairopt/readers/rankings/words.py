@@ -28,10 +28,13 @@ def _has_words(pattern: str) -> "re.Pattern[str]":
 CHOICE = _has_words(_CHOICE)
 ITEM = _has_words(f"(?:{_ITEM})s?")
 REMARK = _has_words(_REMARK)
-GROUP = _has_words("groups?|supervisors?|advis[eo]rs?|lecturers?|tutors?|teachers?|labs?|faculty")
+GROUP = _has_words(
+    "groups?|supervisors?|advis[eo]rs?|lecturers?|tutors?|teachers?|labs?|faculty|staff|dept|department|professors?"
+)
 LIMIT = _has_words(f"{_PLACES}|cap|limit|max|maximum|size|upper")
 ADDRESS = _has_words("e ?mail|address|username|login")
-ID = re.compile(rf"(?:.* )?id|(?:{_PERSON}|matric\w*|roll|registration) (?:number|no|nr)|no|nr")
+_NUMBER_OF = rf"(?:{_PERSON}|matric\w*|roll|registration) (?:number|no|nr)"
+ID = re.compile(rf"(?!.*\b(?:{_ITEM})\b)(?:.* )?id|{_NUMBER_OF}|no|nr")
 NAME = re.compile(
     rf"(?!.*\b(?:{_ITEM}|supervisor|group|team)\b).*\b(?:sur|fore)?names?\b\D*|(?:{_PERSON})s?"
 )
