@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import starmap
 
 from fairopt.randomness import Randomness
-from fairopt.rules.choices import Misuse, Odds, TooManyChoices, TreeTooLarge
+from fairopt.rules.choices import EndlessRun, Misuse, Odds, TreeTooLarge
 
 MAX_CHOICES = 1_000
 """The most random choices on one branch, when all branches are followed."""
@@ -48,7 +48,7 @@ class ChoicePath:
     def choose(self, odds: Odds) -> int:
         if self.depth == len(self.choices):
             if self.depth == MAX_CHOICES:
-                raise TooManyChoices
+                raise EndlessRun
             self.choices.append(self._new_choice(odds))
         choice = self.choices[self.depth]
         if choice.odds != odds:
@@ -109,7 +109,7 @@ class DrawnPath:
 
     def choose(self, odds: Odds) -> int:
         if len(self.taken) == self._most_choices:
-            raise TooManyChoices
+            raise EndlessRun
         self.taken.append(self._option(odds))
         return self.taken[-1]
 

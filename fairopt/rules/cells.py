@@ -17,7 +17,7 @@ from fairopt.rules.choices import Interruption
 from fairopt.rules.symbolic import NonlinearUse, Vector, combined, negated, reduced, unit
 
 Answer = TypeVar("Answer")
-AnyLeaf = TypeVar("AnyLeaf")
+Leaf = TypeVar("Leaf")
 
 MAX_DEPTH = 500
 
@@ -125,12 +125,12 @@ class Cell:
         return part
 
 
-class DecisionTree(Generic[AnyLeaf]):
+class DecisionTree(Generic[Leaf]):
     """Answers comparisons within the current `cell`, and splits it where both answers occur."""
 
     def __init__(self, count: int, rising: bool, deadline: Deadline) -> None:
         self.cell = Cell.whole(count, rising)
-        self.nodes: list[Vector | AnyLeaf] = []
+        self.nodes: list[Vector | Leaf] = []
         """In preorder. A split is its expression, and its first child is where that is positive.
         The caller appends the leaves."""
         self._deadline, self._first_split = deadline, len(self.cell.rows)

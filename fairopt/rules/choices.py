@@ -48,7 +48,7 @@ class ChangedInput(Misuse):
     error = InputError
 
 
-class TooManyChoices(Interruption):
+class EndlessRun(Interruption):
     """The run may never end."""
 
 

@@ -1,5 +1,6 @@
 """Signs that a function's result rests on more than its argument and `rng`."""
 
+import fractions
 import gc
 import inspect
 import numbers
@@ -21,6 +22,7 @@ OWN_RANDOMNESS = (
 )
 _GENERATOR_MODULES = ("random", "secrets", "uuid")
 _NUMPY_GENERATORS = {"default_rng", "RandomState", "PCG64", "MT19937", "Philox", "SFC64"}
+_FRACTIONS = vars(fractions)  # Most calls are there, so they are passed over first.
 _GENERATOR = random.Random.__mro__[1]
 
 
@@ -57,7 +59,7 @@ class CallWatch:
                 frame = frame.f_back
             # A library may want a random name for a scratch file. That is harmless.
             self._refuse_if_users(frame)
-        elif event == "call" and _seeds_numpy(frame):
+        elif event == "call" and frame.f_globals is not _FRACTIONS and _seeds_numpy(frame):
             self._refuse_if_users(frame)
 
     def _refuse_if_users(self, frame: FrameType) -> None:

@@ -3,6 +3,7 @@
 import copy
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
@@ -15,9 +16,9 @@ from fairopt.randomness import Randomness
 from fairopt.rules.branches import MAX_CHOICES, UNREPEATABLE, ChoicePath, DrawnPath, Probe, Replay
 from fairopt.rules.choices import (
     CannotFollow,
+    EndlessRun,
     Interruption,
     Misuse,
-    TooManyChoices,
     TreeTooLarge,
     interruptions,
 )
@@ -37,6 +38,7 @@ LEAST_SECONDS = 2.0
 
 _MAX_ITEMS = 10_000_001
 _PROBES = 24
+_REPEATED_BRANCHES = 8
 _PROBE_SECONDS = 0.1
 _PROBE_MARGIN = 2**48
 """Probes wrongly refuse a function with a chance of about one in this."""
@@ -96,15 +98,20 @@ class Rule(Generic[Outcome]):
         with self._guarded(lambda: self._paths(limit, deadline)):
             probed = self._probe(limit) if self._scrutiny.probes else {}
             unmet = dict(probed)
+            to_repeat = {taken: outcome for taken, (outcome, _) in probed.items()}
+            latest: deque[tuple[Taken, Outcome]] = deque(maxlen=_REPEATED_BRANCHES)
             for path in self._paths(limit, deadline):
                 branch = outcome, probability = self._walk(path)
-                if unmet.pop(path.taken(), branch) != branch:
+                if unmet.pop(taken := path.taken(), branch) != branch:
                     raise self._unrepeatable()
+                if not lottery:
+                    to_repeat[taken] = outcome
+                latest.append((taken, outcome))
                 known = lottery.get(outcome)
                 lottery[outcome] = probability if known is None else known + probability
             if unmet:
                 raise self._unrepeatable()
-            self._repeat_afresh({taken: outcome for taken, (outcome, _) in probed.items()})
+            self._repeat_afresh(to_repeat | dict(latest))
         return lottery
 
     def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
@@ -114,7 +121,7 @@ class Rule(Generic[Outcome]):
             with self._guarded(lambda: iter([Replay(drawn.taken)])):
                 outcome = self.run(Rng(drawn.choose))
                 self._repeat(tuple(drawn.taken), outcome)
-        except TooManyChoices as error:
+        except EndlessRun as error:
             raise InputError(
                 f"{self._name} has not ended after {limit:,} random choices.{raised_at(error)}"
             ) from None
@@ -179,7 +186,7 @@ class Rule(Generic[Outcome]):
     def _walk(self, path: ChoicePath) -> tuple[Outcome, Fraction]:
         try:
             outcome = self.run(Rng(path.choose))
-        except TooManyChoices as error:
+        except EndlessRun as error:
             raise TooManyBranches(
                 f"{self._name} makes over {MAX_CHOICES:,} random choices on one branch, so its "
                 "branches may have no end. In place of trying until a choice fits, choose among "

@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, NoReturn, TypeAlias
 
 from fairopt.errors import InputError
@@ -28,6 +29,7 @@ def unknowns(count: int, is_positive: IsPositive) -> list[Fraction]:
     return [SymbolicNumber(unit(place, count + 1), 1, is_positive) for place in range(count)]
 
 
+@cache
 def unit(place: int, length: int) -> Vector:
     return tuple([int(other == place) for other in range(length)])
 

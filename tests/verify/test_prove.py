@@ -287,6 +287,18 @@ def test_an_order_that_is_remembered_from_other_sizes_is_refused():
             fairopt.prove(rule, 3)
 
 
+@pytest.mark.parametrize("ask", [lambda rule: fairopt.prove(rule, 3), fairopt.refute])
+def test_a_draw_that_is_made_each_time_but_remembered_is_refused(ask):
+    cache = {}
+
+    def rule(instance, rng):
+        jobs = len(instance.sizes)
+        return cache.setdefault(jobs, rng.sample(range(jobs), jobs))
+
+    with pytest.raises(InputError, match="keeps state between calls"):
+        ask(rule)
+
+
 @pytest.mark.parametrize("own", [random.random, lambda: secrets.randbelow(9), np.random.rand])
 def test_randomness_of_its_own_in_one_cell_is_refused(own):
     with pytest.raises(InputError, match=r"(?s)randomness of its own.*samples"):

@@ -8,7 +8,7 @@ from fairopt.errors import InputError
 from fairopt.files import atomic_path
 from fairopt.rule_checker import FORMAT, MAX_DIGITS
 from fairopt.rules.symbolic import Vector
-from fairopt.scheduling.all_sizes.worst_case import Leaf, Supremum, WorstCase
+from fairopt.scheduling.all_sizes.worst_case import CellProof, Supremum, WorstCase
 
 _TOO_LONG = re.compile(f"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
 
@@ -38,8 +38,8 @@ def _witness(supremum: Supremum) -> dict[str, object]:
     return {key: getattr(supremum.witness, key) for key in ("leaf", "inside", "limit")}
 
 
-def _node(node: Vector | Leaf) -> dict[str, object]:
-    if not isinstance(node, Leaf):
+def _node(node: Vector | CellProof) -> dict[str, object]:
+    if not isinstance(node, CellProof):
         return {"split": node}
     lottery = [{"odds": odds, "schedule": schedule} for odds, schedule in node.lottery]
     return {**node._asdict(), "lottery": lottery}

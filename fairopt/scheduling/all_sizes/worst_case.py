@@ -7,6 +7,7 @@ its baseline is. So is the least cost, once the cell is also split by the order 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -30,7 +31,7 @@ _USE_REFUTE = (
 )
 
 
-class Leaf(NamedTuple):
+class CellProof(NamedTuple):
     """A cell's lottery, and the multipliers that prove three things of the whole cell."""
 
     lottery: WholeLottery
@@ -89,15 +90,17 @@ class WorstCase:
         self, mechanism: RuleMechanism, jobs: int, machines: int, eps: Fraction | None, rising: bool
     ) -> None:
         self.jobs, self.machines, self.eps, self.rising = jobs, machines, eps, rising
-        self.tree: DecisionTree[Leaf] = DecisionTree(jobs, rising, mechanism.deadline)
+        self.tree: DecisionTree[CellProof] = DecisionTree(jobs, rising, mechanism.deadline)
         self.fairness, self.ratio, self.cells = Supremum(), Supremum(), 0
-        # Each cell has a run on unknown sizes and one on real sizes. They share the scrutiny.
-        limits = mechanism.deadline, mechanism.most_branches
-        self._on_unknowns = mechanism.limited(*limits, Scrutiny(probes=1, watched_events=0))
-        self._on_numbers = mechanism.limited(*limits, Scrutiny(probes=0))
+        # Each cell has a run on unknown sizes and one on real sizes, which is watched. A probe,
+        # to refuse a huge tree of branches at once, is worth its time only in the first cell.
+        limited = partial(mechanism.limited, mechanism.deadline, mechanism.most_branches)
+        self._in_first_cell = limited(Scrutiny(probes=1, watched_events=0))
+        self._on_unknowns = limited(Scrutiny(probes=0, watched_events=0))
+        self._on_numbers = limited(Scrutiny(probes=0))
         self._unknowns = unknowns(jobs, self.tree.is_positive)
 
-    def explore(self) -> Iterator[Leaf]:
+    def explore(self) -> Iterator[CellProof]:
         """Cover one cell after another.
 
         At the mechanism's deadline it raises `DeadlinePassed` or `OutOfTime`.
@@ -125,7 +128,7 @@ class WorstCase:
 
     def _leaf(
         self, lottery: WholeLottery, order: list[int], times: list[Vector], scale: int
-    ) -> Leaf:
+    ) -> CellProof:
         cell, jobs, machines = self.tree.cell, self.jobs, self.machines
         sizes = [unit(job, jobs + 1) for job in range(jobs)]
         order_duals = []
@@ -141,13 +144,16 @@ class WorstCase:
             least[job] = scale * (larger_jobs // machines + 1)
         cost = tuple(map(sum, zip(*times, strict=True)))
         ratio_duals = self.ratio.cover(cell, self.cells, cost, tuple(least), scale)
-        return Leaf(lottery, order, order_duals, self._cover_fairness(times, scale), ratio_duals)
+        return CellProof(
+            lottery, order, order_duals, self._cover_fairness(times, scale), ratio_duals
+        )
 
     def _lottery(self) -> WholeLottery:
         """The lottery on unknown sizes, confirmed on real sizes from the cell where it ends up."""
-        name = capitalized(self._on_numbers.label.title)
+        mechanism = self._on_unknowns if self.tree.nodes else self._in_first_cell
+        name = capitalized(mechanism.label.title)
         try:
-            lottery = self._on_unknowns.follow(self._given(self._unknowns))
+            lottery = mechanism.follow(self._given(self._unknowns))
         except NonlinearRule as error:
             raise NonlinearRule(f"{error}\n{_USE_REFUTE}") from None
         except CannotFollow:
