@@ -69,9 +69,8 @@ class PenalisedLocalSearch:
         changed, sequences = self._neighbours()
         finishes = self._finishes(sequences)
         excess = finishes + self._excess[sequences] - self._times[changed[:, None], sequences]
-        values = excess.sum(axis=1) + (np.maximum(excess, 0) * self._penalties[sequences]).sum(
-            axis=1
-        )
+        penalties = np.maximum(excess, 0) * self._penalties[sequences]
+        values = excess.sum(axis=1) + penalties.sum(axis=1)
         chosen = values.argmin()
         now = self._excess.sum() + np.maximum(self._excess, 0) @ self._penalties
         if values[chosen] >= now:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from fairopt.deadline import Deadline
 
-_JOBS_A_SECOND = 160_000
-_STATES_A_SECOND = 600_000
+_JOBS_A_SECOND = 150_000
+_STATES_A_SECOND = 560_000
 _PIVOTED_ENTRIES_A_SECOND = 100_000_000
 _SUMMED_ENTRIES_A_SECOND = 800_000_000
 
