@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fairopt.scheduling.rotas.counts import exhaustion
+from fairopt.scheduling.rotas import enumeration
 
 MANY = ",".join(str(size * size) for size in range(1, 41))
 
@@ -27,7 +27,7 @@ def test_equal_rounds_share_a_line(run):
 
 @pytest.mark.parametrize(("rounds", "claim"), [(2, "none is cheaper"), (3, "no rota is fair")])
 def test_the_report_says_what_rests_on_the_solver(run, monkeypatch, rounds, claim):
-    monkeypatch.setattr(exhaustion, "MAX_ROUNDS", 0)
+    monkeypatch.setattr(enumeration, "MAX_ROUNDS", 0)
     report = words(run(f"rota --sizes 1,2,4,8 --eps 5% --rounds {rounds}"))
     assert f"That {claim} rests on the MIP solver's word, over all 24 schedules." in report
 
