@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fairopt.cli import options
-from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.mechanisms import load_mechanism, mechanism_file
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reports.prove import print_proof
 from fairopt.cli.reports.refute import certify_command
@@ -16,7 +16,15 @@ from fairopt.verify.prove import prove
 
 def run(
     jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="The number of jobs.")],
-    mechanism: MechanismOption = "pareto",
+    mechanism: Annotated[
+        str,
+        typer.Option(
+            "--mechanism",
+            metavar="M",
+            help="pareto, smith or random; a function of yours, as rules.py:rule; "
+            "or a lottery in a .json file.",
+        ),
+    ] = "pareto",
     eps: Annotated[
         str | None,
         typer.Option("--eps", metavar="E", help=f"The fairness to prove. {options.EPS_HELP}"),
@@ -63,5 +71,5 @@ def run(
         note("No certificate is written, since time ran out before all sizes were covered.")
         outputs = replace(outputs, certificate=None)
     found = result.counterexample
-    command = certify_command(found, str(mechanism), eps) if found else None
+    command = certify_command(found, mechanism, eps) if found else None
     outputs.deliver(result, lambda: print_proof(result, command))
