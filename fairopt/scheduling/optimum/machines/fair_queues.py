@@ -29,11 +29,16 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
     sizes, caps, jobs = instance.array, instance.caps(eps), len(instance)
     machines = min(instance.machines, jobs)
     costs: dict[int, Fraction | float] = {}
+    by_partition: dict[frozenset[bytes], Fraction | float] = {}
     for greedy in _greedy_counts(jobs, machines, costs):
-        lottery = _queue_each(instance, _partition(sizes, machines, greedy), caps)
-        costs[greedy] = lottery.cost if lottery else math.inf
-        if lottery:
-            yield lottery
+        parts = _partition(sizes, machines, greedy)
+        # With few jobs, different counts often give the same partition.
+        if (key := frozenset(part.tobytes() for part in parts)) not in by_partition:
+            lottery = _queue_each(instance, parts, caps)
+            by_partition[key] = lottery.cost if lottery else math.inf
+            if lottery:
+                yield lottery
+        costs[greedy] = by_partition[key]
         enough = min(costs.values()) <= lower.value * _CLOSE or len(costs) * jobs > _SEARCH_JOBS
         if enough and len(costs) >= 2:
             break
