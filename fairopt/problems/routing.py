@@ -111,7 +111,7 @@ class Routing(InstalledProblem[Path]):
         else:
             graph, demands, notes = read_links(source)
         if largest is not None:
-            kept = whole_number("The number of trips", largest, 1, 10**9)
+            kept = whole_number("The number of trips (--trips)", largest, 1, 10**9)
             demands = sorted(demands, key=lambda trip: -trip[2])[:kept]
         whole = all(demand.denominator == 1 for *_, demand in demands)
         if from_tntp and whole and sum(demand for *_, demand in demands) <= MAX_AGENTS:

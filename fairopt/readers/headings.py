@@ -31,7 +31,7 @@ class Role(Flag):
 
 _PHASE = "(run|actual|execution|time|date)?"
 _MOMENT = "(at|on|date|ts)?(time(stamp)?)?(utc)?"
-# Patterns for the stem of a heading. White space separates alternatives.
+# Regular expressions for the stem of a heading, with white space in place of "|".
 _STEMS = {
     Role.SIZE: """size duration runtime runningtime processingtime processtime proctime bursttime
         burst cpuburst cpubursttime elapsed elapsedtime elapsedraw executiontime exectime

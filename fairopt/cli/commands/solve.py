@@ -15,6 +15,7 @@ from fairopt.cli.terminal import note, progress_bar, search_progress
 from fairopt.deadline import Deadline, stopping_at_ctrl_c
 from fairopt.errors import InputError, printable
 from fairopt.exact import one_of, parse_eps
+from fairopt.readers.report import listed
 from fairopt.verify.allocation import AllocationSolution
 from fairopt.verify.solution import UNCONSTRAINED_SHARE, Solution
 from fairopt.verify.solve import solve
@@ -151,7 +152,7 @@ def _read(problem: str, files: list[str], flags: dict[str, object]) -> "Installe
         raise InputError(f"solve {problem} takes {most}, not {len(files)}.")
     given = {flag: value for flag, value in flags.items() if value is not None}
     for flag in given.keys() - kind.flags.keys():
-        owners = " and ".join(name for name, other in _KINDS.items() if flag in other.flags)
+        owners = listed((name for name, other in _KINDS.items() if flag in other.flags), "and")
         raise InputError(f"{flag} is for {owners}, not for {problem}. Leave it out.")
     with progress_bar() as update:
         update("Reading, and working out the baseline")

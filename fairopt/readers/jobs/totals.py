@@ -51,7 +51,7 @@ def _check_sums(
     cells, last = table.cells(size), len(table) - 1
     step = min((_last_digit(cell, sizes) for cell in cells[:SAMPLE_ROWS]), default=0)
     totals, doubts = list[int](), dict[int, str]()
-    overall, section, start = _Sum(), _Sum(), 0
+    overall, section, start = _RunningTotal(), _RunningTotal(), 0
     for row, label in sorted(labels.items()):
         between = sizes.units[start:row].tolist()
         overall, section, start = overall.plus(between), section.plus(between), row
@@ -69,7 +69,7 @@ def _check_sums(
             doubts[row] = "since a total has at least two jobs above it"
         elif fits:
             totals.append(row)
-            section, start = _Sum(), row + 1
+            section, start = _RunningTotal(), row + 1
         elif row == last and _GRAND_TOTAL.fullmatch(label.lower()):
             raise table.report.error(
                 int(table.places[row]),
@@ -81,12 +81,12 @@ def _check_sums(
     return totals, doubts
 
 
-class _Sum(NamedTuple):
+class _RunningTotal(NamedTuple):
     total: int = 0
     terms: int = 0
 
-    def plus(self, units: list[int]) -> "_Sum":
-        return _Sum(self.total + sum(units), self.terms + len(units))
+    def plus(self, units: list[int]) -> "_RunningTotal":
+        return _RunningTotal(self.total + sum(units), self.terms + len(units))
 
     def rounds_to(self, shown: int, own_step: Rational, step: Rational) -> bool:
         """Whether rounding each term to `step` and the sum to `own_step` can explain `shown`."""

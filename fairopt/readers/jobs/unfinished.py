@@ -48,7 +48,7 @@ def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str
 
 
 def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> dict[int, str]:
-    """A job with a start, no end and such a status has only its time so far."""
+    """A job that is marked as running, and has a start but no end, has only its time so far."""
     is_building = [column for column, heading in enumerate(header) if heading == "building"]
     rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
     if (pair := start_and_end(header)) and (running := _rows_with(table, statuses, _RUNNING)):
@@ -61,7 +61,7 @@ def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> 
 def _never_started(
     table: Table, header: Sequence[str], size: int, statuses: list[int]
 ) -> dict[int, str]:
-    """A log gives such a job no start, and for its size nothing or 0."""
+    """The jobs that did not complete, have no start, and whose size is blank or 0."""
     pair = start_and_end(header)
     if not pair or not (rows := _rows_with(table, statuses, _NOT_DONE)):
         return {}
@@ -85,7 +85,7 @@ def _without_span(table: Table, pair: Sequence[int], statuses: list[int]) -> dic
         for row, cell in enumerate(cells)
         if _is_no_time(table, cell)
     }
-    # GitHub gives a job that it skips a start and an end all the same, the end often the earlier.
+    # GitHub gives even a skipped job a start and an end, and the end is often the earlier.
     for row in _rows_with(table, statuses, re.compile("skipped")):
         rows[row] = "job{s} that never started"
     return rows

@@ -15,7 +15,7 @@ _PYTEST_PHASES = ("setup.duration", "call.duration", "teardown.duration")
 
 
 def recognises(source: Source) -> bool:
-    """A user who names a key as the size gets the records as they are."""
+    """With --size, these are read as plain JSON. But mocha's lists would each seem the jobs."""
     return not source.options.names_size or '"fullTitle"' in source.opening
 
 

@@ -118,7 +118,7 @@ def _refuse_cut_times(table: Table, size: int) -> None:
 
 
 def _why_no_job(record: Record, *, by_limit: bool) -> str | None:
-    """A job's limit is known from the start, so by limit those that wait or run are jobs too."""
+    """With `by_limit`, a job that waits or runs counts too, since its time limit is known."""
     state = record.get("state") or _implied_state(record)
     if REPLACED.match(state):
         return EARLIER_RUN

@@ -113,6 +113,6 @@ def _has_unset_dates(cells: Cells) -> bool:
 
 
 def _is_limit(clocks: Cells, states: Cells) -> bool:
-    """Whether a job that waits has a time here, which therefore is not its elapsed time."""
+    """A pending job has no elapsed time, so a column in which it has a time is the limit."""
     pairs = zip(clocks, states, strict=True)
     return any(state == "PENDING" and clock.strip("0:") for clock, state in pairs)
