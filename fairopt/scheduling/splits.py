@@ -8,7 +8,7 @@ from fairopt.scheduling.exact_sums import PrefixSums, dot, running, sum_of
 from fairopt.scheduling.instance import Instance
 
 
-class Split(NamedTuple):
+class HeadTailSplit(NamedTuple):
     """The sums on either side of the cut after the first k ranks."""
 
     k: int
@@ -67,10 +67,10 @@ def corner(head: int, tail: int, tail_squares: int) -> Fraction:
     return Fraction(head * tail, (head + tail) * tail + tail_squares or 1)
 
 
-def split_after(instance: Instance, k: int) -> Split:
+def split_after(instance: Instance, k: int) -> HeadTailSplit:
     """One split, in O(n)."""
     sizes, weights, head = instance.array[k:], instance.weights[k:], instance.prefix[k]
-    return Split(
+    return HeadTailSplit(
         k,
         instance.head_cost(k),
         head,
@@ -94,7 +94,7 @@ class Splits:
         self._work = PrefixSums(sizes, weights) if instance.weighted else instance.prefix
         self._size_by_earlier_weight = PrefixSums(sizes, running(weights) - weights)
 
-    def take(self, ks: Integers) -> list[Split]:
+    def take(self, ks: Integers) -> list[HeadTailSplit]:
         instance, count = self._instance, len(self._instance)
         head, head_weight = instance.prefix.take(ks), self._weights.take(ks)
         columns = (
@@ -109,7 +109,7 @@ class Splits:
             instance.array[ks],
             instance.weights[ks],
         )
-        return list(map(Split, *(column.tolist() for column in columns)))
+        return list(map(HeadTailSplit, *(column.tolist() for column in columns)))
 
     def corner(self, k: int) -> Fraction:
         instance, squares = self._instance, self._squares

@@ -11,7 +11,7 @@ from fairopt.scheduling.lotteries.base import Assessment
 from fairopt.scheduling.lotteries.queues import Queue, Queues
 from fairopt.scheduling.lotteries.rotation import Rotation
 from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof
-from fairopt.scheduling.splits import Split, corner, split_after
+from fairopt.scheduling.splits import HeadTailSplit, corner, split_after
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def closed_form(instance: Instance, eps: Fraction) -> Proof:
     return Proof(FairLottery(cost, lottery), DualBound(cost, "ratio", split.rate))
 
 
-def split_at(instance: Instance, eps: Fraction) -> Split:
+def split_at(instance: Instance, eps: Fraction) -> HeadTailSplit:
     """The split with the largest k whose e_k is at most ε."""
     total, prefix = instance.total, instance.prefix
     # Bisection. Q at the upper end is kept, so each step sums only the squares in between.
@@ -49,7 +49,9 @@ def split_at(instance: Instance, eps: Fraction) -> Split:
     return split_after(instance, k)
 
 
-def optimal_queue(instance: Instance, split: Split, eps: Fraction, machines: int = 1) -> Queue:
+def optimal_queue(
+    instance: Instance, split: HeadTailSplit, eps: Fraction, machines: int = 1
+) -> Queue:
     """The optimal lottery at ε, which mixes B^k and B^(k+1), or Smith's rule if that is fair."""
     ranks = np.arange(len(instance))
     if split.k == len(instance) - 1:
