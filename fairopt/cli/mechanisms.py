@@ -16,17 +16,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
 
-import typer
-
+from fairopt.cli.options import flag
 from fairopt.errors import InputError, printable, quoted
 from fairopt.rules.messages import described, shown_line
 
 MechanismOption = Annotated[
     str | None,
-    typer.Option(
-        "--mechanism",
-        metavar="M",
-        help="pareto, smith, random or optimal; a function of yours, as rules.py:rule; "
+    flag(
+        "--mechanism M",
+        "pareto, smith, random or optimal; a function of yours, as rules.py:rule; "
         "or a lottery in a .json file.",
     ),
 ]

@@ -6,8 +6,7 @@ from dataclasses import asdict, dataclass
 from functools import partial, wraps
 from typing import Annotated, Any
 
-import typer
-
+from fairopt.cli.options import flag
 from fairopt.cli.terminal import note, reading_progress
 from fairopt.errors import InputError
 from fairopt.jobs import Jobs
@@ -15,46 +14,34 @@ from fairopt.readers.jobs import parse_sizes, read_jobs
 from fairopt.readers.jobs.formats import FORMATS
 
 
-def _flag(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False)
-
-
 @dataclass(frozen=True)
 class Reading:
     """Each field is a flag, and the keyword of `read_jobs` with the same name."""
 
-    size: Annotated[str | None, _flag("--size", "COLUMN", "The column that holds the sizes.")] = (
-        None
-    )
-    name: Annotated[str | None, _flag("--name", "COLUMN", "The column that holds the names.")] = (
-        None
-    )
+    size: Annotated[str | None, flag("--size COLUMN", "The column that holds the sizes.")] = None
+    name: Annotated[str | None, flag("--name COLUMN", "The column that holds the names.")] = None
     weight: Annotated[
-        str | None, _flag("--weight", "COLUMN", "The column of each job's cost of delay.")
+        str | None, flag("--weight COLUMN", "The column of each job's cost of delay.")
     ] = None
     start: Annotated[
-        str | None, _flag("--start", "COLUMN", "With --end: the size is the time between the two.")
+        str | None, flag("--start COLUMN", "With --end: the size is the time between the two.")
     ] = None
-    end: Annotated[str | None, _flag("--end", "COLUMN", "See --start.")] = None
+    end: Annotated[str | None, flag("--end COLUMN", "See --start.")] = None
     format: Annotated[
-        str | None, _flag("--format", "NAME", f"Read the file as: xlsx, {', '.join(FORMATS)}.")
+        str | None, flag("--format NAME", f"Read the file as: xlsx, {', '.join(FORMATS)}.")
     ] = None
     separator: Annotated[
-        str | None, _flag("--separator", "SIGN", "What is between cells, such as ; or tab.")
+        str | None, flag("--separator SIGN", "What is between cells, such as ; or tab.")
     ] = None
-    decimal: Annotated[
-        str | None, _flag("--decimal", "MARK", "The decimal mark: point or comma.")
-    ] = None
+    decimal: Annotated[str | None, flag("--decimal MARK", "The decimal mark: point or comma.")] = (
+        None
+    )
     header: Annotated[
-        bool | None, _flag("--header/--no-header", "", "Whether the table has a row of headings.")
+        bool | None, flag("--header/--no-header", "Whether the table has a row of headings.")
     ] = None
     sheet: Annotated[
-        str | None, _flag("--sheet", "NAME", "The workbook's sheet, by name or number.")
+        str | None, flag("--sheet NAME", "The workbook's sheet, by name or number.")
     ] = None
-
-    def table_flags(self) -> dict[str, object]:
-        """The value of each flag in `TABLE_FLAGS`, or None if it was not given."""
-        return {flag: getattr(self, keyword) for flag, keyword in TABLE_FLAGS.items()}
 
     def load(self, path: str | None, sizes: str | None = None) -> Jobs:
         """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
@@ -72,8 +59,8 @@ class Reading:
 
 
 NO_FLAGS = Reading()
-TABLE_FLAGS = {f"--{key}": key for key in ("name", "separator", "decimal", "header", "sheet")}
-"""The flags that fit any table, and not only one of jobs, with their keywords."""
+TABLE_FLAGS = ("separator", "decimal", "header", "sheet")
+"""The flags that fit any table, and not only one of jobs."""
 
 
 def with_reading_flags(
@@ -95,4 +82,4 @@ def with_reading_flags(
     return run
 
 
-with_table_flags = partial(with_reading_flags, only=TABLE_FLAGS.values())
+with_table_flags = partial(with_reading_flags, only=("name", *TABLE_FLAGS))

@@ -6,17 +6,12 @@ import sys
 import unicodedata
 from typing import Annotated
 
-import typer
-
+from fairopt.cli.options import flag
 from fairopt.errors import InputError, quoted
 
-Seed = Annotated[
-    str | None,
-    typer.Option("--seed", metavar="TEXT", help="Any text. By default one is made and shown."),
-]
+Seed = Annotated[str | None, flag("--seed TEXT", "Any text. By default one is made and shown.")]
 SeedHex = Annotated[
-    str | None,
-    typer.Option("--seed-hex", metavar="HEX", help="The seed as its UTF-8 bytes, in hexadecimal."),
+    str | None, flag("--seed-hex HEX", "The seed as its UTF-8 bytes, in hexadecimal.")
 ]
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
+from random import Random
 from typing import TypeAlias
 
 import networkx as nx
@@ -11,7 +12,7 @@ import networkx as nx
 from fairopt.errors import InputError
 from fairopt.exact import Rational
 from fairopt.lp.linear.symmetry import refine_colours
-from fairopt.problems.baselines import sampled
+from fairopt.problems.baselines import SEED, sample_size
 from fairopt.problems.random_matching import MatchingChain, counted_chances
 
 SparseRows: TypeAlias = Sequence[Mapping[int, Rational]]
@@ -86,13 +87,14 @@ def _chances(graph: "nx.Graph[int]", smaller: int) -> tuple[list[dict[int, Fract
     start = _maximum_matching(graph, smaller)
     neighbours = [sorted(graph[node]) for node in range(smaller)]
     chain = MatchingChain(neighbours, tuple(start.get(node, -1) for node in graph), smaller)
-    sample, draws = sampled(chain.draw, size + spare)
-    assert draws
+    # The walks take millions of steps, for which SHA-256 would be slow. Python keeps the stream of
+    # `random()` the same in every version.
+    uniform, draws = Random(SEED).random, sample_size(size + spare)
     counts: list[Counter[int]] = [Counter() for _ in range(smaller)]
-    for partners, chance in sample.items():
-        times = int(chance * draws)
+    for _ in range(draws):
+        partners = chain.draw(lambda bound: int(uniform() * bound))
         for own, partner in zip(counts, partners, strict=False):
-            own[partner] += times
+            own[partner] += 1
     return [{other: Fraction(n, draws) for other, n in own.items()} for own in counts], draws
 
 

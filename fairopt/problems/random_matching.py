@@ -1,13 +1,13 @@
 """A uniformly random perfect matching. Counting them is #P-hard, so large graphs are sampled."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import networkx as nx
 
 from fairopt.problems.baselines import sampled
-from fairopt.randomness import Randomness
 
 Partners: TypeAlias = tuple[int, ...]
 Neighbours: TypeAlias = list[list[int]]
@@ -32,7 +32,8 @@ def random_matching(graph: "nx.Graph[int]", perfect: Partners) -> RandomMatching
     if chances := counted_chances(graph):
         return RandomMatching(chances, {})
     neighbours = [sorted(graph[node]) for node in range(size)]
-    return _of_lottery(*sampled(MatchingChain(neighbours, perfect, size).draw, size))
+    chain = MatchingChain(neighbours, perfect, size)
+    return _of_lottery(*sampled(lambda randomness: chain.draw(randomness.below), size))
 
 
 def _of_lottery(lottery: dict[Partners, Fraction], draws: int | None = None) -> RandomMatching:
@@ -103,32 +104,33 @@ class MatchingChain:
         self._neighbours, self._partners, self._movers = neighbours, list(start), movers
         self._spacing = 0
 
-    def draw(self, randomness: Randomness) -> Partners:
+    def draw(self, below: Callable[[int], int]) -> Partners:
+        """`below(n)` is a uniform integer from 0 to n − 1."""
         if not self._spacing:
             # Forget the start, and learn how many walks it takes to move every node about twice.
             walks = steps = 0
             while steps < 100 * self._movers:
-                walks, steps = walks + 1, steps + self._walk(randomness)
+                walks, steps = walks + 1, steps + self._walk(below)
             self._spacing = -(-walks // 50)
         for _ in range(self._spacing):
-            self._walk(randomness)
+            self._walk(below)
         return tuple(self._partners)
 
-    def _walk(self, randomness: Randomness) -> int:
+    def _walk(self, below: Callable[[int], int]) -> int:
         """Split a random pair, and return how many steps it took to mend the matching.
 
         One of the two takes a random neighbour, whose partner must then do the same. The walk ends
         when a neighbour was single. If that takes too long, it is undone.
         """
         partners, longest = self._partners, 10 * len(self._partners)
-        first = randomness.below(self._movers)
+        first = below(self._movers)
         # In a perfect matching either end may move. Otherwise it is the one that needs a partner.
         seeker = partners[first] if self._movers == len(partners) else first
         before = {partners[seeker]: seeker}
         partners[partners[seeker]] = -1
         for step in range(1, longest):
             near = self._neighbours[seeker]
-            taken = near[randomness.below(len(near))]
+            taken = near[below(len(near))]
             before.setdefault(seeker, partners[seeker])
             before.setdefault(taken, partners[taken])
             partners[seeker], partners[taken], seeker = taken, seeker, partners[taken]

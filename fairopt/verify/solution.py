@@ -134,9 +134,10 @@ class Solution(FairOptimum[Outcome], Result):
 
     def standings(self) -> list[Standing]:
         baseline = baseline_of(self.problem)
-        names = getattr(self.problem, "agents", None) if self._is_linear else range(len(baseline))
+        is_linear = isinstance(self.problem, LinearProblem)
+        names = self.problem.agents if is_linear else range(len(baseline))
         expected = in_order(self.expected) or repeat(None)
-        return list(map(Standing, map(str, names or ()), baseline, in_order(self.caps), expected))
+        return list(map(Standing, map(str, names), baseline, in_order(self.caps), expected))
 
     def lazy_json(self, seed: str | int | None = None) -> dict[str, Any]:
         draws, drawn = getattr(self._installed, "baseline_draws", None), None
@@ -172,7 +173,11 @@ class Solution(FairOptimum[Outcome], Result):
         }
 
     def table(self, seed: str | int | None = None) -> ResultTable:
-        columns = self._agent_columns()
+        """Utilities are shown as gains, with the caps as floors."""
+        names, *costs = zip(*self.standings(), strict=True)
+        sign, limit = (-1, "floor") if self.has_utilities else (1, "cap")
+        values = sign * np.array(costs, dtype=float) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        columns = dict(zip(("name", "baseline", limit, "expected"), (names, *values), strict=True))
         if seed is not None and self.lottery and (problem := self._installed):
             shares = problem.shares(self.draw(seed)).values()  # type: ignore[arg-type]
             texts = [None if share is None else problem.share_text(share) for share in shares]
@@ -188,13 +193,6 @@ class Solution(FairOptimum[Outcome], Result):
             for name, baseline, cap, expected in self.standings()
         ]
 
-    def _agent_columns(self) -> dict[str, Any]:
-        """Utilities are shown as gains, with the caps as floors."""
-        names, *costs = zip(*self.standings(), strict=True)
-        sign, limit = (-1, "floor") if self.has_utilities else (1, "cap")
-        values = sign * np.array(costs, dtype=float) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
-        return dict(zip(("name", "baseline", limit, "expected"), (names, *values), strict=True))
-
     def _listed(self, outcome: Any) -> object:
         """An outcome in JSON: each agent's share, or the variables that are not 0, or its repr."""
         if problem := self._installed:
@@ -207,10 +205,6 @@ class Solution(FairOptimum[Outcome], Result):
     def _require_lottery(self) -> None:
         if self.cost is None:
             raise InputError("No fair lottery was found in time. Give the search more time.")
-
-    @property
-    def _is_linear(self) -> bool:
-        return isinstance(self.problem, LinearProblem)
 
     @property
     def _installed(self) -> InstalledProblem[Any] | None:

@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs, write
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.certify import print_certification
@@ -33,19 +32,12 @@ def run(
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
     samples: Annotated[
-        int | None,
-        typer.Option(
-            "--samples",
-            metavar="N",
-            help="Estimate a rule of yours from N runs. It proves nothing.",
-        ),
+        int | None, flag("--samples N", "Estimate a rule of yours from N runs. It proves nothing.")
     ] = None,
-    seed: Annotated[str, typer.Option("--seed", metavar="TEXT", help="For --samples.")] = "0",
+    seed: Annotated[str, flag("--seed TEXT", "For --samples.")] = "0",
     certificate: options.Certificate = None,
-    write_lp: Annotated[
-        str | None, typer.Option("--write-lp", metavar="FILE", help="Save the linear program.")
-    ] = None,
-    lottery: Annotated[bool, typer.Option("--lottery", help="List the optimal lottery.")] = False,
+    write_lp: Annotated[str | None, flag("--write-lp FILE", "Save the linear program.")] = None,
+    lottery: Annotated[bool, flag("--lottery", "List the optimal lottery.")] = False,
     csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,

@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.frontier import print_frontier
@@ -21,8 +20,7 @@ def run(
     mechanism: MechanismOption = None,
     priority: options.Priority = None,
     eps: Annotated[
-        str | None,
-        typer.Option("--eps", metavar="E", help="The ε for which --mechanism is run, if it asks."),
+        str | None, flag("--eps E", "The ε for which --mechanism is run, if it asks.")
     ] = None,
     csv: options.Csv = None,
     plot: options.Plot = None,

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
 from fairopt.cli.mechanisms import load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reports.prove import print_proof
 from fairopt.cli.reports.refute import certify_command
@@ -15,30 +14,27 @@ from fairopt.verify.prove import prove
 
 
 def run(
-    jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="The number of jobs.")],
+    jobs: Annotated[int, flag("--jobs N", "The number of jobs.")],
     mechanism: Annotated[
         str,
-        typer.Option(
-            "--mechanism",
-            metavar="M",
-            help="pareto, smith or random; a function of yours, as rules.py:rule; "
+        flag(
+            "--mechanism M",
+            "pareto, smith or random; a function of yours, as rules.py:rule; "
             "or a lottery in a .json file.",
         ),
     ] = "pareto",
     eps: Annotated[
-        str | None,
-        typer.Option("--eps", metavar="E", help=f"The fairness to prove. {options.EPS_HELP}"),
+        str | None, flag("--eps E", f"The fairness to prove. {options.EPS_HELP}")
     ] = None,
     ratio: Annotated[
-        str | None,
-        typer.Option("--ratio", metavar="R", help="Prove a cost of at most R times the least."),
+        str | None, flag("--ratio R", "Prove a cost of at most R times the least.")
     ] = None,
     machines: options.Machines = 1,
     rising: Annotated[
         bool,
-        typer.Option(
+        flag(
             "--rising",
-            help="Cover only sizes in rising order, which reaches far more jobs. It is enough for "
+            "Cover only sizes in rising order, which reaches far more jobs. It is enough for "
             "a rule that ignores the order given.",
         ),
     ] = False,

@@ -3,10 +3,9 @@
 import time
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reports.refute import certify_command, print_counterexample, print_none_found
 from fairopt.cli.terminal import print_json, progress_bar
@@ -17,21 +16,18 @@ from fairopt.verify.refute import Coverage, refute
 
 def run(
     mechanism: MechanismOption = "pareto",
-    claim: Annotated[
-        str, typer.Option("--claim", metavar="NAME", help="What to refute: optimal or fair.")
-    ] = "optimal",
+    claim: Annotated[str, flag("--claim NAME", "What to refute: optimal or fair.")] = "optimal",
     eps: options.Eps = "0.1",
     machines: options.Machines = 1,
     baseline: options.Baseline = "independent",
     max_jobs: Annotated[
         int | None,
-        typer.Option(
-            "--max-jobs",
-            metavar="N",
-            help="The most jobs in an instance. By default 10, or 6 if branches are many.",
+        flag(
+            "--max-jobs N",
+            "The most jobs in an instance. By default 10, or 6 if branches are many.",
         ),
     ] = None,
-    seed: Annotated[str, typer.Option("--seed", metavar="TEXT", help="Any text.")] = "0",
+    seed: Annotated[str, flag("--seed TEXT", "Any text.")] = "0",
     time_limit: options.TimeLimit = 10,
     certificate: options.Certificate = None,
     csv: options.Csv = None,

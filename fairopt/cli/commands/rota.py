@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.rota import print_rota
@@ -20,9 +19,7 @@ from fairopt.verify.rota import PROOF_SECONDS, SEARCH_SECONDS, rota
 
 @with_reading_flags
 def run(
-    rounds: Annotated[
-        int, typer.Option("--rounds", metavar="T", help="How many schedules the rota has.")
-    ],
+    rounds: Annotated[int, flag("--rounds T", "How many schedules the rota has.")],
     jobs: options.JobsFile = None,
     sizes: options.Sizes = None,
     reading: Reading = NO_FLAGS,
@@ -30,10 +27,9 @@ def run(
     machines: options.Machines = 1,
     time_limit: Annotated[
         float | None,
-        typer.Option(
-            "--time-limit",
-            metavar="S",
-            help=f"Stop the search after this many seconds. By default {PROOF_SECONDS} where all "
+        flag(
+            "--time-limit S",
+            f"Stop the search after this many seconds. By default {PROOF_SECONDS} where all "
             f"schedules can be listed, and otherwise {SEARCH_SECONDS}.",
         ),
     ] = None,

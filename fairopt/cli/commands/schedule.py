@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-import typer
-
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.schedule import print_draw, print_names, replay_advice
@@ -20,9 +19,7 @@ def run(
     jobs: options.JobsFile = None,
     sizes: options.Sizes = None,
     reading: Reading = NO_FLAGS,
-    eps: Annotated[
-        str | None, typer.Option("--eps", metavar="E", help=f"{options.EPS_HELP} By default 0.1.")
-    ] = None,
+    eps: Annotated[str | None, flag("--eps E", f"{options.EPS_HELP} By default 0.1.")] = None,
     machines: options.Machines = 1,
     baseline: options.Baseline = "independent",
     mechanism: MechanismOption = None,
@@ -33,7 +30,7 @@ def run(
     seed: Seed = None,
     seed_hex: SeedHex = None,
     names: Annotated[
-        bool, typer.Option("--names", help="Print only the names, one a line, in order of start.")
+        bool, flag("--names", "Print only the names, one a line, in order of start.")
     ] = False,
     csv: options.Csv = None,
     plot: options.Plot = None,

@@ -1,12 +1,13 @@
 """`fairopt solve`."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from dataclasses import asdict, replace
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from fairopt import problems
 from fairopt.cli import options
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, TABLE_FLAGS, Reading, with_table_flags
 from fairopt.cli.reports.allocation import print_allocation
@@ -15,40 +16,29 @@ from fairopt.cli.terminal import note, progress_bar, search_progress
 from fairopt.deadline import Deadline, stopping_at_ctrl_c
 from fairopt.errors import InputError, printable
 from fairopt.exact import one_of, parse_eps
-from fairopt.readers.report import listed
+from fairopt.problems.installed import InstalledProblem
 from fairopt.verify.allocation import AllocationSolution
 from fairopt.verify.solution import UNCONSTRAINED_SHARE, Solution
 from fairopt.verify.solve import solve
 
-if TYPE_CHECKING:
-    from fairopt.problems.installed import InstalledProblem
-
 
 class _Kind(NamedTuple):
     name: str
-    """Of its class in `fairopt.problems`."""
-    flags: dict[str, str]
-    """Its own flags, and the keyword of `read` for each."""
+    """Of its class in `fairopt.problems`. Its flags are the keywords of that class's `read`."""
+    flags: tuple[str, ...] = ()
     most_files: int = 1
     time_limit: float | None = None
 
 
-_EDGE_FLAGS = {flag: keyword for flag, keyword in TABLE_FLAGS.items() if flag != "--name"}
 _KINDS = {
-    "allocation": _Kind(
-        "Allocation", {"--capacity": "capacity", "--layout": "layout"} | TABLE_FLAGS, most_files=3
-    ),
-    "assignment": _Kind("Assignment", {"--utilities": "utilities"} | TABLE_FLAGS),
-    "matching": _Kind("Matching", {"--utilities": "utilities"} | _EDGE_FLAGS),
-    "kidney": _Kind("KidneyExchange", {"--cycle": "cycle", "--chain": "chain"}),
-    "flow": _Kind("Flow", {}, most_files=2),
+    "allocation": _Kind("Allocation", ("capacity", "layout", "name", *TABLE_FLAGS), most_files=3),
+    "assignment": _Kind("Assignment", ("utilities", "name", *TABLE_FLAGS)),
+    "matching": _Kind("Matching", ("utilities", *TABLE_FLAGS)),
+    "kidney": _Kind("KidneyExchange", ("cycle", "chain")),
+    "flow": _Kind("Flow", most_files=2),
     # A crowded network is soon bounded closely, but its last percent can take days to prove.
-    "routing": _Kind("Routing", {"--trips": "largest", "--paths": "paths"}, 2, time_limit=60),
+    "routing": _Kind("Routing", ("trips", "paths"), most_files=2, time_limit=60),
 }
-
-
-def _count(flag: str, help_text: str) -> Any:
-    return typer.Option(flag, metavar="N", help=help_text)
 
 
 @with_table_flags
@@ -63,36 +53,26 @@ def run(
     ],
     eps: options.Eps = "0.1",
     capacity: Annotated[
-        int | None, _count("--capacity", "Allocation: places in each item (1).")
+        int | None, flag("--capacity N", "Allocation: places in each item (1).")
     ] = None,
     layout: Annotated[
         str | None,
-        typer.Option(
-            "--layout",
-            metavar="NAME",
-            help="Allocation: what the file holds: choices, ranks or long.",
-        ),
+        flag("--layout NAME", "Allocation: what the file holds: choices, ranks or long."),
     ] = None,
     explain: Annotated[
         str | None,
-        typer.Option(
-            "--explain",
-            metavar="NAME",
-            help="Allocation: print just this person's chances and place.",
-        ),
+        flag("--explain NAME", "Allocation: print just this person's chances and place."),
     ] = None,
     utilities: Annotated[
-        bool, typer.Option("--utilities", help="Assignment, matching: the numbers are gains.")
+        bool, flag("--utilities", "Assignment, matching: the numbers are gains.")
     ] = False,
-    cycle: Annotated[int | None, _count("--cycle", "Kidney: most pairs in a cycle (3).")] = None,
-    chain: Annotated[int | None, _count("--chain", "Kidney: most patients in a chain (3).")] = None,
-    trips: Annotated[int | None, _count("--trips", "Routing: keep the N largest trips.")] = None,
-    paths: Annotated[int | None, _count("--paths", "Routing: each agent's N quickest.")] = None,
+    cycle: Annotated[int | None, flag("--cycle N", "Kidney: most pairs in a cycle (3).")] = None,
+    chain: Annotated[int | None, flag("--chain N", "Kidney: most patients in a chain (3).")] = None,
+    trips: Annotated[int | None, flag("--trips N", "Routing: keep the N largest trips.")] = None,
+    paths: Annotated[int | None, flag("--paths N", "Routing: each agent's N quickest.")] = None,
     time_limit: options.TimeLimit = None,
     certificate: options.Certificate = None,
-    seed: Annotated[
-        str | None, typer.Option("--seed", metavar="TEXT", help="Draw one outcome from this seed.")
-    ] = None,
+    seed: Annotated[str | None, flag("--seed TEXT", "Draw one outcome from this seed.")] = None,
     csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -114,13 +94,9 @@ def run(
         raise InputError("--explain is for the report on an allocation. Leave it out.")
     Deadline.after(time_limit)
 
-    flags = {"--cycle": cycle, "--chain": chain, "--trips": trips, "--paths": paths}
-    flags["--capacity"] = capacity
-    model = _read(
-        problem,
-        files,
-        flags | {"--utilities": utilities or None, "--layout": layout} | reading.table_flags(),
-    )
+    flags = asdict(reading) | {"utilities": utilities or None, "capacity": capacity}
+    flags |= {"layout": layout, "cycle": cycle, "chain": chain, "trips": trips, "paths": paths}
+    model = _read(problem, files, flags)
     limit = kind.time_limit if time_limit is None else time_limit
     share = None if limit is None else (1 - UNCONSTRAINED_SHARE) * limit
     with stopping_at_ctrl_c() as interruption:
@@ -145,17 +121,17 @@ def _report(result: Solution[Any], seed: str | None, explain: str | None) -> Non
         print(result.explain(explain, seed))
 
 
-def _read(problem: str, files: list[str], flags: dict[str, object]) -> "InstalledProblem[Any]":
+def _read(problem: str, files: list[str], flags: dict[str, object]) -> InstalledProblem[Any]:
     kind = _KINDS[problem]
     if len(files) > kind.most_files:
         most = ("one file", "two files at most", "three files at most")[kind.most_files - 1]
         raise InputError(f"solve {problem} takes {most}, not {len(files)}.")
-    given = {flag: value for flag, value in flags.items() if value is not None}
-    for flag in given.keys() - kind.flags.keys():
-        owners = listed((name for name, other in _KINDS.items() if flag in other.flags), "and")
-        raise InputError(f"{flag} is for {owners}, not for {problem}. Leave it out.")
+    given = {key: value for key, value in flags.items() if value is not None}
+    for key in given.keys() - set(kind.flags):
+        owners = " and ".join(name for name, other in _KINDS.items() if key in other.flags)
+        raise InputError(f"--{key} is for {owners}, not for {problem}. Leave it out.")
     with progress_bar() as update:
         update("Reading, and working out the baseline")
-        keywords = {kind.flags[flag]: value for flag, value in given.items()}
+        keywords = {"largest" if key == "trips" else key: value for key, value in given.items()}
         model: InstalledProblem[Any] = getattr(problems, kind.name).read(*files, **keywords)
     return model

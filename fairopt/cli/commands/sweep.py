@@ -8,6 +8,7 @@ import typer
 
 from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
 from fairopt.cli.reports.sweep import print_summary
@@ -20,30 +21,19 @@ from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 @with_reading_flags
 def run(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Job files.")],
-    eps: Annotated[
-        list[str], typer.Option("--eps", metavar="E,E", help="Values of ε: 0,1/20,10%.")
-    ],
+    eps: Annotated[list[str], flag("--eps E,E", "Values of ε: 0,1/20,10%.")],
     out: Annotated[
-        str,
-        typer.Option(
-            "--out", metavar="FILE", help="One JSON line a result. A rerun adds what is missing."
-        ),
+        str, flag("--out FILE", "One JSON line a result. A rerun adds what is missing.")
     ],
     machines: Annotated[
-        list[str] | None,
-        typer.Option("--machines", metavar="M,M", help="Machine counts: 1,2,4. By default 1."),
+        list[str] | None, flag("--machines M,M", "Machine counts: 1,2,4. By default 1.")
     ] = None,
-    batch: Annotated[
-        int | None,
-        typer.Option("--batch", metavar="N", help="Cut each file into batches of N jobs."),
-    ] = None,
+    batch: Annotated[int | None, flag("--batch N", "Cut each file into batches of N jobs.")] = None,
     workers: Annotated[
-        int | None,
-        typer.Option("--workers", metavar="W", help="Local processes. By default one a core."),
+        int | None, flag("--workers W", "Local processes. By default one a core.")
     ] = None,
     scheduler: Annotated[
-        str | None,
-        typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+        str | None, flag("--scheduler ADDRESS", "Run on this Dask cluster instead.")
     ] = None,
     reading: Reading = NO_FLAGS,
     mechanism: MechanismOption = None,
