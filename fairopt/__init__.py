@@ -3,7 +3,7 @@
 Each is imported on first use, so that the command can catch Ctrl-C from its first moment.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def _attached():

@@ -13,7 +13,7 @@ from operator import mul
 from typing import Generic, TypeVar
 
 from fairopt.deadline import Deadline
-from fairopt.rules.choices import Interruption
+from fairopt.rules.choices import RunStopped
 from fairopt.rules.symbolic import NonlinearUse, Vector, combined, negated, reduced, unit
 
 Answer = TypeVar("Answer")
@@ -22,7 +22,7 @@ Leaf = TypeVar("Leaf")
 MAX_DEPTH = 500
 
 
-class DeadlinePassed(Interruption):
+class DeadlinePassed(RunStopped):
     """There are cells still to explore."""
 
 

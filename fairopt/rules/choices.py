@@ -19,7 +19,7 @@ Choose: TypeAlias = Callable[[Odds], int]
 """Returns the index of the option taken. There are two or more, and no weight is 0."""
 
 
-interruptions: ContextVar[list["Interruption"]] = ContextVar("interruptions")
+interruptions: ContextVar[list["RunStopped"]] = ContextVar("interruptions")
 """Those raised in the current run of a function."""
 
 
@@ -27,7 +27,7 @@ class CannotFollow(InputError):
     """The function may be a good mechanism, but its exact lottery cannot be had."""
 
 
-class Interruption(BaseException):
+class RunStopped(BaseException):
     """Ends a run from inside. It is recorded, so that not even a bare `except:` can hide it."""
 
     def __init__(self, *args: object) -> None:
@@ -35,7 +35,7 @@ class Interruption(BaseException):
         interruptions.get([]).append(self)
 
 
-class Misuse(Interruption):
+class Misuse(RunStopped):
     """The function did what cannot be followed exactly. The message completes "The rule ..."."""
 
     error: type[InputError] = CannotFollow
@@ -48,11 +48,11 @@ class ChangedInput(Misuse):
     error = InputError
 
 
-class EndlessRun(Interruption):
+class EndlessRun(RunStopped):
     """The run may never end."""
 
 
-class TreeTooLarge(Interruption):
+class TreeTooLarge(RunStopped):
     """The run has shown that there are too many branches."""
 
 

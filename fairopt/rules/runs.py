@@ -17,8 +17,8 @@ from fairopt.rules.branches import MAX_CHOICES, UNREPEATABLE, ChoicePath, DrawnP
 from fairopt.rules.choices import (
     CannotFollow,
     EndlessRun,
-    Interruption,
     Misuse,
+    RunStopped,
     TreeTooLarge,
     interruptions,
 )
@@ -129,7 +129,7 @@ class Rule(Generic[Outcome]):
 
     def run(self, rng: object) -> Outcome:
         """One call of the function."""
-        recorded: list[Interruption] = []
+        recorded: list[RunStopped] = []
         outer, reading = interruptions.set(recorded), False
         try:
             try:
