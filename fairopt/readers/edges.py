@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,9 +9,8 @@ from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, filled, numeric_columns
-from fairopt.readers.cells.titles import as_typed_by_hand, start_under_titles
+from fairopt.readers.cells.titles import as_typed_by_hand, read_ragged
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.report import Report
@@ -45,9 +43,8 @@ def read_edges(path: FilePath, options: Options) -> EdgeList:
     source = open_source(path, options)
     report = source.report
     report.if_empty = 'has no edges. Give one a line, as in "ann bob 3 5".'
-    find_start = partial(start_under_titles, is_header=_is_header)
     source, counts = _as_table(source)
-    table = read_cells(as_typed_by_hand(source), find_start, is_ragged=True)
+    table = read_ragged(as_typed_by_hand(source), _is_header)
     ends, numbers = _columns(table)
     table = without_total_rows(table, ends[0])
     columns = read_values(table, numbers, "the cell", _BLANK) if numbers else []
@@ -137,7 +134,7 @@ def _columns(table: Table) -> tuple[list[int], list[int]]:
     if table.has_header and not table.headings[columns[0]]:  # This is pandas' index.
         del columns[0]
     if len(columns) < 2:
-        raise table.report.error(int(table.places[0]), 'expected two agents, as in "ann bob".')
+        raise table.error(0, 'expected two agents, as in "ann bob".')
     headed = [column for column in columns if _END_HEADING.fullmatch(table.headings[column])]
     texts = [column for column in columns if table.has_text(column)]
     is_late = len(texts) >= 2 and not table.has_numbers(texts[1])

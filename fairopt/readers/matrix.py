@@ -1,7 +1,7 @@
 """A matrix of agents by tasks: a grid with or without names, named pairs, or OR-Library's forms."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -156,10 +156,8 @@ def _number_columns(table: Table, names: int | None) -> list[int]:
 def _grid(table: Table, names: int | None, columns: list[int]) -> Matrix:
     report = table.report
     if len(table.used_columns()) == 1 or not columns:
-        raise report.error(
-            int(table.places[0]), "expected a row of numbers, or the number of agents, 1 or more."
-        )
-    _note_unused(table, [names, *columns])
+        raise table.error(0, "expected a row of numbers, or the number of agents, 1 or more.")
+    table.note_unused([names, *columns])
     if len({table.units.get(i) or headings.unit(table.headings[i]) for i in columns} - {None}) > 1:
         raise report.refusal("has its columns in different units. Give them all the same one.")
     if len(table) * len(columns) > MAX_PAIRS:
@@ -190,7 +188,7 @@ def _is_sum(last: dict[int, Rational], rows: list[dict[int, Rational]]) -> bool:
 def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
     """A row `agent, task, cost` for each pair that is allowed."""
     _check_size(len(table), table.report)
-    _note_unused(table, [agent, task, cost])
+    table.note_unused([agent, task, cost])
     if RANK.fullmatch(plain(table.headings[cost])):
         table.report.note(f"read the ranks as costs. {_SOLVE_ALLOCATION}")
     (values,) = read_values(table, [cost], "the cell")
@@ -209,16 +207,8 @@ def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
 
 
 def _check_size(pairs: int, report: Report) -> None:
-    if pairs > MAX_PAIRS:
-        raise report.refusal(
-            f"allows {pairs:,} pairs of an agent and a task, and the limit is {MAX_PAIRS:,}. "
-            "Split it, or rule out the pairs that nobody would want."
-        )
-
-
-def _note_unused(table: Table, used: Iterable[int | None]) -> None:
-    if others := sorted(set(table.used_columns()).difference(used)):
-        table.report.note(f"left out {table.titles(others)}.")
+    way_out = "Split it, or rule out the pairs that nobody would want"
+    report.check_limit(pairs, "pairs of an agent and a task allowed", MAX_PAIRS, way_out)
 
 
 def _or_library(source: Source) -> Matrix | None:

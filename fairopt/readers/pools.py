@@ -94,11 +94,8 @@ def _counts(line: Line, report: Report) -> tuple[int, int]:
 
 
 def _check_size(nodes: int, report: Report) -> None:
-    if nodes > MAX_NODES:
-        raise report.refusal(
-            f"announces {nodes:,} pairs and altruists, and the limit is {MAX_NODES:,}. "
-            "Split the pool, or correct the count."
-        )
+    way_out = "Split the pool, or correct the count"
+    report.check_limit(nodes, "pairs and altruists", MAX_NODES, way_out)
 
 
 def _old_names(lines: list[Line], nodes: int, report: Report) -> list[str]:
@@ -121,11 +118,7 @@ def _arcs(
     lines: list[Line], stated: int, donors: dict[str, str], patients: dict[str, str], report: Report
 ) -> Iterator[tuple[str, str, dict[str, Rational]]]:
     """`donors` and `patients` have each node's name under its number."""
-    if len(lines) != stated:
-        raise report.refusal(
-            f"announces {stated:,} arcs, but has {len(lines):,}. If it is cut short, "
-            "copy it again; if you changed it, correct the count."
-        )
+    report.check_announced(stated, len(lines), "arcs")
     for number, text in lines:
         if len(cells := _cells(text)) != 3:
             raise report.error(number, 'expected a donor, a patient and a weight, as in "1,14,1".')

@@ -67,6 +67,17 @@ class Report:
         """An error about the whole file, which is the subject of the sentence."""
         return InputError(f"{self.label} {predicate}")
 
+    def check_limit(self, count: int, what: str, limit: int, way_out: str = "Split it") -> None:
+        if count > limit:
+            raise self.refusal(f"has {count:,} {what}, and the limit is {limit:,}. {way_out}.")
+
+    def check_announced(self, stated: int | None, count: int, what: str) -> None:
+        if stated not in (None, count):
+            raise self.refusal(
+                f"announces {stated:,} {what}, but has {count:,}. If it is cut short, "
+                "copy it again; if you changed it, correct the count."
+            )
+
     def empty(self) -> InputError:
         """The error for a file that has no rows, or only bad and skipped ones."""
         self.raise_rejected()

@@ -1,12 +1,12 @@
 """The form that every table is brought into: columns of text, and the line of each row."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +20,8 @@ from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
 
 MAX_COLUMNS = 10_000
-CHUNK_ROWS = 500
-"""Rows are packed this many at a time, so that their cells stay in the processor's cache."""
+_PACKED_AT_ONCE = 4000
+"""So many cells still fit in the processor's cache."""
 BETWEEN_CELLS = "\0"
 EARLIER_RUN = "earlier run{s} of a job"
 
@@ -34,13 +34,6 @@ _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
 _MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
 _JSON_VALUES = {"{...}", "[...]", "true", "false"}
-
-
-class RowChunk(NamedTuple):
-    """Some rows' places, and their cells laid end to end."""
-
-    places: Sequence[int] | NDArray[np.intp]
-    cells: list[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,29 +63,37 @@ class Table:
     may_have_totals: bool = False
 
     @classmethod
-    def of_chunks(
-        cls, header: Sequence[str] | int, chunks: Iterable[RowChunk], report: Report, **known: Any
-    ) -> Self:
-        """`header` is the headings or, where there are none, the number of columns."""
-        headings = [""] * header if isinstance(header, int) else header
-        pieces: list[list[str]] = [[] for _ in headings]
-        places, count = [], 0
-        for chunk in chunks:
-            if (count := count + len(chunk.places)) > MAX_JOBS:
-                raise too_many_jobs(report)
-            places.append(np.asarray(chunk.places, dtype=np.int32))
-            for column, piece in enumerate(pieces if chunk.cells else ()):
-                piece.append(BETWEEN_CELLS.join(chunk.cells[column :: len(headings)]))
-        if count == 0:
-            raise report.empty()
-        packed = [BETWEEN_CELLS.join(pieces.pop(0)) for _ in headings]
-        return cls(packed, np.concatenate(places), headings, headings is header, report, **known)
-
-    @classmethod
     def of_rows(
         cls, header: Sequence[str] | int, rows: Iterable[TableRow], report: Report, **known: Any
     ) -> Self:
-        return cls.of_chunks(header, chunked(rows), report, **known)
+        """`header` is the headings or, where there are none, the number of columns.
+
+        For speed, rows at consecutive places may come as one, with their cells laid end to end.
+        """
+        headings = [""] * header if isinstance(header, int) else header
+        pieces: list[list[str]] = [[] for _ in headings]
+        places, waiting, width = array("i"), list[str](), len(headings)
+
+        def pack(cells: Sequence[str]) -> None:
+            if len(places) > MAX_JOBS:
+                raise too_many_jobs(report)
+            for column, piece in enumerate(pieces if cells else ()):
+                piece.append(BETWEEN_CELLS.join(cells[column::width]))
+
+        for place, cells in rows:
+            if len(cells) == width and len(waiting) < _PACKED_AT_ONCE:
+                places.append(place)
+                waiting += cells
+            else:
+                places.frombytes(np.arange(place, place + len(cells) // width, dtype="i").tobytes())
+                pack(waiting)
+                pack(cells)
+                waiting = []
+        pack(waiting)
+        if not places:
+            raise report.empty()
+        packed = [BETWEEN_CELLS.join(pieces.pop(0)) for _ in headings]
+        return cls(packed, np.asarray(places), headings, headings is header, report, **known)
 
     def with_roles(self, *size: str, name: str, unit: str = "s", times: Sequence[str] = ()) -> Self:
         """Say under which headings a format has its names, and its sizes or starts and ends.
@@ -137,6 +138,13 @@ class Table:
             cause, way_out = "has no header, and no column", f"a number from 1 to {self.width}"
         raise self.report.refusal(f"{cause} {quoted(given)}. Give {flag} {way_out}.")
 
+    def error(self, row: int, cause: str) -> InputError:
+        return self.report.error(int(self.places[row]), cause)
+
+    def note_unused(self, used: Iterable[int | None]) -> None:
+        if others := sorted(set(self.used_columns()).difference(used)):
+            self.report.note(f"left out {self.titles(others)}.")
+
     def cells(self, column: int, most: int = MAX_JOBS) -> list[str]:
         """The cells of a column, or the first `most` of them."""
         cells = self.packed[column].split(BETWEEN_CELLS, most)
@@ -175,6 +183,11 @@ class Table:
         other = self.of_rows(self.width, rows, self.report)
         return replace(self, packed=other.packed, places=other.places)
 
+    def transposed(self, header: Sequence[str] | int, columns: Iterable[int]) -> Self:
+        """A row for each of these columns, led by its heading. All have the first row's place."""
+        rows = [(int(self.places[0]), [self.headings[i], *self.cells(i)]) for i in columns]
+        return self.of_rows(header, rows, self.report)
+
     def skipping(self, reasons: Mapping[int, str]) -> Self:
         """The table without some rows, each of which the report counts under its reason."""
         if not reasons:
@@ -204,13 +217,6 @@ def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """Packed cells in UTF-8, each with `BETWEEN_CELLS` after it, and the positions of those."""
     data = np.frombuffer((packed + BETWEEN_CELLS).encode(errors="replace"), dtype=np.uint8)
     return data, np.flatnonzero(data == ord(BETWEEN_CELLS))
-
-
-def chunked(rows: Iterable[TableRow]) -> Iterator[RowChunk]:
-    remaining = iter(rows)
-    while chunk := list(islice(remaining, CHUNK_ROWS)):
-        places, cells = zip(*chunk, strict=True)
-        yield RowChunk(places, list(chain.from_iterable(cells)))
 
 
 def is_counting(cells: Sequence[str], least: int = 1) -> bool:

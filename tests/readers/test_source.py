@@ -105,8 +105,8 @@ def test_a_table_past_a_limit_is_refused(refusal, content, message):
     [
         ("source.MAX_BYTES", gzip.compress(b"1\n" * 51), "limit of 100 bytes, unpacked"),
         ("source.MAX_LINE_LENGTH", "1," * 51, "line 1: this line is longer than the limit of 100"),
-        ("jobs.markup.json_values.MAX_LINE_LENGTH", "[" + "1,\n" * 50 + "1]", "one JSON document"),
-        ("jobs.markup.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
+        ("jobs.formats.json_values.MAX_LINE_LENGTH", "[" + "1,\n" * 50 + "1]", "one JSON document"),
+        ("jobs.formats.json_values.MAX_JOBS", "[" + "1," * 100 + "1]", "jobs, which is the limit"),
         ("table.MAX_JOBS", '{"size": 1}\n' * 101, "jobs, which is the limit"),
         ("table.MAX_JOBS", "1 " * 101, "jobs, which is the limit"),
         ("table.MAX_JOBS", "size\n" + "1\n" * 101, "jobs, which is the limit"),

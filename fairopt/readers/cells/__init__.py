@@ -10,10 +10,9 @@ from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 
 
-def read_cells(source: Source, find_start: FindStart, *, is_ragged: bool = False) -> Table:
+def read_cells(source: Source, find_start: FindStart) -> Table:
     """The table in a file, without titles, comments, rules, empty rows or a row of units.
 
-    Only the caller knows what its header looks like, so it gives the function that finds it. If
-    the table `is_ragged`, as lists of choices are, its rows may have any length.
+    Only the caller knows what its header looks like, so it gives the function that finds it.
     """
-    return read_rows(source, find_layout(source, find_start, is_ragged=is_ragged))
+    return read_rows(source, find_layout(source, find_start))

@@ -6,13 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-import numpy as np
-
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.cells.splitters import LINE_END, BySpaces, Delimited, Splitter
 from fairopt.readers.report import Report
 from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, check_length, is_comment
-from fairopt.readers.table import RowChunk, Table
+from fairopt.readers.table import Table, TableRow
 
 _FILLER = r'[ \t,;|"=+:-]'
 _MAY_NOT_BE_A_ROW = re.compile(rf"\n{_FILLER}*+[\n#]")
@@ -44,9 +42,9 @@ class TableLayout:
 
 def read_rows(source: Source, layout: TableLayout) -> Table:
     """The report counts the lines that are no rows, and rejects the rows that do not fit."""
-    return Table.of_chunks(
+    return Table.of_rows(
         layout.header or layout.width,
-        _chunks(source, layout),
+        _rows(source, layout),
         source.report,
         units=layout.units,
         separator=layout.splitter.separator,
@@ -54,22 +52,20 @@ def read_rows(source: Source, layout: TableLayout) -> Table:
     )
 
 
-def _chunks(source: Source, layout: TableLayout) -> Iterator[RowChunk]:
+def _rows(source: Source, layout: TableLayout) -> Iterator[TableRow]:
     blocks, number = source.read(layout.first_line), layout.first_line
     for block in blocks:
         if cells := split_plain_block(block, layout):
-            first, number = number, number + len(cells) // layout.width
-            yield RowChunk(np.arange(first, number), cells)
+            yield number, cells
+            number += len(cells) // layout.width
             continue
-        places, cells, lines = [], [], deque(block.split("\n"))
+        lines = deque(block.split("\n"))
         while lines:
             line = Line(number, lines.popleft())
             row, length = _row(line, _following(lines, blocks), layout, source.report)
             if row:
-                places.append(number)
-                cells += row
+                yield number, row
             number += length
-        yield RowChunk(places, cells)
 
 
 def split_plain_block(block: str, layout: TableLayout) -> list[str] | None:

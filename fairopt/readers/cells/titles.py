@@ -11,16 +11,27 @@ from fairopt.readers.cells.layout import (
     Sample,
     TableStart,
     filled,
+    find_layout,
     numeric_columns,
     usual_width,
 )
+from fairopt.readers.cells.rows import read_rows
 from fairopt.readers.cells.splitters import Delimited, Splitter
 from fairopt.readers.headings import is_unit
 from fairopt.readers.source import Source
+from fairopt.readers.table import Table
 
 _SEPARATOR_IN_WORD = re.compile(r"[;|]|(?<!\d),|,(?!\d)|,\d+[,.]")
 _TIGHT_COMMENT = re.compile(r"^ *#[^\d,;|\t\n]+$", re.MULTILINE)
 _SPACED_DECIMALS = re.compile(r"\s*(?:-?\d+(?:,\d+)?|[^\s,]+ +[^\s,]+)(?: +-?\d+(?:,\d+)?)+\s*")
+
+
+def read_ragged(source: Source, is_header: Callable[[Rows], bool]) -> Table:
+    """A table whose rows may have any length, as lists of choices do."""
+    layout = find_layout(
+        source, lambda sample: start_under_titles(sample, is_header), is_ragged=True
+    )
+    return read_rows(source, layout)
 
 
 def start_under_titles(sample: Sample, is_header: Callable[[Rows], bool]) -> TableStart:

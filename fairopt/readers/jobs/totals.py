@@ -71,8 +71,8 @@ def _check_sums(
             totals.append(row)
             section, start = _RunningTotal(), row + 1
         elif row == last and _GRAND_TOTAL.fullmatch(label.lower()):
-            raise table.report.error(
-                int(table.places[row]),
+            raise table.error(
+                row,
                 f"{quoted(label)} is not the sum of the sizes above it. "
                 "Remove the row, or rename it if it is a job.",
             )

@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable
-from functools import partial
 from typing import NamedTuple
 
 from fairopt.errors import quoted, suggestion
 from fairopt.quantities import is_missing, is_numeric
-from fairopt.readers.cells import read_cells
 from fairopt.readers.cells.layout import Rows, numeric_columns
-from fairopt.readers.cells.titles import start_under_titles
+from fairopt.readers.cells.titles import read_ragged
 from fairopt.readers.names import name_key
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings import words
@@ -52,8 +50,7 @@ def read_limits(path: FilePath, mentioned: Collection[str], *, of_groups: bool) 
     source = open_source(path, Options(), is_wanted=is_wanted)
     report = source.report
     report.if_empty = 'is empty. Give a name and a number on each line, as in "Robots,2".'
-    table = read_cells(source, partial(start_under_titles, is_header=_is_header), is_ragged=True)
-    table = _upright(table)
+    table = _upright(read_ragged(source, _is_header))
     name, number, related, lists_items = _columns(table, mentioned, of_groups=of_groups)
     table = without_total_rows(table, name)
     by_key: dict[str, tuple[str, Limit]] = {}
@@ -126,8 +123,7 @@ def _upright(table: Table) -> Table:
     is_across = table.has_header and len(table) == 1 and all(map(table.has_numbers, used))
     if not is_across or any(words.LIMIT.search(plain(heading)) for heading in table.headings):
         return table
-    rows = [(int(table.places[0]), [table.headings[i], *table.cells(i)]) for i in used]
-    return Table.of_rows(2, rows, table.report)
+    return table.transposed(2, used)
 
 
 def _is_header(rows: Rows) -> bool:

@@ -42,8 +42,8 @@ def require_known_first_row(table: Table, known: Collection[str]) -> None:
         and not any(map(is_numeric, rest))
         and not _has_chosen_item(rest, below, known)
     ):
-        raise table.report.error(
-            int(table.places[0]),
+        raise table.error(
+            0,
             f"nobody else chose {quoted(rest[0])}, so this could be a person or the headings. "
             "Say which with --no-header or --header.",
         )

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from itertools import compress, pairwise
 
 from fairopt.errors import quoted
 from fairopt.quantities import is_numeric
-from fairopt.readers.cells import read_cells
-from fairopt.readers.cells.titles import start_under_titles
+from fairopt.readers.cells.titles import read_ragged
 from fairopt.readers.names import name_key
 from fairopt.readers.rankings import detection, words
 from fairopt.readers.rankings.answers import Answer, Answers
@@ -29,8 +28,7 @@ def read_answers(source: Source, layout: RankingLayout | None, known: Collection
     """`known` has the keys of the items in the capacities, if those are given."""
     if all(_NAME_AND_COLON.match(text) for _, text in source.content):
         source = replace(source, blocks=[_NAME_AND_COLON.sub(r"\1,", b) for b in source.blocks])
-    find_start = partial(start_under_titles, is_header=detection.is_header)
-    table = read_cells(source, find_start, is_ragged=True)
+    table = read_ragged(source, detection.is_header)
     table.report.raise_rejected()
     if not table.has_header and source.options.header is None:
         detection.require_known_first_row(table, known)
@@ -116,7 +114,7 @@ def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
         raise report.refusal("has no columns of ranks such as 1 or 1st. Leave out --layout.")
     if people.names and any(words.is_capacity(table.headings[column]) for column in columns):
         report.note("read a row for each item and a column for each person.")
-        table = _transposed(table, people.names[0], columns)
+        table = table.transposed(["", *table.cells(people.names[0])], columns)
         people, columns = People(table, 1, ()), list(range(1, table.width))
     else:
         _note_columns(table, people, "ranks", columns)
@@ -146,12 +144,6 @@ def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
                 answer.ranked.append((rank, item))
     report.raise_rejected()
     return Answers(people.latest(table, _without_zeros(answers, table)), items, capacities)
-
-
-def _transposed(table: Table, names: int, columns: list[int]) -> Table:
-    """Errors then blame the table's first row, since a person has no line of their own."""
-    rows = [(int(table.places[0]), [table.headings[i], *table.cells(i)]) for i in columns]
-    return Table.of_rows(["", *table.cells(names)], rows, table.report)
 
 
 def _long_rows(table: Table, people: People) -> Answers:
@@ -231,6 +223,4 @@ def _note_columns(table: Table, people: People, what: str, columns: list[int], *
         shown = f"{len(columns):,} columns, {table.title(columns[0])} to {table.title(columns[-1])}"
     best = ", with 1 the best" if what.endswith("ranks") else ""
     table.report.note(f"{names}{what} from {shown}{best}.")
-    used = {*people.columns, *columns, *more}
-    if unused := [column for column in table.used_columns() if column not in used]:
-        table.report.note(f"left out {table.titles(unused)}.")
+    table.note_unused([*people.columns, *columns, *more])

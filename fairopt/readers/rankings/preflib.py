@@ -40,13 +40,8 @@ def read_preflib(source: Source) -> Answers:
             raise report.error(number, f"{quoted(unknown[0])} is not one of the alternatives.")
         orders.append((int(order[1]), number, ranked))
     people = sum(count for count, _, _ in orders)
-    if people > MAX_PEOPLE:
-        raise report.refusal(f"has {people:,} people, and the limit is {MAX_PEOPLE:,}.")
-    if stated not in (None, people):
-        raise report.refusal(
-            f"announces {stated:,} voters, but has {people:,}. If it is cut short, copy it again; "
-            "if you changed it, correct the count."
-        )
+    report.check_limit(people, "people", MAX_PEOPLE)
+    report.check_announced(stated, people, "voters")
     uses = Counter(map(name_key, names.values()))
     names = {n: f"{name} ({n})" if uses[name_key(name)] > 1 else name for n, name in names.items()}
     answers: list[Answer] = []
@@ -65,8 +60,8 @@ def _current_form(source: Source) -> tuple[dict[str, str], int | None, list[Line
     ]
     counts = {key: int(text) for key, _, text in fields if re.fullmatch(r"\s*[0-9]{1,18}\s*", text)}
     names = {n: text.strip() or n for key, n, text in fields if key == "ALTERNATIVE NAME" and n}
-    if (items := counts.get("NUMBER ALTERNATIVES", 0)) > MAX_ITEMS:
-        raise source.report.refusal(f"has {items:,} alternatives, and the limit is {MAX_ITEMS:,}.")
+    items = counts.get("NUMBER ALTERNATIVES", 0)
+    source.report.check_limit(items, "alternatives", MAX_ITEMS)
     if len(names) < items:
         names = {str(n): str(n) for n in range(1, items + 1)} | names
     rankings = [line for line in lines if not line.text.lstrip().startswith("#")]

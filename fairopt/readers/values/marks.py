@@ -37,8 +37,8 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str:
     index = next((i for i, number in doubtful.items() if "," in number), next(iter(doubtful)))
     if mark := _likely_mark(table, cells, list(doubtful.values()), cells[index]):
         return mark
-    raise table.report.error(
-        int(table.places[index % len(table)]),
+    raise table.error(
+        index % len(table),
         f"{quoted(cells[index])} could have a decimal mark or a thousands separator. "
         "Say which the decimal mark is, with --decimal point or --decimal comma.",
     )

@@ -1,4 +1,4 @@
-"""The formats. Each is a module here with a function `read`, and a line in `FORMATS`."""
+"""The formats. Each is a function that reads a source into a table, and a line in `FORMATS`."""
 
 import re
 from dataclasses import replace
@@ -24,12 +24,15 @@ FORMATS = {
     "json": ("json_records", r"[\[{#/`]"),
     "pytest": ("pytest_log", r"\d{1,15}\.\d{1,9}s (setup|call|teardown) +\S"),
     "swf": ("swf", r"(?s);|.*-1"),
-    "pbs": ("pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
-    "lsf": ("lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
-    "grid-engine": ("grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
-    "parallel": ("parallel", r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)"),
-    "snakemake": ("snakemake", r"(.*[\t,])?s[\t,]h:m:s\b"),
-    "ninja": ("ninja", r"# ninja log v"),
+    "pbs": ("logs:read_pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
+    "lsf": ("logs:read_lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
+    "grid-engine": ("logs:read_grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
+    "parallel": (
+        "logs:read_parallel",
+        r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)",
+    ),
+    "snakemake": ("logs:read_snakemake", r"(.*[\t,])?s[\t,]h:m:s\b"),
+    "ninja": ("logs:read_ninja", r"# ninja log v"),
     "pcmax": ("pcmax", r"p p_cmax|c |\d+\s+\d+\s+\d"),
     "sacct": ("sacct", r"(?s).*((?i:job[ _-]?id)|Elapsed|JobName|COMPLETED|\d:\d\d|\d\.[bei])"),
     "name:seconds": ("name_seconds", r".*:"),

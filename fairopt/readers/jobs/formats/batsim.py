@@ -1,8 +1,8 @@
 """A workload for the simulator Batsim. A job's `walltime` is its limit; its profile, its time."""
 
 from fairopt.errors import quoted
-from fairopt.readers.jobs.markup import json_values
-from fairopt.readers.jobs.markup.json_values import as_cell, inside
+from fairopt.readers.jobs.formats import json_values
+from fairopt.readers.jobs.formats.json_values import as_cell, cells_in, inside
 from fairopt.readers.source import Source
 from fairopt.readers.table import MINUS_ONE, Table
 
@@ -16,8 +16,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Table:
-    source.report.place_noun = "item"
-    document = json_values.document(source, source.content[0].number)
+    document = json_values.document(source)
     jobs, profiles = inside(document, "jobs"), inside(document, "profiles")
     if not isinstance(jobs, list) or not isinstance(profiles, tuple):
         raise source.report.refusal(
@@ -26,7 +25,7 @@ def read(source: Source) -> Table:
     delays = {name: as_cell(inside(profile, "delay")) for name, profile in profiles}
     rows = []
     for place, job in enumerate(jobs, 1):
-        cells = [as_cell(inside(job, key)) for key in _KEYS]
+        cells = cells_in(job, _KEYS)
         delay = delays.get(cells[-1], "")
         if not delay and not source.options.names_size:
             raise source.report.error(

@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, takewhile
 from typing import Any
 
-from fairopt.readers.jobs.markup import json_values
-from fairopt.readers.jobs.markup.json_shapes import Pairs, jobs_in, page_of
-from fairopt.readers.jobs.markup.json_values import as_cell
+from fairopt.readers.jobs.formats import json_values
+from fairopt.readers.jobs.formats.json_shapes import Pairs, jobs_in, page_of
+from fairopt.readers.jobs.formats.json_values import as_cell
 from fairopt.readers.report import Report
 from fairopt.readers.source import SAMPLE_ROWS, Line, Source
-from fairopt.readers.table import BETWEEN_CELLS, CHUNK_ROWS, MAX_COLUMNS, RowChunk, Table, chunked
+from fairopt.readers.table import BETWEEN_CELLS, MAX_COLUMNS, Table, TableRow
 
 _COMMENTS = ("#", "//", json_values.FENCE)
 _DEEPEST_COLUMN = 3
+_ENTRIES_AT_ONCE = 500
 
 Entry = tuple[int, Any]
 """A job's place, and its value."""
@@ -34,7 +35,6 @@ def read(source: Source) -> Table:
         entries = json_values.lines(source, lines[0].number)
     else:
         document = json_values.document(source, lines[0].number)
-        source.report.place_noun = "item"
         entries = enumerate(jobs_in(document, source.options.headings, source.report), 1)
     return _table(_unpaged(entries, source.options.headings, source.report), source.report)
 
@@ -75,9 +75,9 @@ def _table(entries: Iterator[Entry], report: Report) -> Table:
             sample[0][0],
             f"there are more than {MAX_COLUMNS:,} columns, which is the limit. Keep fewer keys.",
         )
-    chunkes = _chunks(chain(sample, entries), header, width, report)
+    rows = _rows(chain(sample, entries), header, width, report)
     shown = list(map(as_cell, header)) if header else width
-    return Table.of_chunks(shown, chunkes, report, nested=len(nested), decimal_mark=".")
+    return Table.of_rows(shown, rows, report, nested=len(nested), decimal_mark=".")
 
 
 def _nested(record: Pairs, prefix: str = "", depth: int = 1) -> Iterator[tuple[str, Any]]:
@@ -90,21 +90,20 @@ def _nested(record: Pairs, prefix: str = "", depth: int = 1) -> Iterator[tuple[s
             yield prefix + key, value
 
 
-def _chunks(
+def _rows(
     entries: Iterator[Entry], header: list[str] | None, width: int, report: Report
-) -> Iterator[RowChunk]:
-    while chunk := list(islice(entries, CHUNK_ROWS)):
+) -> Iterator[TableRow]:
+    while chunk := list(islice(entries, _ENTRIES_AT_ONCE)):
         places, values = zip(*chunk, strict=True)
-        if cells := _plain_cells(values, header, width):
-            yield RowChunk(places, cells)
+        are_consecutive = places == tuple(range(places[0], places[0] + len(places)))
+        if are_consecutive and (cells := _plain_cells(values, header, width)):
+            yield places[0], cells
             continue
-        rows = []
         for place, value in chunk:
             if row := _row(value, header, width):
-                rows.append((place, row))
+                yield place, row
             else:
                 report.reject(place, "this entry is not shaped like the first. Make them alike.")
-        yield from chunked(rows)
 
 
 def _plain_cells(values: Sequence[Any], header: list[str] | None, width: int) -> list[str] | None:

@@ -1,12 +1,12 @@
 """Test runners' JSON: the reports of mocha and pytest-json-report, and Go's and Dart's events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from fairopt.readers.jobs.formats import json_values
+from fairopt.readers.jobs.formats.json_values import as_cell, cells_in, inside
 from fairopt.readers.jobs.formats.runners import dotted, table_of_tests, without_covered_subtests
-from fairopt.readers.jobs.markup import json_values
-from fairopt.readers.jobs.markup.json_values import as_cell, inside
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table, TableRow
 from fairopt.readers.values.numbers import number_on_line
@@ -22,14 +22,14 @@ def recognises(source: Source) -> bool:
 def read_mocha(source: Source) -> Table:
     """`tests` has them all. `passes` and `failures` list them again."""
     keys = ("fullTitle", "duration", "title", "file")
-    rows = ((place, _cells(test, keys)) for place, test in _listed_tests(source))
+    rows = ((place, cells_in(test, keys)) for place, test in _listed_tests(source))
     return table_of_tests(keys, rows, source.report, unit="ms")
 
 
 def read_pytest(source: Source) -> Table:
     def row(place: int, test: Any) -> TableRow:
         phases = [_number(test, key, place, source) for key in _PYTEST_PHASES if inside(test, key)]
-        name, outcome = _cells(test, ("nodeid", "outcome"))
+        name, outcome = cells_in(test, ("nodeid", "outcome"))
         return place, [name, f"{sum(phases):f}" if phases else "", outcome]
 
     rows = (row(*test) for test in _listed_tests(source))
@@ -41,7 +41,9 @@ def read_go(source: Source) -> Table:
 
     def rows() -> Iterator[TableRow]:
         for place, event in json_values.lines(source, 1):
-            action, seconds, test, package = _cells(event, ("Action", "Elapsed", "Test", "Package"))
+            action, seconds, test, package = cells_in(
+                event, ("Action", "Elapsed", "Test", "Package")
+            )
             if test and action in ("pass", "fail", "skip"):
                 yield place, [dotted(package, test), seconds, test, package]
 
@@ -55,7 +57,7 @@ def read_dart(source: Source) -> Table:
     def rows() -> Iterator[TableRow]:
         started: dict[str, tuple[int, str, Decimal]] = {}
         for place, event in json_values.lines(source, 1):
-            kind, new, name, ended = _cells(event, ("type", "test.id", "test.name", "testID"))
+            kind, new, name, ended = cells_in(event, ("type", "test.id", "test.name", "testID"))
             if kind == "testStart":
                 started[new] = place, name, _number(event, "time", place, source)
             elif kind == "testDone" and ended in started:
@@ -70,15 +72,10 @@ def read_dart(source: Source) -> Table:
 
 
 def _listed_tests(source: Source) -> Iterator[tuple[int, Any]]:
-    source.report.place_noun = "item"
-    tests = inside(json_values.document(source, source.content[0].number), "tests")
+    tests = inside(json_values.document(source), "tests")
     if not isinstance(tests, list):
         raise source.report.refusal('has no list of "tests". Give --format json.')
     return enumerate(tests, 1)
-
-
-def _cells(record: Any, keys: Iterable[str]) -> list[str]:
-    return [as_cell(inside(record, key)) for key in keys]
 
 
 def _number(record: Any, key: str, place: int, source: Source) -> Decimal:

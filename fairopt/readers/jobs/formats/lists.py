@@ -4,14 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
-
 from fairopt.errors import InputError, quoted
 from fairopt.quantities import SECONDS, is_numeric
 from fairopt.readers.options import Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, pieces
-from fairopt.readers.table import RowChunk, Table
+from fairopt.readers.table import Table, TableRow
 
 _UNIT_AFTER_SPACE = re.compile(rf"(?<=\d) +(?=(?:{'|'.join(SECONDS)})\b)", re.IGNORECASE)
 _BETWEEN_ITEMS = re.compile(r"\s*[,;]\s*|\s+")
@@ -50,13 +48,13 @@ def argument_table(text: str) -> Table:
 def list_table(parts: Iterable[list[str]], report: Report, **known: Any) -> Table:
     """A table of one column, whose items are numbered from 1."""
 
-    def chunks(first: int = 1) -> Iterator[RowChunk]:
+    def rows(first: int = 1) -> Iterator[TableRow]:
         for items in parts:
-            yield RowChunk(np.arange(first, first + len(items)), items)
+            yield first, items
             first += len(items)
 
     report.place_noun = "item"
-    return Table.of_chunks(1, chunks(), report, **known)
+    return Table.of_rows(1, rows(), report, **known)
 
 
 def _separator(text: str, options: Options) -> str:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
+from fairopt.readers.jobs.formats.runners import table_of_tests
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 
@@ -21,8 +23,7 @@ def read(source: Source) -> Table:
     if not tests:
         raise source.report.refusal("has no durations from pytest. Run it with --durations=0 -vv.")
     rows = ((place, (test, f"{seconds:f}")) for (_, test), (place, seconds) in tests.items())
-    table = Table.of_rows(("test", "seconds"), rows, source.report, decimal_mark=".")
-    return table.with_roles("seconds", name="test")
+    return replace(table_of_tests(("test", "seconds"), rows, source.report), decimal_mark=".")
 
 
 def _phases(source: Source) -> Iterator[tuple[int, int, str, Decimal]]:

@@ -9,10 +9,10 @@ from fairopt.readers.cells.rows import TableLayout, read_rows
 from fairopt.readers.cells.splitters import Delimited, FixedWidth
 from fairopt.readers.headings import Role, having, stem
 from fairopt.readers.jobs.formats import sacct_json
-from fairopt.readers.jobs.header import find_jobs
-from fairopt.readers.jobs.slurm import unheaded
-from fairopt.readers.jobs.slurm.parsable import parsable_chunks
+from fairopt.readers.jobs.formats.delimited import find_jobs
+from fairopt.readers.jobs.slurm.parsable import parsable_rows
 from fairopt.readers.jobs.slurm.records import slurm_jobs
+from fairopt.readers.jobs.slurm.unheaded import Unheaded, column_starts
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
@@ -31,7 +31,7 @@ def recognises(source: Source) -> bool:
     except InputError:
         return False
     if layout.header is None:
-        return unheaded.is_sacct(source, layout)
+        return Unheaded(source, layout).is_sacct()
     header, fields = set(layout.header), set(map(stem, layout.header))
     if fields & _ELAPSED:
         is_spelled = header & {"Elapsed", "ElapsedRaw"}
@@ -50,7 +50,7 @@ def read(source: Source) -> Table:
         return sacct_json.read(source)
     layout = _layout(source)
     if layout.header is None:
-        fields = unheaded.fields(source, layout)
+        fields = Unheaded(source, layout).fields()
     else:
         fields = [_SQUEUE.get(heading) or stem(heading) for heading in layout.header]
         has_times = _ELAPSED & {*fields} or {"start", "end"} <= {*fields}
@@ -61,8 +61,8 @@ def read(source: Source) -> Table:
                 "--format=JobID,Elapsed, or choose a column such as Timelimit with --size."
             )
     if _is_parsable(layout):
-        rows = parsable_chunks(source, layout, fields)
-        table = Table.of_chunks(layout.header or layout.width, rows, source.report)
+        rows = parsable_rows(source, layout, fields)
+        table = Table.of_rows(layout.header or layout.width, rows, source.report)
     else:
         table = read_rows(source, layout)
     return slurm_jobs(table, fields, source.options)
@@ -75,7 +75,7 @@ def _layout(source: Source) -> TableLayout:
     splitter, header = layout.splitter, layout.header
     if _is_parsable(layout):  # sacct quotes nothing, so a quote in a name is part of the name.
         return replace(layout, splitter=Delimited(splitter.separator, has_quotes=False))
-    if header is None and splitter.separator == " " and (starts := unheaded.column_starts(source)):
+    if header is None and splitter.separator == " " and (starts := column_starts(source)):
         splitter, layout = FixedWidth(starts=starts), replace(layout, width=len(starts))
     if isinstance(splitter, FixedWidth):
         # The time is flush right, and 00:10:05 cut to 00:10 would pass for ten seconds.

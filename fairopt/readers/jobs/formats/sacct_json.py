@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from fairopt.readers.jobs.markup import json_values
-from fairopt.readers.jobs.markup.json_values import as_cell, inside
+from fairopt.readers.jobs.formats import json_values
+from fairopt.readers.jobs.formats.json_values import as_cell, inside
 from fairopt.readers.jobs.slurm.records import slurm_jobs
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
@@ -36,8 +36,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Table:
-    source.report.place_noun = "item"
-    document = json_values.document(source, source.content[0].number)
+    document = json_values.document(source)
     jobs = document if isinstance(document, list) else inside(document, "jobs")
     if not isinstance(jobs, list) or any(inside(job, "time.elapsed") is None for job in jobs):
         raise source.report.refusal(

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from xml.parsers import expat
 
 from fairopt.errors import InputError
 from fairopt.readers.jobs.formats.runners import dotted, table_of_tests, without_covered_subtests
-from fairopt.readers.jobs.markup.xml_tags import Tag, opening_tags
 from fairopt.readers.report import Report
-from fairopt.readers.source import BLOCK_LENGTH, Source
+from fairopt.readers.source import BLOCK_LENGTH, MAX_NESTING, Source
 from fairopt.readers.table import Table, TableRow
 
 _FIELDS = ("test", "time", "name", "classname", "file")
@@ -19,11 +19,14 @@ _DOT_NET = {
 _DECLARATION = re.compile(r"<\?xml [^<>]*\?>")
 _ROOTS = ("testsuites", "testsuite", "testcase", "test-run", "TestRun")
 
+_Tag = tuple[int, str, dict[str, str]]
+"""Its line, name and attributes."""
+
 
 def read(source: Source) -> Table:
     if "<html" in source.opening and "<test" not in source.opening:
         raise _no_report(source.report)
-    rows = _tests(opening_tags(_pieces(source), source.report), source.report)
+    rows = _tests(_opening_tags(_pieces(source), source.report), source.report)
     return without_covered_subtests(table_of_tests(_FIELDS, rows, source.report))
 
 
@@ -43,7 +46,38 @@ def _pieces(source: Source) -> Iterator[str]:
     yield "</reports>" * is_joined
 
 
-def _tests(tags: Iterable[Tag], report: Report) -> Iterator[TableRow]:
+def _opening_tags(pieces: Iterable[str], report: Report) -> Iterator[_Tag]:
+    """The tags, within the limits. No entity is expanded and nothing is fetched."""
+    parser, tags, unclosed = expat.ParserCreate(), list[_Tag](), list[str]()
+
+    def on_start(name: str, attributes: dict[str, str]) -> None:
+        unclosed.append(name)
+        if len(unclosed) > MAX_NESTING:
+            raise report.refusal(
+                f"is XML nested deeper than the limit of {MAX_NESTING} levels. Save it as CSV."
+            )
+        tags.append((parser.CurrentLineNumber, name, attributes))
+
+    def on_entity(*declaration: object) -> None:
+        raise report.refusal(
+            "declares XML entities, which could expand to fill any memory. Remove its DOCTYPE."
+        )
+
+    parser.StartElementHandler, parser.EntityDeclHandler = on_start, on_entity
+    parser.EndElementHandler = lambda name: unclosed.pop()
+    try:
+        for piece in pieces:
+            parser.Parse(piece)
+            yield from tags
+            tags.clear()
+        parser.Parse("", True)
+        yield from tags
+    except expat.ExpatError as error:
+        cause = f"the XML is cut short or not valid ({expat.ErrorString(error.code)})"
+        raise report.error(error.lineno, f"{cause}. Copy the whole file again.") from None
+
+
+def _tests(tags: Iterable[_Tag], report: Report) -> Iterator[TableRow]:
     is_report = is_pytest = False
     time = ""
     for line, name, attributes in tags:

@@ -2,15 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
-
-import numpy as np
 
 from fairopt.errors import quoted
 from fairopt.readers.cells.rows import TableLayout, reason_to_skip, split_plain_block, wrong_width
-from fairopt.readers.source import MAX_ROW_LENGTH, Source, check_length
-from fairopt.readers.table import RowChunk, TableRow, chunked
+from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, check_length
+from fairopt.readers.table import TableRow
 
 _FREE_TEXT = {"jobname", "submitline", "comment", "admincomment", "systemcomment", "constraints"}
 _FREE_TEXT |= {"workdir", "extra", "stdin", "stdout", "stderr"}
@@ -26,34 +23,23 @@ _SHAPES = {
 _SHAPE = {field: re.compile(shape) for fields, shape in _SHAPES.items() for field in fields.split()}
 
 
-def parsable_chunks(
-    source: Source, layout: TableLayout, fields: Sequence[str]
-) -> Iterator[RowChunk]:
+def parsable_rows(source: Source, layout: TableLayout, fields: Sequence[str]) -> Iterator[TableRow]:
     """The rows. `fields` has sacct's name for each column in lower case, or "" if not known.
 
     Blocks are split at once, until one has a line that does not fit or that may continue the line
     above it. From there on the rows are read one by one.
     """
-    no_id = re.compile(rf"\n(?!{_ID.pattern}{re.escape(layout.splitter.separator)})")
-    first = layout.first_line
+    delimiter, first = layout.splitter.separator, layout.first_line
+    no_id = re.compile(rf"\n(?!{_ID.pattern}{re.escape(delimiter)})")
+    can_break = fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
     for block, following in pairwise(source.read(first)):
         next_line = following.partition("\n")[0]
-        may_go_on = _can_break(fields) and no_id.search(f"\n{block}\n{next_line}")
+        may_go_on = can_break and no_id.search(f"\n{block}\n{next_line}")
         if may_go_on or not (cells := split_plain_block(block, layout)):
             break
-        places = np.arange(first, first + len(cells) // layout.width)
-        first += len(places)
-        yield RowChunk(places, cells)
-    yield from chunked(_rows(source, replace(layout, first_line=first), fields))
-
-
-def _can_break(fields: Sequence[str]) -> bool:
-    return fields[0] in ("jobid", "jobidraw") and not _FREE_TEXT.isdisjoint(fields)
-
-
-def _rows(source: Source, layout: TableLayout, fields: Sequence[str]) -> Iterator[TableRow]:
-    delimiter = layout.splitter.separator
-    for number, text in _records(source, layout, fields):
+        yield first, cells
+        first += len(cells) // layout.width
+    for number, text in _records(source, layout, first, can_break=can_break):
         cells = layout.splitter.split(text)
         if len(cells) == len(fields):
             yield number, cells
@@ -71,16 +57,12 @@ def _rows(source: Source, layout: TableLayout, fields: Sequence[str]) -> Iterato
             source.report.reject(number, wrong_width(len(cells), layout, way_out))
 
 
-def _records(
-    source: Source, layout: TableLayout, fields: Sequence[str]
-) -> Iterator[tuple[int, str]]:
+def _records(source: Source, layout: TableLayout, start: int, *, can_break: bool) -> Iterator[Line]:
     """The lines. Where records start with an id, a line without one is joined to the one above."""
-    delimiter = layout.splitter.separator
-    can_break = _can_break(fields)
-    starts_with_id = re.compile(_ID.pattern + re.escape(delimiter)).match
+    starts_with_id = re.compile(_ID.pattern + re.escape(layout.splitter.separator)).match
     first, parts = 0, list[str]()
-    texts = (text for block in source.read(layout.first_line) for text in block.split("\n"))
-    for number, text in enumerate(texts, layout.first_line):
+    texts = (text for block in source.read(start) for text in block.split("\n"))
+    for number, text in enumerate(texts, start):
         check_length(number, len(text), MAX_ROW_LENGTH, source.report)
         if not starts_with_id(text):
             is_in_script = can_break and parts and text.startswith("#")
@@ -94,10 +76,10 @@ def _records(
                 parts.append(text)
                 continue
         if parts:
-            yield first, "\n".join(parts)
+            yield Line(first, "\n".join(parts))
         first, parts = number, [text]
     if parts:
-        yield first, "\n".join(parts)
+        yield Line(first, "\n".join(parts))
 
 
 def _rejoined(cells: list[str], fields: Sequence[str], delimiter: str) -> list[str] | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import pairwise
 
 from fairopt.readers.cells.rows import TableLayout
@@ -18,41 +17,49 @@ _NO_TIME = {"Unknown", "None"}
 Cells = Sequence[str]
 
 
-def is_sacct(source: Source, layout: TableLayout) -> bool:
-    columns, separator = _columns(source, layout), layout.splitter.separator
-    where = partial(_where, columns)
-    if where(_has_named_steps):
-        return True
-    if separator in (",", ";", "\t"):
-        return False
-    if _are_ids(columns[0]) and (where(_are_states) or where(_has_unset_dates)):
-        return True
-    has_step_names = separator == "|" and where(_has_step_names)
-    return bool(where(_has_clocks) and (has_step_names or where(_has_steps_or_arrays)))
+class Unheaded:
+    """The columns whose first cells have the shapes that sacct gives to its fields."""
 
+    def __init__(self, source: Source, layout: TableLayout) -> None:
+        texts = (text for number, text in source.content if number >= layout.first_line)
+        rows = [row for row in map(layout.splitter.split, texts) if len(row) == layout.width]
+        self.separator = layout.splitter.separator
+        self.columns = [[row[i] for row in rows] for i in range(layout.width)]
+        self.named_steps = self._where(lambda cells: any(map(_NAMED_STEP.fullmatch, cells)))
+        self.step_names = self._where(lambda cells: "batch" in cells or "extern" in cells)
+        self.clocks = self._where(lambda cells: any(map(_CLOCK.fullmatch, cells)))
+        self.steps = self._where(_has_steps_or_arrays)
+        self.states = self._where(_are_states)
+        self.unset_dates = self._where(_has_unset_dates)
 
-def fields(source: Source, layout: TableLayout) -> list[str]:
-    """sacct's name for each column, in lower case; "" where nothing shows it."""
-    columns = _columns(source, layout)
-    where = partial(_where, columns)
-    states, clocks = where(_are_states), where(_has_clocks)
-    limits = [i for i in clocks if states and _is_limit(columns[i], columns[states[0]])]
-    others = [i for i in clocks if i not in limits]
-    ids = where(_has_named_steps) or where(_has_steps_or_arrays)
-    # sacct writes None only for a start, and Unknown for either.
-    unset = where(_has_unset_dates)
-    starts = [column for column in unset if "None" in columns[column]][:1] or unset[-2:-1]
-    found = {
-        "jobid": ids or [0] * _are_ids(columns[0]),
-        "jobname": where(_has_step_names),
-        "state": states,
-        "start": starts,
-        "end": [column for column in unset[-1:] if column not in starts],
-        "timelimit": limits,
-        "elapsed": others if len(others) == 1 else [],
-    }
-    names = {candidates[0]: field for field, candidates in found.items() if candidates}
-    return [names.get(column, "") for column in range(layout.width)]
+    def is_sacct(self) -> bool:
+        if self.named_steps or self.separator in (",", ";", "\t"):
+            return bool(self.named_steps)
+        if _are_ids(self.columns[0]) and (self.states or self.unset_dates):
+            return True
+        return bool(self.clocks and (self.steps or (self.separator == "|" and self.step_names)))
+
+    def fields(self) -> list[str]:
+        """sacct's name for each column, in lower case; "" where nothing shows it."""
+        columns, states, unset = self.columns, self.states, self.unset_dates
+        limits = [i for i in self.clocks if states and _is_limit(columns[i], columns[states[0]])]
+        others = [i for i in self.clocks if i not in limits]
+        # sacct writes None only for a start, and Unknown for either.
+        starts = [column for column in unset if "None" in columns[column]][:1] or unset[-2:-1]
+        found = {
+            "jobid": self.named_steps or self.steps or [0] * _are_ids(columns[0]),
+            "jobname": self.step_names,
+            "state": states,
+            "start": starts,
+            "end": [column for column in unset[-1:] if column not in starts],
+            "timelimit": limits,
+            "elapsed": others if len(others) == 1 else [],
+        }
+        names = {candidates[0]: field for field, candidates in found.items() if candidates}
+        return [names.get(column, "") for column in range(len(columns))]
+
+    def _where(self, test: Callable[[Cells], bool]) -> list[int]:
+        return [column for column, cells in enumerate(self.columns) if cells and test(cells)]
 
 
 def column_starts(source: Source) -> tuple[int, ...]:
@@ -68,38 +75,15 @@ def column_starts(source: Source) -> tuple[int, ...]:
     return (0, *sorted(position for position in filled if position - 1 not in filled)[1:])
 
 
-def _columns(source: Source, layout: TableLayout) -> list[Cells]:
-    """The first cells of each column."""
-    texts = (text for number, text in source.content if number >= layout.first_line)
-    rows = [row for row in map(layout.splitter.split, texts) if len(row) == layout.width]
-    return [[row[i] for row in rows] for i in range(layout.width)]
-
-
-def _where(columns: list[Cells], test: Callable[[Cells], bool]) -> list[int]:
-    return [column for column, cells in enumerate(columns) if cells and test(cells)]
-
-
 def _are_ids(cells: Cells) -> bool:
     """Counts such as NCPUS have the shape of ids too, but repeat."""
     return all(map(_ID.fullmatch, cells)) and 2 * len(set(cells)) >= len(cells) > 0
-
-
-def _has_named_steps(cells: Cells) -> bool:
-    return any(map(_NAMED_STEP.fullmatch, cells))
 
 
 def _has_steps_or_arrays(cells: Cells) -> bool:
     """Whether there is a `12.0` under a `12`, or a `12_[1-9]`."""
     has_step = any(cell == f"{job}.0" and STEP.match(cell) for job, cell in pairwise(cells))
     return has_step or any("_[" in cell and _ID.fullmatch(cell) for cell in cells)
-
-
-def _has_step_names(cells: Cells) -> bool:
-    return "batch" in cells or "extern" in cells
-
-
-def _has_clocks(cells: Cells) -> bool:
-    return any(map(_CLOCK.fullmatch, cells))
 
 
 def _are_states(cells: Cells) -> bool:

@@ -8,7 +8,7 @@ from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
 from fairopt.readers.headings import Role, having, named_columns
-from fairopt.readers.jobs.markup.json_values import as_cell
+from fairopt.readers.jobs.formats.json_values import as_cell
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
 

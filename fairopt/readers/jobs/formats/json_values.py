@@ -5,7 +5,7 @@ Numbers stay text, to be read exactly. Objects become tuples of pairs, to keep r
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -48,13 +48,15 @@ def is_whole_value(line: Line) -> bool:
     return True
 
 
-def document(source: Source, first_line: int) -> Any:
+def document(source: Source, first_line: int | None = None) -> Any:
     """The file's one value; or a list of its objects, if they come one by one as from jq."""
     if sum(map(len, source.blocks)) > MAX_LINE_LENGTH:
         raise source.report.refusal(
             f"is longer than the limit of {MAX_LINE_LENGTH:,} characters "
             "for one JSON document. Save it as JSON Lines or CSV."
         )
+    first_line = first_line or source.content[0].number
+    source.report.place_noun = "item"
     text = "\n".join(source.read(first_line)).rstrip().removesuffix(FENCE)
     return _decode(Line(first_line, text), source.report)
 
@@ -77,6 +79,10 @@ def inside(value: Any, path: str) -> Any:
     for key in path.split("."):
         value = dict(value).get(key) if isinstance(value, tuple) else None
     return value
+
+
+def cells_in(record: Any, paths: Iterable[str]) -> list[str]:
+    return [as_cell(inside(record, path)) for path in paths]
 
 
 def as_cell(value: Any) -> str:
