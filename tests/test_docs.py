@@ -62,7 +62,9 @@ def test_every_public_name_and_flag_has_a_text_for_the_reference():
     bare = [item for item in public if (item.__doc__ or "").split("(")[0] in ("", item.__name__)]
     assert bare == []
     commands = typer.main.get_command(app).commands.values()
-    assert [flag.name for each in commands for flag in each.params if not flag.help] == []
+    flags = [flag for each in commands for flag in each.params if flag.opts[0].startswith("-")]
+    assert len(flags) > 100
+    assert [flag.name for flag in flags if not flag.help] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -124,6 +124,7 @@ class Allocation(BipartiteProblem):
         return chances
 
     def mean_rank(self, cost: Rational) -> Fraction:
+        """The mean rank of a lottery that has this cost."""
         return self.longest + 1 + Fraction(cost, len(self.people))
 
     def in_agent_order(self, given: Any, what: str) -> list[Any]:

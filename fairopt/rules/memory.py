@@ -43,6 +43,16 @@ class Memory:
     def changed(self) -> bool:
         return any(not _holds(container, items) for container, items in self._first)
 
+    @property
+    def may_be_counting(self) -> bool:
+        """Whether a stored value has been replaced, or a stored iterator may have moved."""
+        replaced = (
+            len(_items(container)) == len(items) and not _holds(container, items)
+            for container, items in self._first
+        )
+        iterators = (hasattr(type(value), "__next__") for value in self.reachable)
+        return any(replaced) or any(iterators)
+
     def forget(self) -> None:
         for container, items in self._first:
             _fill(container, items)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
-from itertools import islice
+from itertools import cycle, islice
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from fairopt.deadline import Deadline
@@ -39,6 +39,7 @@ LEAST_SECONDS = 2.0
 _MAX_ITEMS = 10_000_001
 _PROBES = 24
 _REPEATED_BRANCHES = 8
+_MANY_REPEATS = 2000
 _PROBE_SECONDS = 0.1
 _PROBE_MARGIN = 2**48
 """Probes wrongly refuse a function with a chance of about one in this."""
@@ -68,6 +69,8 @@ class UserFunction:
         self.call = call
         self.memory = Memory(call)
         self.generators = Generators(self.memory.reachable)
+        self.spare_seconds = 1.0
+        """The time that is left for `_repeat_often`, over all arguments."""
 
 
 class Rule(Generic[Outcome]):
@@ -112,6 +115,7 @@ class Rule(Generic[Outcome]):
             if unmet:
                 raise self._unrepeatable()
             self._repeat_afresh(to_repeat | dict(latest))
+            self._repeat_often(to_repeat)
         return lottery
 
     def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
@@ -210,6 +214,17 @@ class Rule(Generic[Outcome]):
                 for taken, outcome in outcomes.items():
                     memory.forget()
                     self._repeat(taken, outcome)
+
+    def _repeat_often(self, outcomes: dict[Taken, Outcome]) -> None:
+        """A counter, or numbers drawn in advance, may change the result only once in many calls."""
+        function, started = self.function, time.process_time()
+        if function.spare_seconds > 0 and function.memory.may_be_counting:
+            with function.memory.restored_afterwards():
+                for taken, outcome in islice(cycle(outcomes.items()), _MANY_REPEATS):
+                    self._repeat(taken, outcome)
+                    if time.process_time() - started > function.spare_seconds:
+                        break
+            function.spare_seconds -= time.process_time() - started
 
     @contextmanager
     def _guarded(self, paths: Callable[[], Iterator[ChoicePath | Replay]]) -> Iterator[None]:

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from fairopt import certify, prove
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
@@ -313,3 +314,29 @@ def test_a_numpy_generator_in_another_module_is_refused(
 
     with pytest.raises(InputError, match="randomness of its own"):
         rule(function).follow()
+
+
+def counting():
+    calls = 0
+
+    def seldom():
+        nonlocal calls
+        calls += 1
+        return calls % 500 == 0
+
+    return seldom
+
+
+def drawn_in_advance():
+    noise = iter(np.random.default_rng(0).random(10**5))
+    return lambda: next(noise) < 0.002
+
+
+@pytest.mark.parametrize("make", [counting, drawn_in_advance])
+@pytest.mark.parametrize(
+    "ask", [lambda rule: certify([1, 2, 30], mechanism=rule), lambda rule: prove(rule, 3, eps=0)]
+)
+def test_state_that_seldom_changes_the_result_is_refused(make, ask):
+    seldom = make()
+    with pytest.raises(InputError, match="same"):
+        ask(lambda instance, rng: [0, 1, 2] if seldom() else [{0, 1, 2}])

@@ -36,16 +36,15 @@ def print_allocation(result: AllocationSolution, seed: str | None) -> None:
 def _promise(result: AllocationSolution) -> str:
     eps = result.eps or Fraction(0)
     floor = f"{text.number(100 * (1 - eps))}% of the baseline's" if eps else "the baseline's"
-    fair = f"At {text.epsilon(eps)}, nobody's chance of their top k choices, for any k, "
-    fair += f"is below {floor}"
+    fair = f"nobody's chance of their top k choices, for any k, is below {floor}"
     if eps >= 1:
-        fair = f"At {text.epsilon(eps)}, nobody is promised anything"
+        fair = "nobody is promised anything"
     best = "No such lottery has a lower mean rank, as is proved exactly."
     if result.status != "optimal":
         bound = text.number(result.problem.mean_rank(result.lower_bound), text.DOWN, digits=4)
         best = f"Stopped early. No such lottery has a mean rank below {bound}."
     nothing = f"Getting nothing counts as rank {result.problem.longest + 1}."
-    return f"{fair}. {best} {nothing}"
+    return f"At {text.epsilon(eps)}, {fair}. {best} {nothing}"
 
 
 def _baseline(result: AllocationSolution) -> str:
