@@ -59,6 +59,13 @@ def parse_value(text: str, mark: str = ".") -> Rational:
     return value.numerator if value.denominator == 1 else value
 
 
+def value_if_any(text: str, mark: str = ".") -> Rational | None:
+    try:
+        return parse_value(text, mark)
+    except InputError:
+        return None
+
+
 def is_numeric(text: str) -> bool:
     """Whether a cell is meant as a number or a duration, even if it is not a valid one."""
     text = _plain_characters(text.strip()[:_LONGEST])
@@ -87,18 +94,10 @@ def evident_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark of the first text that is a number with one mark and not with the other."""
     for text in texts:
         if ("." in text or "," in text) and is_numeric(text):
-            marks = [mark for mark in ".," if _is_readable(text, mark)]
+            marks = [mark for mark in ".," if value_if_any(text, mark) is not None]
             if len(marks) == 1:
                 return marks[0]
     return None
-
-
-def _is_readable(text: str, mark: str) -> bool:
-    try:
-        parse_value(text, mark)
-    except InputError:
-        return False
-    return True
 
 
 def _plain_characters(text: str) -> str:

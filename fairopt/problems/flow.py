@@ -24,9 +24,9 @@ from fairopt.problems.network import (
     path_text,
     simple_network,
 )
+from fairopt.readers.networks import read_tntp
 from fairopt.readers.options import FilePath
 from fairopt.readers.source import open_source
-from fairopt.readers.tntp import read_tntp
 
 Delivery: TypeAlias = dict[Path, Rational]
 

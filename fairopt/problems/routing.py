@@ -28,10 +28,9 @@ from fairopt.problems.network import (
     simple_network,
 )
 from fairopt.problems.rerouting import Rerouting
-from fairopt.readers.links import read_links
+from fairopt.readers.networks import is_tntp, read_links, read_tntp
 from fairopt.readers.options import FilePath
 from fairopt.readers.source import open_source
-from fairopt.readers.tntp import is_tntp, read_tntp
 
 Choices: TypeAlias = tuple[int | None, ...]
 """Which of its paths each agent takes, or None while it has not arrived."""

@@ -1,7 +1,7 @@
 """Jobs from a file in any of the `formats`, or from a list on the command line.
 
-The format gives a table, and `columns` picks its sizes and names. `unfinished` and `totals` drop
-the rows that are no jobs. The table then stays with the jobs, as their `kept_columns`.
+The format gives a table, and `columns` picks its sizes and names. Unfinished jobs and totals are
+dropped. The table then stays with the jobs, as their `kept_columns`.
 """
 
 from dataclasses import replace
@@ -14,10 +14,10 @@ from fairopt.readers.jobs.formats import read_table
 from fairopt.readers.jobs.formats.lists import argument_table
 from fairopt.readers.jobs.kept_columns import PackedCells, TableColumns, read_weights
 from fairopt.readers.jobs.spans import read_spans
-from fairopt.readers.jobs.totals import without_totals
 from fairopt.readers.jobs.unfinished import without_unfinished
 from fairopt.readers.options import FilePath, NameOrNumber, Options
 from fairopt.readers.source import Progress, open_source
+from fairopt.readers.totals import without_checked_totals
 from fairopt.readers.values.numbers import read_numbers
 
 
@@ -82,7 +82,7 @@ def read_jobs(
         if unit := unit_beside(table, column):
             table = replace(table, units={column: unit})
         sizes = read_numbers(table, column, "size")
-        table, sizes = without_totals(table, column, chosen.name, sizes)
+        table, sizes = without_checked_totals(table, column, chosen.name, sizes)
     return Jobs(
         *sizes.in_lowest_terms(),
         weighting=None if chosen.weight is None else read_weights(table, chosen.weight),

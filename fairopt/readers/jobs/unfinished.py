@@ -32,8 +32,11 @@ def without_unfinished(table: Table, sizes: Sequence[int]) -> Table:
     (size,) = sizes
     reasons: dict[int, str] = {}
     if (statuses or "building" in header) and Role.SIZE in roles(table.headings[size]):
-        reasons |= _still_running(table, header, statuses)
-        reasons |= _never_started(table, header, size, statuses)
+        is_building = [column for column, heading in enumerate(header) if heading == "building"]
+        rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
+        reasons |= dict.fromkeys(rows, "running job{s}")
+        if pair := start_and_end(header):
+            reasons |= _not_done(table, [*pair, size], statuses)
     if statuses or table.packed[size].encode().translate(None, _PLAIN):
         reasons |= _without_size(table, size, statuses)
     return table.skipping(reasons)
@@ -47,48 +50,31 @@ def _without_size(table: Table, size: int, statuses: list[int]) -> dict[int, str
     return rows | {row: f"job{{s}} whose size is {cells[row]}, unknown" for row in unknown}
 
 
-def _still_running(table: Table, header: Sequence[str], statuses: list[int]) -> dict[int, str]:
-    """A job that is marked as running, and has a start but no end, has only its time so far."""
-    is_building = [column for column, heading in enumerate(header) if heading == "building"]
-    rows = _rows_with(table, is_building, re.compile("true"))  # As Jenkins says it.
-    if (pair := start_and_end(header)) and (running := _rows_with(table, statuses, _RUNNING)):
-        starts, ends = map(table.cells, pair)
-        has_started = (row for row in running if not _is_no_time(table, starts[row]))
-        rows.update(row for row in has_started if _is_no_time(table, ends[row]))
-    return dict.fromkeys(rows, "running job{s}")
+def _not_done(table: Table, columns: list[int], statuses: list[int]) -> dict[int, str]:
+    """The jobs whose start, end and size, in these `columns`, bear out a status of not done.
 
-
-def _never_started(
-    table: Table, header: Sequence[str], size: int, statuses: list[int]
-) -> dict[int, str]:
-    """The jobs that did not complete, have no start, and whose size is blank or 0."""
-    pair = start_and_end(header)
-    if not pair or not (rows := _rows_with(table, statuses, _NOT_DONE)):
+    One that runs has only its time so far, and one that never started has a blank or 0.
+    """
+    if not (rows := _rows_with(table, statuses, _NOT_DONE)):
         return {}
-    starts, sizes = table.cells(pair[0]), table.cells(size)
-    return {
-        row: "job{s} that never started"
-        for row in rows
-        if _is_no_time(table, starts[row])
-        and (is_missing(sizes[row]) or _ZERO.fullmatch(sizes[row]))
-    }
+    running, reasons = _rows_with(table, statuses, _RUNNING), {}
+    starts, ends, sizes = map(table.cells, columns)
+    for row in rows:
+        if _is_no_time(table, starts[row]):
+            if is_missing(sizes[row]) or _ZERO.fullmatch(sizes[row]):
+                reasons[row] = "job{s} that never started"
+        elif row in running and _is_no_time(table, ends[row]):
+            reasons[row] = "running job{s}"
+    return reasons
 
 
 def _without_span(table: Table, pair: Sequence[int], statuses: list[int]) -> dict[int, str]:
     starts, ends = map(table.cells, pair)
-    rows = {
-        row: reason
-        for cells, reason in (
-            (ends, "job{s} without an end"),
-            (starts, "job{s} that never started"),
-        )
-        for row, cell in enumerate(cells)
-        if _is_no_time(table, cell)
-    }
+    rows = {row: "job{s} without an end" for row, end in enumerate(ends) if _is_no_time(table, end)}
+    unstarted = {row for row, start in enumerate(starts) if _is_no_time(table, start)}
     # GitHub gives even a skipped job a start and an end, and the end is often the earlier.
-    for row in _rows_with(table, statuses, re.compile("skipped")):
-        rows[row] = "job{s} that never started"
-    return rows
+    unstarted |= _rows_with(table, statuses, re.compile("skipped"))
+    return rows | dict.fromkeys(unstarted, "job{s} that never started")
 
 
 def _is_no_time(table: Table, cell: str) -> bool:

@@ -1,12 +1,10 @@
 """The words with which people head and fill in a table of ranked choices."""
 
 import re
-from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from fairopt.errors import InputError
-from fairopt.quantities import is_duration, is_missing, is_numeric, parse_value
+from fairopt.quantities import is_duration, is_missing, is_numeric, value_if_any
 from fairopt.readers.headings import words
 from fairopt.readers.names import name_key
 
@@ -105,18 +103,14 @@ def is_choice_heading(heading: str) -> bool:
 
 def is_blank(cell: str) -> bool:
     """Whether a cell says that there is no choice or no rank, as `-` and `No preference` do."""
-    return bool(is_missing(cell) or _NO_CHOICE.fullmatch(cell)) and not SPREADSHEET_ERROR.match(
-        cell
-    )
+    is_none = is_missing(cell) or _NO_CHOICE.fullmatch(cell)
+    return bool(is_none) and not SPREADSHEET_ERROR.match(cell)
 
 
 def whole_number_in(cell: str) -> int | None:
     """Of `2`, `2.0` or `1,200`: the one whole number, 0 or more, that either decimal mark gives."""
-    values = set()
-    for mark in ".,":
-        with suppress(InputError):
-            values.add(parse_value(cell, mark))
-    whole = [int(value) for value in values if value.denominator == 1 and value >= 0]
+    values = {value_if_any(cell, mark) for mark in ".,"}
+    whole = [int(n) for n in values if n is not None and n.denominator == 1 and n >= 0]
     return whole[0] if len(whole) == 1 and not is_duration(cell) else None
 
 
