@@ -128,6 +128,8 @@ def one_of(name: str, value: object, choices: Sequence[Choice]) -> Choice:
 
 def over_common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
     """Integers and the least denominator that turns them back into `values`."""
+    if set(map(type, values)) <= {int}:
+        return list(values), 1  # type: ignore[arg-type]
     denominator = math.lcm(*{value.denominator for value in values})
     return [value.numerator * (denominator // value.denominator) for value in values], denominator
 

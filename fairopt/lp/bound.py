@@ -7,14 +7,13 @@ weighs each agent's cost in the total, and is all ones unless a caller says othe
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 from operator import mul
-from typing import Any, TypeVar
+from typing import Any
 
 from fairopt.exact import Rational, over_common_denominator
 from fairopt.lp.columns import Column
 from fairopt.lp.problem import CostedLottery, FairOptimum, Outcome
-
-Exact = TypeVar("Exact", Fraction, Rational)
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,14 @@ def overshoot(
 ) -> Fraction:
     """Σ w_j·(C_j − cap_j)."""
     whole, denominator = over_common_denominator(weights)
-    limits, cap_denominator = over_common_denominator(caps)
-    allowed = Fraction(sum(map(mul, whole, limits)), cap_denominator)
-    return (column.weighted(whole) - allowed) / denominator
+    return column.weighted(whole) / denominator - allowance(weights, caps)
+
+
+def allowance(weights: Sequence[Rational], caps: Sequence[Fraction]) -> Fraction:
+    """Σ w_j·cap_j."""
+    whole, denominator = over_common_denominator(list(filter(None, weights)))
+    limits, cap_denominator = over_common_denominator(list(compress(caps, weights)))
+    return Fraction(sum(map(mul, whole, limits)), denominator * cap_denominator)
 
 
 def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) -> Column[Outcome]:
@@ -72,5 +76,5 @@ def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) ->
     return min(columns, key=lambda column: column.weighted(whole))
 
 
-def pricing_weights(objective: Sequence[int], multipliers: Sequence[Exact]) -> list[Exact]:
+def pricing_weights(objective: Sequence[int], multipliers: Sequence[Fraction]) -> list[Fraction]:
     return [own + multiplier for own, multiplier in zip(objective, multipliers, strict=True)]

@@ -103,7 +103,7 @@ def baseline_of(problem: Problem[Any]) -> list[Fraction]:
     baseline = _exact_numbers(problem, "baseline", problem.baseline())
     if not baseline:
         raise InputError(f"{method_name(problem, 'baseline')} returned no agents.")
-    return list(map(Fraction, baseline))
+    return [cost if isinstance(cost, Fraction) else Fraction(cost) for cost in baseline]
 
 
 def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
@@ -129,7 +129,8 @@ def caps_of(problem: Problem[Any], eps: object) -> list[Fraction]:
 
 def cap(baseline: Fraction, eps: Fraction) -> Fraction:
     """b + ε·|b|, so that more ε is more slack for a negative cost too."""
-    return baseline + eps * abs(baseline)
+    top, bottom = baseline.as_integer_ratio()  # One Fraction is made, where there might be three.
+    return Fraction(top * eps.denominator + eps.numerator * abs(top), bottom * eps.denominator)
 
 
 def fair_lottery_of(problem: Problem[Outcome], agents: int) -> CostedLottery[Outcome] | None:
@@ -137,6 +138,9 @@ def fair_lottery_of(problem: Problem[Outcome], agents: int) -> CostedLottery[Out
     entries = problem.fair_lottery() if hasattr(problem, "fair_lottery") else None
     if entries is None:
         return None
+    known = problem.baseline_lottery if isinstance(problem, ModelledProblem) else None
+    if known and entries is known.entries:
+        return known
     where = method_name(problem, "fair_lottery")
     listed = read_lottery(entries, lambda outcome: outcome, where)
     return costed(problem, [(p, checked(problem, played, where)) for p, played in listed], agents)
@@ -175,12 +179,12 @@ def _exact_numbers(problem: object, method: str, values: object) -> list[Rationa
             f"{method_name(problem, method)} must return a list with one number for each agent, "
             f"not {quoted(repr(values))}."
         )
-    exact: list[Rational] = []
-    for agent, value in enumerate(values):
-        if type(value) is int:
-            exact.append(value)
-        elif isinstance(value, numbers.Rational):
-            exact.append(python_fraction(value))
+    exact = list(values)
+    if set(map(type, exact)) <= {int}:
+        return exact
+    for agent, value in enumerate(exact):
+        if type(value) is Fraction or isinstance(value, numbers.Rational):
+            exact[agent] = python_fraction(value)
         else:
             raise InputError(
                 f"{method_name(problem, method)} returned {quoted(repr(value))} for agent {agent}. "

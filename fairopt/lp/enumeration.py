@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from fairopt.deadline import Deadline
-from fairopt.lp.bound import Bound, cheapest, overshoot, pricing_weights
+from fairopt.lp.bound import Bound, cheapest
 from fairopt.lp.columns import Column, column_of, lottery_over
 from fairopt.lp.exact_master import ExactMaster
 from fairopt.lp.problem import FairOptimum, Infeasible, Outcome, Problem
@@ -31,9 +31,7 @@ def solve_over(
     for column in columns:
         master.add(scaling.column(column))
     master.solve(Deadline())
-    guess = master.basis()
-    working = [columns[index] for index in guess.variables]
-    return _sift(columns, working, Basis(range(len(working)), guess.tight), caps, objective)[0]
+    return _optimum(ExactMaster(caps, columns, master.basis(), objective), caps, objective)
 
 
 def solve_each(
@@ -51,12 +49,12 @@ def solve_each(
         return []
     objective = objective or [1] * len(list_of_caps[0])
     columns = _columns(problem, outcomes, len(objective))
-    working, basis = [cheapest(columns, objective)], Basis([0])
-    solutions = []
+    basis, optima = Basis([columns.index(cheapest(columns, objective))]), []
     for caps in list_of_caps:
-        solution, basis = _sift(columns, working, basis, caps, objective)
-        solutions.append(solution)
-    return solutions
+        master = ExactMaster(caps, columns, basis, objective)
+        optima.append(_optimum(master, caps, objective))
+        basis = master.basis()
+    return optima
 
 
 def _columns(
@@ -65,27 +63,14 @@ def _columns(
     return list(dict.fromkeys(column_of(problem, outcome, agents) for outcome in outcomes))
 
 
-def _sift(
-    columns: Sequence[Column[Outcome]],
-    working: list[Column[Outcome]],
-    guess: Basis,
-    caps: Sequence[Fraction],
-    objective: Sequence[int],
-) -> tuple[FairOptimum[Outcome], Basis]:
-    """Sifting: pivot among the working columns, and add to them while another is better."""
-    master = ExactMaster(caps, working, guess, objective)
-    while True:
-        while master.pivot():
-            pass
-        multipliers = master.multipliers()
-        if master.feasible:
-            best = cheapest(columns, pricing_weights(objective, multipliers))
-            bound = Bound.from_best(best, multipliers, caps, objective)
-            solution = bound.with_lottery(lottery_over(master.lottery()), caps, objective)
-            if solution.status == "optimal":
-                return solution, master.basis()
-        else:
-            best = cheapest(columns, multipliers)
-            if overshoot(best, multipliers, caps) > 0:
-                raise Infeasible(multipliers)
-        working.append(best)
+def _optimum(
+    master: ExactMaster[Outcome], caps: Sequence[Fraction], objective: Sequence[int]
+) -> FairOptimum[Outcome]:
+    while master.pivot():
+        pass
+    if not master.feasible:
+        raise Infeasible(master.multipliers())
+    lottery = master.lottery()
+    # At the optimum, every column that is played is a cheapest one under the multipliers.
+    bound = Bound.from_best(lottery[0][1], master.multipliers(), caps, objective)
+    return bound.with_lottery(lottery_over(lottery), caps, objective)

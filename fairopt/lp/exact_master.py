@@ -1,7 +1,7 @@
 """The master program in exact arithmetic.
 
-Constraint j is agent j's cap, and the last one makes the probabilities sum to 1. Variable s is
-column s's probability over its denominator, which makes the coefficients whole.
+Constraint j is agent j's cap, and the last one makes the probabilities sum to 1. Each variable is a
+column's probability over its denominator, which makes the coefficients whole.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,8 @@ from fractions import Fraction
 from operator import mul
 from typing import Generic
 
+from fairopt.exact import over_common_denominator
+from fairopt.lp.bound import cheapest
 from fairopt.lp.columns import Column
 from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression
 from fairopt.lp.problem import Outcome
@@ -18,7 +20,8 @@ from fairopt.lp.simplex import Basis, Simplex
 class ExactMaster(Generic[Outcome]):
     """A vertex of the program over `columns`, a list to which the caller may append.
 
-    `guess` has the columns that are played and the agents who are held at their caps.
+    `guess` has the columns that are played and the agents who are held at their caps. Any other
+    column enters the program only once it would improve it, which is known as sifting.
     """
 
     def __init__(
@@ -32,8 +35,10 @@ class ExactMaster(Generic[Outcome]):
         constraints = [*(Constraint({}, None, cap) for cap in caps), Constraint({}, 1, 1)]
         self._region = FeasibleRegion([], [], [], constraints)
         self._objective = LinearExpression({})
-        self._add_new_columns()
-        basis = Basis(guess.variables, [*guess.tight, self._agents])
+        self._working: list[Column[Outcome]] = []
+        for index in guess.variables or [0]:
+            self._enter(columns[index])
+        basis = Basis(range(len(guess.variables)), [*guess.tight, self._agents])
         self._simplex = Simplex(self._region, self._objective, basis)
 
     @property
@@ -43,30 +48,41 @@ class ExactMaster(Generic[Outcome]):
 
     def pivot(self) -> bool:
         """Move to a next vertex, or return False if there is no better one."""
-        self._add_new_columns()
-        return self._simplex.pivot()
+        if self._simplex.pivot():
+            return True
+        # Until the vertex is feasible, the multipliers are a Farkas ray and the cost plays no part.
+        prices, denominator = over_common_denominator(self.multipliers())
+        unit = denominator * self.feasible
+        weights = [unit * own + price for own, price in zip(self._weights, prices, strict=True)]
+        # A working column comes first, and so wins a tie.
+        if (best := cheapest([*self._working, *self._columns], weights)) in self._working:
+            return False
+        self._enter(best)
+        self._simplex.pivot()
+        return True
 
     def lottery(self) -> list[tuple[Fraction, Column[Outcome]]]:
-        played = [(x, self._columns[index]) for index, x in sorted(self._simplex.point().items())]
+        played = [(x, self._working[index]) for index, x in sorted(self._simplex.point().items())]
         return [(Fraction(share * column.denominator), column) for share, column in played]
 
     def basis(self) -> Basis:
         basis = self._simplex.basis()
-        return Basis(basis.variables, [agent for agent in basis.tight if agent < self._agents])
+        played = [self._columns.index(self._working[variable]) for variable in basis.variables]
+        return Basis(played, [agent for agent in basis.tight if agent < self._agents])
 
     def multipliers(self) -> list[Fraction]:
         """The price of each cap. None is negative once `pivot` has returned False."""
         duals, _, denominator = self._simplex.duals()
         return [Fraction(-duals.get(agent, 0), denominator) for agent in range(self._agents)]
 
-    def _add_new_columns(self) -> None:
-        region, known = self._region, len(self._region.lower)
-        new = self._columns[known:]
-        region.lower += [0] * len(new)
-        region.upper += [None] * len(new)
-        region.integer += [False] * len(new)
-        for index, column in enumerate(new, known):
-            self._objective.terms[index] = sum(map(mul, self._weights, column.costs))
-        rows = zip(*((*column.costs, column.denominator) for column in new), strict=True)
-        for constraint, row in zip(region.constraints, rows, strict=False):
-            constraint.terms.update((i, value) for i, value in enumerate(row, known) if value)
+    def _enter(self, column: Column[Outcome]) -> None:
+        region, variable = self._region, len(self._working)
+        self._working.append(column)
+        region.lower.append(0)
+        region.upper.append(None)
+        region.integer.append(False)
+        self._objective.terms[variable] = sum(map(mul, self._weights, column.costs))
+        entries = (*column.costs, column.denominator)
+        for constraint, entry in zip(region.constraints, entries, strict=True):
+            if entry:
+                constraint.terms[variable] = entry

@@ -132,4 +132,5 @@ def suggested(problem: Problem[Outcome], weights: Floats) -> Column[Outcome]:
 
 def shortened(multipliers: Floats) -> list[Fraction]:
     """Any nonnegative multipliers give a true bound, so these may be cut to a short length."""
-    return [Fraction(int(multiplier * 2**48), 2**48) for multiplier in multipliers.tolist()]
+    zero = Fraction(0)
+    return [Fraction(int(each * 2**48), 2**48) if each else zero for each in multipliers.tolist()]

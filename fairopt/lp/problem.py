@@ -177,6 +177,8 @@ class ModelledProblem(ABC, Generic[Outcome]):
 
     agents: tuple[Hashable, ...]
     has_named_agents: bool
+    baseline_lottery: CostedLottery[Outcome] | None = None
+    """Set once a baseline that is a mechanism has been followed."""
 
     @abstractmethod
     def outcome(self, values: Any, /) -> Outcome:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import mul
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairopt.exact import over_common_denominator
 from fairopt.lp.columns import Column
+from fairopt.lp.highs import Floats
 from fairopt.lp.master import FloatColumn
 
 _LARGEST_COEFFICIENT = 10**9
@@ -17,46 +18,44 @@ _LARGEST_COEFFICIENT = 10**9
 class Scaling:
     """Each cap is subtracted in exact arithmetic, which keeps costs like 1e13 + {0, 1, 2} apart.
 
-    The `columns` are a sample, from which the units are chosen.
+    The `columns` are a sample, from which the units are chosen. The arrays hold Python's integers.
     """
 
     def __init__(
         self, caps: Sequence[Fraction], columns: Sequence[Column[Any]], objective: Sequence[int]
     ) -> None:
-        self._objective = objective
-        self._caps, self._denominator = over_common_denominator(caps)
-        self._cost_at_caps = sum(map(mul, objective, self._caps))
-        spread = max(
-            max(map(abs, self._excess(column))) // column.denominator for column in columns
-        )
-        self._units = [min(abs(cap), spread) or spread or 1 for cap in self._caps]
-        self._cost_unit = max(map(mul, objective, self._units)) or max(self._units)
-        self.multiplier_units = np.array(
-            [_ratio(self._cost_unit, unit, 10**100) for unit in self._units]
-        )
+        numerators, self._denominator = over_common_denominator(caps)
+        self._caps, self._objective = np.array(numerators, object), np.array(objective, object)
+        self._cost_at_caps: int = self._objective @ self._caps
+        spread = max(abs(self._excess(column)).max() // column.denominator for column in columns)
+        units = [min(abs(cap), spread) or spread or 1 for cap in numerators]
+        self._cost_unit: int = (self._objective * np.array(units, object)).max() or max(units)
+        self._units = np.array([*units, self._cost_unit], object)
+        self.multiplier_units = _ratios(self._cost_unit, self._units[:-1], 10**100)
         """A multiplier of the scaled program, times this, is one of the exact program."""
+        self._last: tuple[Column[Any], FloatColumn] | None = None
 
     def column(self, column: Column[Any]) -> FloatColumn:
-        excess, denominator = self._excess(column), column.denominator
-        total = sum(map(mul, self._objective, excess))
-        scaled = [
-            _ratio(over, unit * denominator, _LARGEST_COEFFICIENT)
-            for over, unit in zip(excess, self._units, strict=True)
-        ]
-        cost = _ratio(total, self._cost_unit * denominator, _LARGEST_COEFFICIENT)
-        return FloatColumn(cost, np.array(scaled))
+        if self._last is None or self._last[0] is not column:
+            excess = self._excess(column)
+            with_total = np.append(excess, np.array([self._objective @ excess], object))
+            scaled = _ratios(with_total, self._units * column.denominator, _LARGEST_COEFFICIENT)
+            self._last = column, FloatColumn(float(scaled[-1]), scaled[:-1])
+        return self._last[1]
 
     def real_cost(self, scaled: float) -> Fraction:
         return (self._cost_at_caps + Fraction(scaled) * self._cost_unit) / self._denominator
 
-    def _excess(self, column: Column[Any]) -> list[int]:
-        return [
-            cost * self._denominator - cap * column.denominator
-            for cost, cap in zip(column.costs, self._caps, strict=True)
-        ]
+    def _excess(self, column: Column[Any]) -> NDArray[Any]:
+        costs: NDArray[Any] = np.array(column.costs, object)
+        return costs * self._denominator - self._caps * column.denominator
 
 
-def _ratio(numerator: int, denominator: int, limit: int) -> float:
-    if abs(numerator) < limit * denominator:
-        return numerator / denominator
-    return float(limit if numerator > 0 else -limit)
+def _ratios(numerators: Any, denominators: NDArray[Any], limit: int) -> Floats:
+    """The quotients, kept between ±limit."""
+    try:
+        quotients = numerators / denominators
+    except OverflowError:
+        quotients = np.clip(numerators, -limit * denominators, limit * denominators) / denominators
+    floats: Floats = np.minimum(np.maximum(quotients.astype(float), -float(limit)), float(limit))
+    return floats

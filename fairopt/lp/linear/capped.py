@@ -4,32 +4,31 @@ A lottery's mean lies in the relaxation and meets the caps. The caps' duals are 
 the other duals prove a tree of one leaf under them.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from operator import mul
+from operator import itemgetter
+
+import numpy as np
 
 from fairopt.deadline import NEVER, Deadline
-from fairopt.lp.bound import pricing_weights
+from fairopt.lp.bound import allowance
 from fairopt.lp.linear.cuts.pool import CutPool
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.proof import Leaf, TreeBound, renumbered
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.safe_bounds import ScaledObjective, safe_bound
 from fairopt.lp.linear.tree import Unbounded
-from fairopt.lp.model import ZERO, Constraint, FeasibleRegion, LinearExpression, Point, weighted_sum
+from fairopt.lp.model import ZERO, Constraint, FeasibleRegion, LinearExpression, Point
 from fairopt.lp.problem import Infeasible
 
 
 class CappedRelaxation:
     def __init__(self, model: LinearModel, pool: CutPool) -> None:
-        self._costs, self._pool = model.costs, pool
-        self._ones = [1] * len(model.costs)
-        self._total = weighted_sum(model.costs, self._ones)
+        self._model, self._pool = model, pool
+        self._costs, self._region, self._total = model.costs, model.region, model.total_cost
         self._first_cap = len(model.region.constraints)
         self._relaxation: Relaxation | None = None
-        self._region = model.region
 
     @property
     def region(self) -> FeasibleRegion:
@@ -47,14 +46,15 @@ class CappedRelaxation:
             ScaledObjective(self._total, len(self._region.lower)),
         )
         relaxation.set_costs(scale.costs)
-        value = self._pool.tighten(relaxation, deadline)
+        self._pool.tighten(relaxation, deadline)
         vertex = None if deadline.passed else relaxation.exact(self._total, deadline)
         if vertex is None:
-            short = safe_bound(relaxation, scale.costs, relaxation.duals())[1]
-            guesses = [short.exact(scale.exponent, relaxation.exponents)] * math.isfinite(value)
-            for duals in [*guesses, ZERO]:
-                if bound := self._bound(duals, caps):
-                    return None, bound
+            # Whatever duals HiGHS has reached prove something, though perhaps less than none do.
+            guesses = relaxation.duals(), np.zeros(len(relaxation.labels))
+            proofs = (safe_bound(relaxation, scale.costs, duals) for duals in guesses)
+            short = max(proofs, key=itemgetter(0))[1]
+            if bound := self._bound(short.exact(scale.exponent, relaxation.exponents), caps):
+                return None, bound
             # Where variables lack bounds, only the optimum's duals may prove anything.
             relaxation.run(NEVER)
             vertex = relaxation.exact(self._total, NEVER)
@@ -79,10 +79,13 @@ class CappedRelaxation:
         return self._relaxation
 
     def _multipliers(self, duals: LinearExpression) -> list[Fraction]:
-        return [
-            Fraction(-duals.terms.get(row, 0) * cost.denominator, duals.denominator)
-            for row, cost in enumerate(self._costs, self._first_cap)
-        ]
+        multipliers = [Fraction(0)] * len(self._costs)
+        for row, dual in duals.terms.items():
+            if 0 <= (agent := row - self._first_cap) < len(multipliers):
+                multipliers[agent] = Fraction(
+                    -dual * self._costs[agent].denominator, duals.denominator
+                )
+        return multipliers
 
     def _bound(
         self, duals: LinearExpression, caps: Sequence[Fraction], optimum: Point | None = None
@@ -92,12 +95,10 @@ class CappedRelaxation:
         labels = self._relaxation.labels if self._relaxation else []
         others = {labels[row]: dual for row, dual in duals.terms.items() if labels[row] >= 0}
         leaf = duals._replace(terms=others)
-        objective = self._total
-        if any(multipliers):
-            objective = weighted_sum(self._costs, pricing_weights(self._ones, multipliers))
+        objective = self._model.priced_cost(multipliers)
         least = region.dual_bound(objective, leaf) if optimum is None else objective.at(optimum)
         if least is None:
             return None
-        value = objective.round_up(least, region.step(objective)) - sum(map(mul, multipliers, caps))
+        value = objective.round_up(least, region.step(objective)) - allowance(multipliers, caps)
         cuts, numbers = self._pool.proof_of(others)
         return TreeBound(value, tuple(multipliers), [Leaf(renumbered(leaf, numbers))], cuts)

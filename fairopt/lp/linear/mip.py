@@ -1,7 +1,7 @@
 """HiGHS's own MIP solver, which finds good outcomes and a bound, and proves neither."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -14,12 +14,16 @@ _COST_UNIT = 256.0
 """HiGHS's gaps are absolute, so costs near 1 are magnified to keep near ties apart."""
 _LARGEST_ROW_EXPONENT = 20
 _TOLERANCE = 1e-7
+_NODES_TO_IMPROVE = 300
+"""After so many nodes, any point below the cutoff is good enough for a round of pricing."""
 
 
 class MipAnswer(NamedTuple):
     points: list[Floats]
     """Those that it came upon, the best last."""
     bound: float
+    is_final: bool = True
+    """False if it stopped early, and might find a better point if asked again."""
 
 
 class MipSolver:
@@ -57,7 +61,12 @@ class MipSolver:
             mip_heuristic_run_feasibility_jump=False,
         )
         highs.passModel(self._program)
-        if not run_mip(highs, deadline):
+
+        def has_enough(state: Any) -> bool:
+            is_better = state.mip_primal_bound < cutoff * _COST_UNIT
+            return bool(is_better and state.mip_node_count >= _NODES_TO_IMPROVE)
+
+        if not run_mip(highs, deadline, has_enough):
             return MipAnswer([], -math.inf)
         points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
         if not points and (last := highs.getSolution()).value_valid:
@@ -71,4 +80,4 @@ class MipSolver:
             status in (Status.kTimeLimit, Status.kInterrupt) and highs.getInfo().mip_node_count > 0
         ):
             bound = highs.getInfo().mip_dual_bound / _COST_UNIT
-        return MipAnswer(points, min(bound, cutoff))
+        return MipAnswer(points, min(bound, cutoff), status != Status.kInterrupt)

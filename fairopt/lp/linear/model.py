@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 
 from fairopt.exact import Rational, over_common_denominator, plain
 from fairopt.lp.linear.outcome import LinearOutcome, VariableNames
-from fairopt.lp.model import FeasibleRegion, LinearExpression, Point
+from fairopt.lp.model import FeasibleRegion, LinearExpression, Point, weighted_sum
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,18 +26,18 @@ class LinearModel:
         """The outcome at a point that is known to be feasible."""
         return LinearOutcome(self.variables, point)
 
-    def costs_at(self, point: Point) -> list[Rational]:
+    def costs_at(self, point: Point, divisor: int = 1) -> list[Rational]:
+        """Each agent's cost at the point, after dividing its values by `divisor`."""
         numerators, unit = over_common_denominator(list(point.values()))
-        totals = [cost.constant * unit for cost in self.costs]
+        unit *= divisor
+        totals: list[Rational] = [cost.constant * unit for cost in self.costs]
         for variable, value in zip(point, numerators, strict=True):
             for agent, coefficient in self._payers.get(variable, ()):
                 totals[agent] += coefficient * value
-        return [
-            total
-            if unit == cost.denominator == 1
-            else plain(Fraction(total, unit * cost.denominator))
-            for total, cost in zip(totals, self.costs, strict=True)
-        ]
+        if unit == 1 and self._has_whole_costs:
+            return totals
+        pairs = zip(totals, self.costs, strict=True)
+        return [plain(Fraction(total, unit * cost.denominator)) for total, cost in pairs]
 
     def expected_costs(self, lottery: Iterable[tuple[Fraction, LinearOutcome]]) -> list[Fraction]:
         """Costs are linear, so these are the costs at the lottery's mean."""
@@ -46,8 +47,22 @@ class LinearModel:
         for share, outcome in zip(odds, outcomes, strict=True):
             for variable, value in outcome.point.items():
                 sums[variable] += share * value
-        mean: Point = {variable: Fraction(total, denominator) for variable, total in sums.items()}
-        return list(map(Fraction, self.costs_at(mean)))
+        return list(map(Fraction, self.costs_at(sums, denominator)))
+
+    @cached_property
+    def total_cost(self) -> LinearExpression:
+        return weighted_sum(self.costs, [1] * len(self.costs))
+
+    def priced_cost(self, multipliers: Sequence[Rational]) -> LinearExpression:
+        """Σ (1 + λ_j)·cost_j, which pricing minimises."""
+        binding = list(compress(self.costs, multipliers))
+        if not binding:
+            return self.total_cost
+        return weighted_sum([self.total_cost, *binding], [1, *filter(None, multipliers)])
+
+    @cached_property
+    def _has_whole_costs(self) -> bool:
+        return all(cost.denominator == 1 for cost in self.costs)
 
     @cached_property
     def _payers(self) -> dict[int, list[tuple[int, int]]]:

@@ -1,20 +1,18 @@
 """The best single outcome of a linear model, under one set of weights after another."""
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from fairopt.deadline import NEVER, Deadline
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational
 from fairopt.lp.linear.cuts.pool import CutPool
 from fairopt.lp.linear.heuristics import Heuristics
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.safe_bounds import ScaledObjective
 from fairopt.lp.linear.tree import MAX_SIZE, BranchAndBound
-from fairopt.lp.model import LinearExpression, Point, weighted_sum
+from fairopt.lp.model import LinearExpression, Point
 
 
 class Optimiser:
@@ -31,9 +29,6 @@ class Optimiser:
     @cached_property
     def _tightened(self) -> Relaxation:
         return Relaxation(self.model.region)
-
-    def objective(self, weights: Sequence[Rational]) -> LinearExpression:
-        return weighted_sum(self.model.costs, weights)
 
     def tree(
         self, objective: LinearExpression, incumbent: Fraction | None, deadline: Deadline
@@ -61,10 +56,9 @@ class Optimiser:
         return search.best
 
     def minimise(
-        self, weights: Sequence[Rational], deadline: Deadline, max_size: float
+        self, objective: LinearExpression, deadline: Deadline, max_size: float
     ) -> tuple[Point | None, Fraction]:
         """The best point found, and a proved bound."""
-        objective = self.objective(weights)
         point = self.good_point(objective, deadline.share(0.5))
         search = self.tree(objective, None if point is None else objective.at(point), deadline)
         search.run(max_size=max_size)

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from operator import mul
 
 from fairopt.exact import Rational
-from fairopt.lp.bound import pricing_weights
+from fairopt.lp.bound import allowance
 from fairopt.lp.linear.certificate import certified
 from fairopt.lp.linear.lottery import IncrementalLottery, Step
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.proof import Leaf, TreeBound
-from fairopt.lp.model import LinearExpression, weighted_sum
+from fairopt.lp.model import LinearExpression
 from fairopt.lp.problem import CostedLottery, FairOptimum
 
 
@@ -35,11 +34,11 @@ def optimum_from_duals(
             is positive on a constraint's lower limit and negative on its upper.
     """
     model, ones, leaf = problem.linear_model, [1] * len(caps), LinearExpression.of(duals)
-    objective = weighted_sum(model.costs, pricing_weights(ones, multipliers))
+    objective = model.priced_cost(multipliers)
     if (least := model.region.dual_bound(objective, leaf)) is None:
         raise ValueError("A dual or a reduced cost calls for a bound that the model lacks.")
     least = objective.round_up(least, model.region.step(objective))
-    allowed = sum(map(mul, multipliers, caps))
+    allowed = allowance(multipliers, caps)
     bound = TreeBound(least - allowed, tuple(map(Fraction, multipliers)), [Leaf(leaf)])
     lottery = IncrementalLottery(model.variables, steps)
     cost = CostedLottery(lottery, expected).cost(ones)

@@ -10,7 +10,7 @@ from fairopt.lp.columns import is_mechanism, lottery_of
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome, VariableNames
 from fairopt.lp.model import Point
-from fairopt.lp.problem import ModelledProblem, Solver
+from fairopt.lp.problem import CostedLottery, ModelledProblem, Solver
 
 
 class LinearProblem(ModelledProblem[LinearOutcome]):
@@ -53,7 +53,6 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
         )
 
         self._mechanism: Any = None
-        self._lottery: list[tuple[Fraction, LinearOutcome]] | None = None
         self._baseline: list[Fraction] = []
         self._read_baseline(baseline)
 
@@ -64,11 +63,12 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
                 raise InputError("A rule that defines the baseline cannot ask for the baseline.")
             self._mechanism = None
             try:
-                self._lottery = lottery_of(self, mechanism, "The baseline")
+                lottery = lottery_of(self, mechanism, "The baseline")
             except BaseException:
                 self._mechanism = mechanism
                 raise
-            self._baseline = self.expected_costs(self._lottery)
+            self._baseline = self.expected_costs(lottery)
+            self.baseline_lottery = CostedLottery(lottery, self._baseline)
         return list(self._baseline)
 
     def costs(self, outcome: Mapping[Any, Any], /) -> list[Rational]:
@@ -94,7 +94,7 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
     def fair_lottery(self) -> Iterable[tuple[Rational, Mapping[Any, Any]]] | None:
         """A lottery to start from and to fall back on: the baseline, if it is a mechanism."""
         self.baseline()
-        return self._lottery
+        return self.baseline_lottery.entries if self.baseline_lottery else None
 
     def outcome(self, values: Mapping[Any, Any], /) -> LinearOutcome:
         """The outcome with these values. Raises `InputError` unless it is exactly feasible."""

@@ -44,8 +44,8 @@ class Relaxation:
         self.region = FeasibleRegion(list(region.lower), list(region.upper), region.integer, [])
         self.is_integer: Bools = np.array(region.integer, dtype=bool)
         self.integers = np.flatnonzero(self.is_integer)
-        self.lower = np.array([float_limit(limit, -math.inf) for limit in region.lower])
-        self.upper = np.array([float_limit(limit, math.inf) for limit in region.upper])
+        self.lower = _float_limits(region.lower, -math.inf)
+        self.upper = _float_limits(region.upper, math.inf)
         self.matrix = SparseMatrix.of(len(self.lower), [], [])
         self.row_lower, self.row_upper = np.empty(0), np.empty(0)
         self.exponents: list[int] = []
@@ -198,6 +198,11 @@ def typical_exponent(coefficients: Iterable[int]) -> int:
     """The median's binary exponent, unless that would leave the largest too large for HiGHS."""
     lengths = sorted(map(int.bit_length, coefficients)) or [1]
     return max(lengths[len(lengths) // 2], lengths[-1] - _WIDEST_BITS) - 1
+
+
+def _float_limits(limits: Sequence[Limit], missing: float) -> Floats:
+    floats = {limit: float_limit(limit, missing) for limit in set(limits)}
+    return np.fromiter(map(floats.__getitem__, limits), float, len(limits))
 
 
 def float_limit(limit: Limit, missing: float, divisor: int = 1) -> float:

@@ -14,8 +14,8 @@ from functools import cached_property
 
 from fairopt.deadline import NEVER, Deadline
 from fairopt.exact import Rational
-from fairopt.lp.bound import Bound, pricing_weights
-from fairopt.lp.columns import column_of, costed, fair_lottery_of
+from fairopt.lp.bound import Bound
+from fairopt.lp.columns import costed, fair_lottery_of
 from fairopt.lp.generation import ColumnGeneration
 from fairopt.lp.linear.capped import CappedRelaxation
 from fairopt.lp.linear.certificate import certified
@@ -26,6 +26,7 @@ from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.pricing import TreePricing
 from fairopt.lp.linear.proof import TreeBound
 from fairopt.lp.linear.tree import MAX_SIZE, Unbounded
+from fairopt.lp.model import weighted_sum
 from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Problem, Reporter
 
 _LEAST_SECONDS = 0.5
@@ -67,7 +68,7 @@ class LinearSolver:
             outcomes = [outcome for _, outcome in lottery] or self._first_outcome(bound, start)
             if deadline.passed or not outcomes:
                 return self._certified(self._best_given(caps, bound, incumbent), bound)
-            first = column_of(self._problem, outcomes[0], len(caps))
+            first = outcomes[0].point
             pricing = TreePricing(
                 self._problem, self._optimiser, caps, first, bound, deadline, reporter
             )
@@ -90,14 +91,16 @@ class LinearSolver:
 
     def best(self, weights: Sequence[Rational]) -> LinearOutcome:
         with self._explaining_unbounded(NEVER):
-            point, _ = self._optimiser.minimise(weights, NEVER, math.inf)
+            point, _ = self._optimiser.minimise(
+                weighted_sum(self._model.costs, weights), NEVER, math.inf
+            )
         assert point is not None
         return self._model.outcome(point)
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
         deadline = deadline.at_least(_LEAST_SECONDS)
         with self._explaining_unbounded(deadline):
-            point, least = self._optimiser.minimise(self._ones, deadline, MAX_SIZE)
+            point, least = self._optimiser.minimise(self._model.total_cost, deadline, MAX_SIZE)
         lottery = None
         if point is not None:
             lottery = costed(
@@ -116,7 +119,7 @@ class LinearSolver:
         """One that is good at the bound's multipliers, or none if time runs out."""
         if deadline.passed:
             return []
-        objective = self._optimiser.objective(pricing_weights(self._ones, bound.multipliers))
+        objective = self._model.priced_cost(bound.multipliers)
         point = self._optimiser.good_point(objective, deadline, any_will_do=True)
         return [] if point is None else [self._model.outcome(point)]
 
