@@ -36,6 +36,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "logs": logs.report,
     "widths": partial(widths.report, full=True),
     "problems": problems.report,
+    "race": race.report,
     "allocation": allocation.report,
 }
 

@@ -88,7 +88,7 @@ def cases() -> Iterator[tuple[str, Callable[[], textbook.Textbook]]]:
         yield path.stem, partial(textbook.generalised_assignment, path)
     for path in sorted(folder.glob("*.pb")):
         yield f"Budget, {path.stem}", partial(textbook.city_budget, path)
-    yield "Budget, 3,000 voters", partial(textbook.random_budget, 3000, 50)
+    yield "Budget, 2,000 voters", partial(textbook.random_budget, 2000, 40)
     yield "Nurse rota", textbook.nurse_rota
     yield "Bin packing", textbook.bin_packing
     yield "Set cover", textbook.set_cover

@@ -131,7 +131,7 @@ def set_cover(elements: int = 100, sets: int = 200, owners: int = 12, seed: int 
     return Textbook(model, [pulp.lpSum(random.randint(5, 20) * x for x in own) for own in owned])
 
 
-def p_median(clients: int = 30, medians: int = 4, seed: int = 0) -> Textbook:
+def p_median(clients: int = 25, medians: int = 4, seed: int = 0) -> Textbook:
     """Each client pays its distance to an open site. One big-M row ties a site to its clients."""
     random, model = Random(seed), pulp.LpProblem()
     places = [complex(random.randint(0, 100), random.randint(0, 100)) for _ in range(clients)]

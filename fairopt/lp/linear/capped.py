@@ -5,7 +5,6 @@ the other duals prove a tree of one leaf under them.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from operator import itemgetter
 
@@ -19,7 +18,7 @@ from fairopt.lp.linear.proof import Leaf, TreeBound, renumbered
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.safe_bounds import ScaledObjective, safe_bound
 from fairopt.lp.linear.tree import Unbounded
-from fairopt.lp.model import ZERO, Constraint, FeasibleRegion, LinearExpression, Point
+from fairopt.lp.model import ZERO, Constraint, LinearExpression, Point
 from fairopt.lp.problem import Infeasible
 
 
@@ -31,11 +30,10 @@ class CappedRelaxation:
         self._relaxation: Relaxation | None = None
 
     @property
-    def region(self) -> FeasibleRegion:
-        """The model's, with the cuts that the last solution needed."""
-        labels = self._relaxation.labels if self._relaxation else range(self._first_cap)
-        constraints = [self._pool.region.constraints[label] for label in labels if label >= 0]
-        return replace(self._region, constraints=constraints)
+    def cuts(self) -> list[int]:
+        """The labels of those that the last solution needed."""
+        labels = self._relaxation.labels if self._relaxation else []
+        return [label for label in labels if label >= self._first_cap]
 
     def solve(self, caps: Sequence[Fraction], deadline: Deadline) -> tuple[Point | None, TreeBound]:
         """The optimum, if there is time for it, and a bound. Raises `Infeasible` or `Unbounded`."""

@@ -20,7 +20,6 @@ from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.model import FeasibleRegion, Point
 
 _TURNS = 30
-_SHORT_SEARCH = 10
 _LEAST_CORE = 300
 _CORE_PER_CONSTRAINT = 6
 _CORE_NODES = 200
@@ -37,7 +36,6 @@ class Heuristics:
     def __init__(self, region: FeasibleRegion) -> None:
         self.relaxation = Relaxation(region)
         self._random = np.random.default_rng(0)
-        self._mip_runs = 0
 
     @cached_property
     def _mip(self) -> MipSolver:
@@ -50,7 +48,7 @@ class Heuristics:
         relaxation = self.relaxation
         relaxation.set_costs(costs)
         size = _LEAST_CORE + _CORE_PER_CONSTRAINT * len(relaxation.labels)
-        if (has_core := len(costs) > 2 * size) and math.isfinite(least := relaxation.run(deadline)):
+        if len(costs) > 2 * size and math.isfinite(least := relaxation.run(deadline)):
             for points in (
                 self._search_core(costs, cutoff, size, deadline) if least < cutoff else ()
             ):
@@ -63,12 +61,9 @@ class Heuristics:
                 cutoff = below(_value(costs, points[-1]))
                 yield Finding(points)
             is_exhaustive &= bool(points) or dived is None
-        # Smoothing asks at several points a round, and takes only the first finding at each. That
-        # spares HiGHS in a short search, but in a long one good columns there save more rounds.
-        if is_exhaustive or has_core or self._mip_runs < _SHORT_SEARCH:
-            yield Finding([], cutoff if is_exhaustive else -math.inf)
+        # A caller who wants only a quick answer stops here.
+        yield Finding([], cutoff if is_exhaustive else -math.inf)
         while not (is_exhaustive or deadline.passed):
-            self._mip_runs += 1
             found, bound, is_final = self._mip.solve(costs, cutoff, deadline, most_nodes)
             points = self._exact(found, deadline.at_least(0.1))
             yield Finding(points, bound)

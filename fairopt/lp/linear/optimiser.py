@@ -1,6 +1,7 @@
 """The best single outcome of a linear model, under one set of weights after another."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -21,14 +22,18 @@ class Optimiser:
     def __init__(self, model: LinearModel) -> None:
         self.model = model
         self.pool = CutPool(model.region)
+        self.cuts: Sequence[int] = ()
+        """The labels of the cuts that the first searches start with."""
 
     @cached_property
     def heuristics(self) -> Heuristics:
-        return Heuristics(self.model.region)
+        return Heuristics(self.pool.region_with(self.cuts))
 
     @cached_property
     def _tightened(self) -> Relaxation:
-        return Relaxation(self.model.region)
+        relaxation = Relaxation(self.model.region)
+        relaxation.add([self.pool.region.constraints[label] for label in self.cuts], self.cuts)
+        return relaxation
 
     def tree(
         self, objective: LinearExpression, incumbent: Fraction | None, deadline: Deadline

@@ -56,7 +56,9 @@ class LinearSolver:
                 self._optimiser.require_outcome(start)
                 raise
             reporter.round(None, bound.value)
-            parts = [] if point is None else list(decompose(self._capped.region, point, start))
+            self._optimiser.cuts = cuts = self._capped.cuts
+            region = self._optimiser.pool.region_with(cuts)
+            parts = [] if point is None else list(decompose(region, point, start))
             lottery = [(share, self._model.outcome(part)) for share, part in parts]
             if sum(share for share, _ in lottery) == 1:
                 optimum = bound.with_lottery(

@@ -91,10 +91,6 @@ class BranchAndBound:
         """Whether the incumbent is proved to be the least, or None because there is no outcome."""
         return not self._open or self._open[0][0] > self._cutoff
 
-    @property
-    def has_branched(self) -> bool:
-        return self._root.branch is not None
-
     def least(self) -> Fraction | None:
         """The bound that the tree proves so far, or None if it proves that there is no outcome."""
         if self.is_finished:

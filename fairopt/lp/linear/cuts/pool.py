@@ -58,6 +58,11 @@ class CutPool:
             values.append(relaxation.run(deadline))
         return values[-1]
 
+    def region_with(self, labels: Iterable[int]) -> FeasibleRegion:
+        """The model's, with these cuts."""
+        cuts = [self.region.constraints[label] for label in labels]
+        return replace(self.region, constraints=self.region.constraints[: self._first] + cuts)
+
     def drop_idle_cuts(self, relaxation: Relaxation) -> None:
         """Remove the cuts on which the relaxation's last optimum does not rest."""
         relaxation.remove(self._is_cut(relaxation) & (np.abs(relaxation.duals()) <= TOLERANCE))
