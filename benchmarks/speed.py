@@ -21,6 +21,7 @@ from benchmarks.timing import (
     million,
     problems,
     proofs,
+    race,
     rotas,
     widths,
 )

@@ -47,8 +47,8 @@ class Scaling:
         return (self._cost_at_caps + Fraction(scaled) * self._cost_unit) / self._denominator
 
     def _excess(self, column: Column[Any]) -> NDArray[Any]:
-        costs: NDArray[Any] = np.array(column.costs, object)
-        return costs * self._denominator - self._caps * column.denominator
+        costs = np.array(column.costs, object) * self._denominator
+        return np.asarray(costs - self._caps * column.denominator)
 
 
 def _ratios(numerators: Any, denominators: NDArray[Any], limit: int) -> Floats:

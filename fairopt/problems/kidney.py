@@ -12,7 +12,7 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, whole_number
 from fairopt.problems.baselines import in_random_order
 from fairopt.problems.installed import Baseline, InstalledProblem, amount, position, require_graph
-from fairopt.problems.model import ModelBuilder, Terms
+from fairopt.problems.model import ModelBuilder, Terms, require_size
 from fairopt.readers.options import FilePath
 from fairopt.readers.pools import read_pool
 
@@ -55,7 +55,7 @@ class KidneyExchange(InstalledProblem[Hashable]):
             raise InputError("A pool is an nx.DiGraph, with arcs from donors to patients.")
         cycle, chain = whole_number("cycle", cycle, 0, 1000), whole_number("chain", chain, 0, 1000)
         altruists = [node for node in graph if graph.nodes[node].get("altruist")]
-        patients = [node for node in graph if node not in altruists]
+        patients = [node for node in graph if not graph.nodes[node].get("altruist")]
         if not patients:
             raise InputError("The pool has no patients.")
         self._nodes = patients + altruists
@@ -95,13 +95,19 @@ class KidneyExchange(InstalledProblem[Hashable]):
         return cls(read_pool(path), cycle=cycle, chain=chain)
 
     def _cycles(self, longest: int) -> dict[str, _Exchange]:
+        def require_few(count: int) -> None:
+            if count > MAX_CYCLES:
+                raise InputError(
+                    f"The pool has more than {MAX_CYCLES:,} cycles of up to {longest} pairs. "
+                    "Allow only shorter ones (--cycle)."
+                )
+
+        # Counting the triangles is far quicker than listing them.
+        if longest >= 3:
+            require_few(_triangles(list(self._weights)))
         found = nx.simple_cycles(nx.DiGraph(list(self._weights)), length_bound=longest)
         cycles = sorted(map(_from_least, islice(found, MAX_CYCLES + 1)))
-        if len(cycles) > MAX_CYCLES:
-            raise InputError(
-                f"The pool has more than {MAX_CYCLES:,} cycles of up to {longest} pairs. "
-                "Allow only shorter ones (--cycle)."
-            )
+        require_few(len(cycles))
         return {
             _cycle(pairs): _Exchange(
                 tuple(pairwise([*pairs, pairs[0]])), sum(1 << p for p in pairs)
@@ -110,13 +116,17 @@ class KidneyExchange(InstalledProblem[Hashable]):
         }
 
     def _chain_gifts(self) -> dict[str, _Exchange]:
-        gifts: dict[str, _Exchange] = {}
+        by_step = []
         donors = set(range(self._patients, len(self._nodes)))
-        for step in range(1, self._longest + 1):
-            arcs = [arc for arc in self._weights if arc[0] in donors and arc[0] != arc[1]]
-            gifts |= {_gift(step, *arc): _Exchange((arc,), 1 << arc[1], step) for arc in arcs}
-            donors = {patient for _, patient in arcs}
-        return gifts
+        for _ in range(self._longest):
+            by_step.append([arc for arc in self._weights if arc[0] in donors and arc[0] != arc[1]])
+            require_size(sum(map(len, by_step)), "Allow only shorter chains (--chain).")
+            donors = {patient for _, patient in by_step[-1]}
+        return {
+            _gift(step, *arc): _Exchange((arc,), 1 << arc[1], step)
+            for step, arcs in enumerate(by_step, 1)
+            for arc in arcs
+        }
 
     def _natural_baseline(self) -> Baseline:
         """In random order, each patient still waiting takes the best kidney still to be had."""
@@ -189,6 +199,17 @@ class KidneyExchange(InstalledProblem[Hashable]):
                 )
             values[name] = 1
         return values
+
+
+def _triangles(arcs: Sequence[tuple[int, int]]) -> int:
+    """How many cycles of three there are. The sets of neighbours are bit masks."""
+    arcs = [(tail, head) for tail, head in arcs if tail != head]
+    after: dict[int, int] = defaultdict(int)
+    before: dict[int, int] = defaultdict(int)
+    for tail, head in arcs:
+        after[tail] |= 1 << head
+        before[head] |= 1 << tail
+    return sum((after[head] & before[tail]).bit_count() for tail, head in arcs) // 3
 
 
 def _from_least(cycle: list[int]) -> list[int]:

@@ -448,6 +448,19 @@ def test_a_stored_certificate_checks(name, cost, lower_bound, leaves):
         )
 
 
+@pytest.mark.parametrize(
+    ("name", "cost", "verdict"),
+    [
+        ("changes", "911/20", None),
+        ("splits", "-1018", None),
+        ("verdict", "24529/200", "suboptimal"),
+    ],
+)
+def test_a_stored_certificate_of_version_2_checks(name, cost, verdict):
+    claim = linear_checker.check(STORED.with_name("linear-certificates-2") / f"{name}.json")
+    assert (claim.status, str(claim.cost), claim.verdict) == ("optimal", cost, verdict)
+
+
 def test_the_documented_example_checks():
     page = (Path(__file__).parents[2] / "docs" / "linear-certificates.md").read_text("utf-8")
     assert check(json.loads(page.split("```json")[1].split("```")[0])).cost == 2

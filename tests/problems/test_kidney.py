@@ -98,3 +98,13 @@ def test_a_real_pool_with_altruists_is_certified(data, tmp_path):
     problem = KidneyExchange.read(data / "00036-00000081.wmd")
     assert len(problem.agents) == 64
     assert assert_certified(problem, 0.1, tmp_path).cost < sum(problem.baseline())
+
+
+def test_a_pool_past_the_limits_is_refused_before_it_is_built():
+    pool = nx.complete_graph(120, nx.DiGraph)  # It has 120·119·118/3 = 561,680 triangles.
+    with pytest.raises(fairopt.InputError, match="more than 500,000 cycles"):
+        KidneyExchange(pool)
+    pool = nx.complete_graph(130, nx.DiGraph)
+    pool.nodes[0]["altruist"] = True
+    with pytest.raises(fairopt.InputError, match="shorter chains"):
+        KidneyExchange(pool, cycle=0, chain=129)
