@@ -105,7 +105,7 @@ class Matching(InstalledProblem[Hashable]):
         key = "values" if any(edges.values()) else None
         with report.naming_file():
             problem = cls(graph, utilities=key) if utilities else cls(graph, key)
-        problem.notes = report.notes
+        problem.notes = tuple(report.notes)
         return problem
 
     def _natural_baseline(self) -> Baseline:

@@ -2,6 +2,7 @@ import pytest
 
 from fairopt.errors import InputError
 from fairopt.readers.jobs import read_jobs
+from fairopt.readers.rankings import read_rankings
 
 
 @pytest.fixture
@@ -38,3 +39,15 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def rankings(saved, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def read(*contents, **options):
+        names = ["choices", "capacities", "groups"]
+        files = [saved(content, name).name for content, name in zip(contents, names, strict=False)]
+        return read_rankings(*files, **options)
+
+    return read

@@ -56,18 +56,6 @@ LAYOUTS = {
 }
 
 
-@pytest.fixture
-def rankings(saved, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def read(*contents, **options):
-        names = ["choices", "capacities", "groups"]
-        files = [saved(content, name).name for content, name in zip(contents, names, strict=False)]
-        return read_rankings(*files, **options)
-
-    return read
-
-
 def said(result, words):
     return any(words in note for note in result.notes)
 

@@ -154,6 +154,12 @@ def _columns(
         raise table.report.refusal(
             'needs a column of names and one of whole numbers. Head the numbers "Capacity".'
         )
+    title = titles[numbers[0]]
+    if table.has_header and not (words.LIMIT.search(title) or words.COUNT.fullmatch(title)):
+        raise table.report.refusal(
+            f"has numbers in {table.titles(numbers)} that may not be places. "
+            'If they are, head them "Capacity".'
+        )
     groups = [i for i in others if words.GROUP.search(titles[i]) and "size" not in titles[i]]
     rest = [column for column in others if column not in groups]
     items = [column for column in rest if words.ITEM.search(titles[column])]

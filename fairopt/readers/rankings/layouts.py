@@ -28,6 +28,10 @@ def read_answers(source: Source, layout: RankingLayout | None, known: Collection
     """`known` has the keys of the items in the capacities, if those are given."""
     if all(_NAME_AND_COLON.match(text) for _, text in source.content):
         source = replace(source, blocks=[_NAME_AND_COLON.sub(r"\1,", b) for b in source.blocks])
+    if any("ImportId" in text and "QID" in text for _, text in source.content):
+        raise source.report.refusal(
+            "has the three rows of headings of a Qualtrics export. Keep only the row of questions."
+        )
     table = read_ragged(source, detection.is_header)
     table.report.raise_rejected()
     if not table.has_header and source.options.header is None:
@@ -50,6 +54,12 @@ def _unnumbered_choices(
     columns = other_columns(table, people)
     titles = {column: plain(table.headings[column]) for column in columns}
     numbers = {i: found.number for i in columns if (found := words.numbered(table.headings[i]))}
+    if len(set(numbers.values())) < len(numbers):  # As where "Supervisor 1" follows "Project 1".
+        numbers = {i: number for i, number in numbers.items() if words.ITEM.search(titles[i])}
+        if not numbers or len(set(numbers.values())) < len(numbers):
+            raise table.report.refusal(
+                'has two columns with the same number. Head the choices "Choice 1" and so on.'
+            )
     if len(numbers) > 1:
         return sorted(numbers, key=numbers.__getitem__)
     if named := [column for column in columns if words.CHOICE.search(titles[column])]:

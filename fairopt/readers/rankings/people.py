@@ -1,5 +1,6 @@
 """Who gave each row of a table: people answer twice, vary their names, and share them."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -27,7 +28,8 @@ class People:
         # A form fills Email with "anonymous", and leaves Name blank, if it does not record them.
         free = [i for i in free if i not in self.times and {*table.sample[i]} - {"", "anonymous"}]
         all_ids = [column for column in free if _is_id(table, column)]
-        ids = [i for i in all_ids if not (self.times and _numbers_the_answers(table, i))]
+        is_form = bool(self.times) or len(all_ids) > 1
+        ids = [i for i in all_ids if not (is_form and _numbers_the_answers(table, i))]
         ids.sort(key=lambda column: table.sample[column].count(""))
         others = [column for column in free if column not in all_ids]
         if given is not None:
@@ -75,7 +77,9 @@ class People:
             later = "the one further down"
             for column in self.times[:1]:
                 with suppress(InputError):  # Some dates are missing, or in an unclear order.
-                    order = read_dates(table.cells(column), order, "", Report(""))
+                    order = read_dates(
+                        list(map(_timestamp, table.cells(column))), order, "", Report("")
+                    )
                     later = "the latest"
             examples = some(map(quoted, repeated))
             table.report.note(f"{examples} answered more than once, and {later} counts.")
@@ -106,12 +110,28 @@ def _headed_names(table: Table, columns: list[int]) -> list[int]:
     """The column headed as names, or the two of a first and a last name."""
     titles = {column: plain(table.headings[column]) for column in columns}
     names = [column for column in columns if words.NAME.fullmatch(titles[column])]
+    # A name may be somebody else's, as under "Tutor name". The person's own varies the most.
+    own = [
+        i
+        for i in names
+        if not (words.GROUP.search(titles[i]) or words.OTHER_PERSON.search(titles[i]))
+    ]
+    names = own or names
+    if not any(words.NAME_PART.search(titles[i]) for i in names):
+        names.sort(key=lambda column: -len({*map(name_key, table.sample[column])}))
     return names[: 2 if any(words.NAME_PART.search(titles[i]) for i in names[:2]) else 1]
 
 
 def _is_time(table: Table, column: int) -> bool:
     """Under a heading such as "2", dates are items that people chose."""
-    return is_date(table.sample[column][0]) and not words.numbered(table.headings[column])
+    heading, first = table.headings[column], table.sample[column][0]
+    return is_date(_timestamp(first)) and not words.numbered(heading)
+
+
+def _timestamp(cell: str) -> str:
+    """A form's time without its zone, which all answers share, and with its year in full."""
+    cell = re.sub(r" GMT[+-][\d:]+$", "", cell)
+    return re.sub(r"^(\d\d?[/.]\d\d?[/.])(\d\d )", r"\g<1>20\2", cell)
 
 
 def _is_id(table: Table, column: int) -> bool:

@@ -11,7 +11,7 @@ from fairopt.readers.names import name_key
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _CHOICE = "choices?|pref(?:erence)?s?|picks?|priority|rank(?:ing)?s?|wish|wunsch|wahl|choix|keuze"
 _ITEM = "item|project|option|course|seminar|topic|shift|room|task|workshop|alternative|module"
-_PERSON = "student|person|people|agent|participant|applicant|employee|worker|voter|pupil|who"
+_PERSON = "student|person|people|agent|participant|applicant|employee|worker|voter|pupil|child|who"
 _PLACES = (
     r"capacit(?:y|ies|[eéà])|kapazit[aä]t|slots|places|seats|spots|spaces|pl[aä]tze|quota"
     r"|max(?:imum)? (?:students|people|participants|size|capacity|places|load)"
@@ -30,6 +30,12 @@ GROUP = _has_words(
     "groups?|supervisors?|advis[eo]rs?|lecturers?|tutors?|teachers?|labs?|faculty|staff|dept|department|professors?"
 )
 LIMIT = _has_words(f"{_PLACES}|cap|limit|max|maximum|size|upper")
+COUNT = re.compile(
+    rf"(?:(?:number|no|n) (?:of )?)?(?:(?:{_PERSON})s?|children)|\d*"
+    "|n|num|number|count|amount|quantity|qty|total|available|value|anzahl|aantal|plazas|posti|vagas"
+)
+"""A heading that does not speak of capacity, but can mean little else in a table of capacities."""
+OTHER_PERSON = _has_words("parents?|guardians?|class|school|manager")
 ADDRESS = _has_words("e ?mail|address|username|login")
 _NUMBER_OF = rf"(?:{_PERSON}|matric\w*|roll|registration) (?:number|no|nr)"
 ID = re.compile(rf"(?!.*\b(?:{_ITEM})\b)(?:.* )?id|{_NUMBER_OF}|no|nr")
