@@ -149,6 +149,9 @@ def test_the_claim_is_returned_with_the_sizes_of_its_proof():
 ONLY_X = {"agents": [agent("9", x="2/3", z="0")], "multipliers": ["0"]}
 RIGHT = {
     "a cut that holds on each side of a split": with_split("1", {"x": "1"}, "1", BELOW, ABOVE),
+    "a split where bounds are in thirds": with_split(
+        "1", {"x": "1"}, "1", BELOW, ABOVE, variables={"x": X, "z": variable("1/3", "2")}
+    ),
     "a cut by rounding, in version 2": second(
         cuts=[cut("2", {"0": "1/2"}, x="1")], tree=[{"duals": {"1": "1"}}]
     ),
@@ -252,6 +255,10 @@ FORGED = [
     (
         "split is on a variable that is not whole",
         with_split("1", {"x": "1"}, "1", BELOW, ABOVE, variables={"x": variable("0", "3"), "z": Z}),
+    ),
+    (
+        "split is on a variable that is not whole",
+        with_split("0", {"x": "1", "z": "1"}, "1", {}, {}, lower_bound="1"),
     ),
     ("the verdict is optimal", judging("suboptimal", "7/2", step("1", **GOOD))),
     ("the verdict is suboptimal", judging("optimal", "5", step("1", **DEAR))),
@@ -363,7 +370,7 @@ def with_extra_key(*path):
 WRONG = [
     ("claim.lower_bound is not .* about 3.5$", second(lower_bound="4")),
     ("claim.mechanism_cost is not", judging("optimal", "7/2", step("1", **DEAR))),
-    ("exactly the keys", certificate() | {"mechanism": []}),
+    ("certificate must have exactly", judging("optimal", "7/2") | {"version": 1}),
     ("exactly the keys", second() | {"mechanism": []}),
     ("exactly the keys", second() | {"claim": judging("optimal", "7/2")["claim"]}),
     ("exactly the keys", second(entry("1", **GOOD))),
@@ -543,6 +550,8 @@ CHAIN = [branch("x", "1"), RAY] * 100
             **WIDE,
             "constraints": [row("0", None, **ALL)] * 20,
             "tree": [*[branch("x", "1"), EVERY_ROW] * 5, LEAF],
+            "cost": None,
+            "lottery": [],
         },
         {
             **WIDE,
@@ -564,7 +573,11 @@ def test_work_that_outgrows_the_file_is_refused(changes, monkeypatch):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"variables": {"x": X, "z": variable(f"1/{LONG}", "2")} | MANY},
+        {
+            "variables": {"x": X, "z": variable(f"1/{LONG}", "2")} | MANY,
+            "cost": None,
+            "lottery": [],
+        },
         {**WIDE, "agents": [agent("3", x="1", **ALL), SECOND], "multipliers": [LONG, "0"]},
         {
             **WIDE,
@@ -580,6 +593,13 @@ def test_memory_that_outgrows_the_file_is_refused(changes, monkeypatch):
     rejects(certificate(**changes), "too much memory")
     with pytest.raises(linear_checker.CertificateError, match=r"claim\.lower_bound"):
         linear_checker.check_document(certificate(**changes), 10**4)
+
+
+@pytest.mark.parametrize("changes", [WIDE, {"constraints": [row("3", "5", x="2")] * 300}])
+def test_a_long_value_costs_memory_for_each_variable_and_each_constraint(changes, monkeypatch):
+    monkeypatch.setattr(linear_checker, "MAX_SPACE", 10**5)
+    assert check(second(**changes))
+    rejects(second(step("1", x="2", z=f"{LONG}/{int(LONG) + 1}"), **changes), "too much memory")
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,8 @@ from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.model import FeasibleRegion, Point
 
 _TURNS = 30
-_LEAST_CORE = 300
-_CORE_PER_CONSTRAINT = 6
+_LEAST_CORE = 100
+_CORE_PER_CONSTRAINT = 2
 _CORE_NODES = 200
 
 
@@ -48,7 +48,7 @@ class Heuristics:
         relaxation = self.relaxation
         relaxation.set_costs(costs)
         size = _LEAST_CORE + _CORE_PER_CONSTRAINT * len(relaxation.labels)
-        if len(costs) > 2 * size and math.isfinite(least := relaxation.run(deadline)):
+        if len(costs) > 4 * size and math.isfinite(least := relaxation.run(deadline)):
             for points in (
                 self._search_core(costs, cutoff, size, deadline) if least < cutoff else ()
             ):
