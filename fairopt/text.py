@@ -1,17 +1,20 @@
 """Numbers, sentences and tables as plain text. No markup is read, so a job's name stays text."""
 
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING
+from itertools import groupby
+from typing import TYPE_CHECKING, TypeVar
 
 from fairopt.errors import printable
 from fairopt.exact import Rational, rounded_text
 
 if TYPE_CHECKING:
     from fairopt.jobs import Jobs
+
+Item = TypeVar("Item")
 
 WIDTH = 80
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
@@ -116,6 +119,14 @@ def aligner(
     cells = (f"{{:{'<' if i in lefts else '>'}{width}}}" for i, width in enumerate(widths))
     template = "   ".join(cells)
     return lambda rows: "\n".join(template.format(*row).rstrip() for row in rows)
+
+
+def runs_of_rounds(schedules: Iterable[Item]) -> Iterator[tuple[str, Item]]:
+    """Each run of equal schedules, after its rounds as in "3" or "4-6"."""
+    done = 0
+    for schedule, equals in groupby(schedules):
+        first, done = done + 1, done + len(list(equals))
+        yield str(first) if first == done else f"{first}-{done}", schedule
 
 
 def schedule_list(jobs: "Jobs", heading: str, rows: Sequence[tuple[str, list[list[int]]]]) -> str:

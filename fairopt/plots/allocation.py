@@ -1,20 +1,16 @@
 """How many people expect each rank, under the fair lottery and under the baseline."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fairopt import text
-from fairopt.plots.figures import BLUE, drawing_on, legend_below, name_rows, thousands
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fairopt.plots.figures import BLUE, Axes, drawing_on, legend_below, name_rows, thousands
 
 
 def plot_ranks(
-    ax: "Axes | None", title: str, rows: Sequence[tuple[str, float, float]], baseline_label: str
-) -> "Axes":
+    ax: Axes | None, title: str, rows: Sequence[tuple[str, float, float]], baseline_label: str
+) -> Axes:
     """Each row is a label, with a number of people for the lottery and one for the baseline."""
     labels, *series = zip(*rows, strict=True)
     styles = ((-0.19, BLUE, "Fair lottery"), (0.19, "0.72", baseline_label))

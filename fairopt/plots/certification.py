@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fairopt import text
-from fairopt.plots.figures import BLUE, RED, drawing_on, legend_below, name_rows, percentages
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fairopt.plots.figures import BLUE, RED, Axes, drawing_on, legend_below, name_rows, percentages
 
 
 def plot_changes(
-    ax: "Axes | None",
+    ax: Axes | None,
     baseline: Any,
     series: Sequence[tuple[str, Any]],
     *,
@@ -23,7 +20,7 @@ def plot_changes(
     agents: Sequence[str] | str,
     noun: str,
     measure: str,
-) -> "Axes":
+) -> Axes:
     """`series` holds a label and each agent's expected cost, for the mechanism and the optimum.
 
     `agents` is their names if they are few enough for a row each. Otherwise it says in which

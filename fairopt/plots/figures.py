@@ -12,8 +12,10 @@ from fairopt.jobs import Jobs
 from fairopt.text import shortened
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
     from matplotlib.ticker import Formatter
+else:
+    Axes = Any
 
 # Colours that stay apart in grey and under colour blindness (Okabe and Ito).
 BLUE, RED, SKY = "#0072B2", "#D55E00", "#56B4E9"
@@ -46,7 +48,7 @@ def has_matplotlib() -> bool:
 
 
 @contextmanager
-def drawing_on(ax: "Axes | None", width: float, height: float) -> Iterator["Axes"]:
+def drawing_on(ax: Axes | None, width: float, height: float) -> Iterator[Axes]:
     """The caller's axes, or else those of a new pyplot figure of this size in inches."""
     if not has_matplotlib():
         raise ImportError(NEEDS_MATPLOTLIB)
@@ -61,7 +63,7 @@ def drawing_on(ax: "Axes | None", width: float, height: float) -> Iterator["Axes
         yield ax
 
 
-def save_picture(plot: Callable[[], "Axes"], path: str) -> None:
+def save_picture(plot: Callable[[], Axes], path: str) -> None:
     """Save what `plot` draws on a figure of its own, with no need of a screen."""
     import matplotlib
 
@@ -98,7 +100,7 @@ def thousands() -> "Formatter":
     return FuncFormatter(label)
 
 
-def legend_below(axes: "Axes", columns: int) -> None:
+def legend_below(axes: Axes, columns: int) -> None:
     """A legend under the label of the x axis, whatever the height of the axes."""
     from matplotlib.transforms import ScaledTranslation
 
@@ -106,7 +108,7 @@ def legend_below(axes: "Axes", columns: int) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=lowered, ncols=columns)
 
 
-def name_rows(axes: "Axes", labels: Sequence[str]) -> None:
+def name_rows(axes: Axes, labels: Sequence[str]) -> None:
     """Give each label a row, from the top down."""
     axes.set_yticks(range(len(labels)), labels, parse_math=False, usetex=False)
     axes.set_ylim(len(labels) - 0.5, -0.5)

@@ -1,14 +1,11 @@
 """The true frontier as a line, mechanisms as points, and the gap between them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fairopt.plots.figures import BLUE, RASTER_FROM, RED, drawing_on, percentages, thousands
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fairopt.plots.figures import BLUE, RASTER_FROM, RED, Axes, drawing_on, percentages, thousands
 
 Item = TypeVar("Item")
 
@@ -52,7 +49,7 @@ def thinned(items: Sequence[Item]) -> Sequence[Item]:
 
 
 def plot_frontier(
-    ax: "Axes | None",
+    ax: Axes | None,
     corners: Sequence[Sequence[Any]],
     pareto: ParetoMarks | None,
     mechanism: MechanismMark | None,
@@ -60,7 +57,7 @@ def plot_frontier(
     title: str,
     measure: str,
     eps_meaning: str,
-) -> "Axes":
+) -> Axes:
     """With Pareto mechanisms, a new figure has a second panel for their gaps."""
     bends, heights = np.array(thinned(corners), dtype=float).T
     least, few = heights[-1], len(bends) <= _FEW
@@ -99,7 +96,7 @@ def plot_frontier(
     return top
 
 
-def _draw_pareto(axes: "Axes", marks: ParetoMarks) -> None:
+def _draw_pareto(axes: Axes, marks: ParetoMarks) -> None:
     label, zorder = "Pareto mechanisms Aᵏ", 4 if marks.few else 2
     axes.scatter(marks.eps, marks.cost, label=label, zorder=zorder, **marks.style)
     if marks.few:
@@ -111,7 +108,7 @@ def _draw_pareto(axes: "Axes", marks: ParetoMarks) -> None:
             axes.annotate(f"k = {k}", place, offset, textcoords="offset points", ha=side)
 
 
-def _add_gaps(top: "Axes", marks: ParetoMarks) -> "Axes":
+def _add_gaps(top: Axes, marks: ParetoMarks) -> Axes:
     rows = top.figure.add_gridspec(2, height_ratios=[5, 2])
     top.set_subplotspec(rows[0])
     top.tick_params(labelbottom=False)

@@ -1,8 +1,7 @@
 """Gantt charts of a draw and of a rota."""
 
 from collections.abc import Sequence
-from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from fairopt.plots.figures import (
     MAX_LABELLED,
     RED,
     SKY,
+    Axes,
     drawing_on,
     job_labels,
     legend_below,
@@ -21,21 +21,18 @@ from fairopt.plots.figures import (
 )
 from fairopt.plots.lanes import draw_lanes
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _WIDTH = 8.0
 
 
 def plot_draw(
-    ax: "Axes | None",
+    ax: Axes | None,
     title: str,
     jobs: Jobs,
     schedule: Sequence[Sequence[int]],
     times: Sequence[Sequence[Any]],
     *,
     expected_is_bound: bool,
-) -> "Axes":
+) -> Axes:
     """`times` holds each job's machine, start, finish, expected finish and baseline.
 
     A small batch gets a row for each job, since a short bar has no room for a name.
@@ -55,12 +52,11 @@ def plot_draw(
 
 
 def plot_rota(
-    ax: "Axes | None", title: str, jobs: Jobs, schedules: Sequence[Sequence[Sequence[int]]]
-) -> "Axes":
-    labels, lanes, done = [], [], 0
-    for schedule, equals in groupby(schedules):
-        first, done = done + 1, done + len(list(equals))
-        rounds = f"Round {first}" if first == done else f"Rounds {first}–{done}"
+    ax: Axes | None, title: str, jobs: Jobs, schedules: Sequence[Sequence[Sequence[int]]]
+) -> Axes:
+    labels, lanes = [], []
+    for numbers, schedule in text.runs_of_rounds(schedules):
+        rounds = f"Round{'s' * ('-' in numbers)} {numbers.replace('-', '–')}"
         for machine, order in enumerate(schedule):
             if order:
                 labels.append(rounds + f", machine {machine}" * (len(schedule) > 1))
@@ -71,7 +67,7 @@ def plot_rota(
     return axes
 
 
-def _finish(axes: "Axes", title: str, jobs: Jobs) -> None:
+def _finish(axes: Axes, title: str, jobs: Jobs) -> None:
     axes.set_xlim(left=0)
     axes.set_xlabel(f"Time{text.in_unit(jobs.unit)}")
     axes.xaxis.set_major_formatter(thousands())
@@ -81,7 +77,7 @@ def _finish(axes: "Axes", title: str, jobs: Jobs) -> None:
 
 
 def _draw_jobs(
-    axes: "Axes",
+    axes: Axes,
     jobs: Jobs,
     schedule: Sequence[Sequence[int]],
     times: Sequence[Sequence[Any]],
@@ -102,7 +98,7 @@ def _draw_jobs(
     legend_below(axes, columns=3)
 
 
-def _mark_machines(axes: "Axes", schedule: Sequence[Sequence[int]]) -> None:
+def _mark_machines(axes: Axes, schedule: Sequence[Sequence[int]]) -> None:
     """Shade every other machine's rows, and name each machine beside them."""
     top = -0.5
     busy = [(machine, len(order)) for machine, order in enumerate(schedule) if order]

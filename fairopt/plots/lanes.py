@@ -1,17 +1,14 @@
 """Lanes of jobs that run one after another, for a Gantt chart."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fairopt import text
 from fairopt.jobs import Jobs
-from fairopt.plots.figures import BLUE, MAX_LABELLED, RASTER_FROM, job_labels, thousands
+from fairopt.plots.figures import BLUE, MAX_LABELLED, RASTER_FROM, Axes, job_labels, thousands
 from fairopt.scheduling.times import Times
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _COLOURED_JOBS = 20
 _OUTLINED_BARS = 400
@@ -21,7 +18,7 @@ _COLUMNS = 4000
 
 
 def draw_lanes(
-    axes: "Axes", jobs: Jobs, labels: Sequence[str], lanes: Sequence[Sequence[int]]
+    axes: Axes, jobs: Jobs, labels: Sequence[str], lanes: Sequence[Sequence[int]]
 ) -> None:
     """Few jobs have a colour each. More are named where they fit, or coloured by size."""
     from matplotlib.collections import PolyCollection
@@ -70,7 +67,7 @@ def _bars(sizes: Any, lanes: Sequence[Sequence[int]]) -> list[Any]:
     return list(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _colour_each_job(axes: "Axes", jobs: Jobs) -> Any:
+def _colour_each_job(axes: Axes, jobs: Jobs) -> Any:
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
@@ -82,7 +79,7 @@ def _colour_each_job(axes: "Axes", jobs: Jobs) -> Any:
     return colours
 
 
-def _colour_by_size(axes: "Axes", shapes: Any, sizes: Any, unit: str | None) -> None:
+def _colour_by_size(axes: Axes, shapes: Any, sizes: Any, unit: str | None) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
     shades = LinearSegmentedColormap.from_list("size", ["#F6D9A8", _PALE, "#3A9AD0"])

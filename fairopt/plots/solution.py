@@ -2,29 +2,25 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairopt.plots.figures import BLUE, RASTER_FROM, RED, drawing_on, name_rows
+from fairopt.plots.figures import BLUE, RASTER_FROM, RED, Axes, drawing_on, name_rows
 from fairopt.text import number, shortened
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _NAMED = 30
 _GREY = "0.45"
 
 
 def plot_expectations(
-    ax: "Axes | None",
+    ax: Axes | None,
     names: Sequence[str],
     baseline: Sequence[Fraction],
     caps: Sequence[Fraction],
     expected: Sequence[Fraction],
     *,
     utilities: bool,
-) -> "Axes":
+) -> Axes:
     """The numbers are costs. Utilities are drawn as gains, with the caps as floors."""
     sign = -1 if utilities else 1
     title = (
@@ -57,7 +53,7 @@ def plot_expectations(
 
 
 def _by_name(
-    axes: "Axes", names: Sequence[str], values: np.ndarray, binding: np.ndarray, limit: str
+    axes: Axes, names: Sequence[str], values: np.ndarray, binding: np.ndarray, limit: str
 ) -> None:
     (baseline, caps, expected), rows = values, np.arange(len(names))
     axes.hlines(rows, baseline, expected, color="0.8", linewidth=2)
@@ -68,7 +64,7 @@ def _by_name(
     axes.grid(axis="x")
 
 
-def _against_baseline(axes: "Axes", values: np.ndarray, binding: np.ndarray, limit: str) -> None:
+def _against_baseline(axes: Axes, values: np.ndarray, binding: np.ndarray, limit: str) -> None:
     baseline, caps, expected = values
     order = baseline.argsort()
     axes.plot(baseline[order], baseline[order], ":", color=_GREY, linewidth=1, label="Baseline")
@@ -78,7 +74,7 @@ def _against_baseline(axes: "Axes", values: np.ndarray, binding: np.ndarray, lim
 
 
 def _mark_lottery(
-    axes: "Axes", x: np.ndarray, y: np.ndarray, binding: np.ndarray, limit: str, size: int
+    axes: Axes, x: np.ndarray, y: np.ndarray, binding: np.ndarray, limit: str, size: int
 ) -> None:
     for which, colour, marker, label in (
         (~binding, BLUE, "o", "Fair lottery"),

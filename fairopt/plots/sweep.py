@@ -4,19 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from fairopt.plots.figures import PALETTE, drawing_on, percentages
+from fairopt.plots.figures import PALETTE, Axes, drawing_on, percentages
 from fairopt.text import count, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _GROUP_WIDTH = 0.7
 _MOST_LABELS = 12
 
 
-def plot_gaps(ax: "Axes | None", rows: Iterable[tuple[int, Fraction, float]]) -> "Axes":
+def plot_gaps(ax: Axes | None, rows: Iterable[tuple[int, Fraction, float]]) -> Axes:
     """Each row is an instance's machine count, ε and gap, which is not finite if there is none."""
     gaps: dict[int, dict[Fraction, list[float]]] = defaultdict(lambda: defaultdict(list))
     shown = left_out = 0
@@ -48,7 +44,7 @@ def plot_gaps(ax: "Axes | None", rows: Iterable[tuple[int, Fraction, float]]) ->
 
 
 def _draw_boxes(
-    axes: "Axes", boxes: dict[float, list[float]], width: float, colour: str, machines: int
+    axes: Axes, boxes: dict[float, list[float]], width: float, colour: str, machines: int
 ) -> None:
     line = {"color": colour}
     drawn = axes.boxplot(

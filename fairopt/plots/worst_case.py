@@ -1,19 +1,13 @@
 """The sizes at which a mechanism does worst."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairopt.plots.figures import BLUE, RED, drawing_on, legend_below, percentages
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fairopt.plots.figures import BLUE, RED, Axes, drawing_on, legend_below, percentages
 
 
-def plot_worst_sizes(
-    ax: "Axes | None", shares: Mapping[str, Sequence[float]], title: str
-) -> "Axes":
+def plot_worst_sizes(ax: Axes | None, shares: Mapping[str, Sequence[float]], title: str) -> Axes:
     """`shares` holds, under each of two labels, each job's share of the total size."""
     with drawing_on(ax, 7.2, 3.8) as axes:
         from matplotlib.ticker import MaxNLocator

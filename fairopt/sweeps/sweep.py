@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fairopt.errors import InputError, printable
 from fairopt.exact import Number, whole_number
+from fairopt.plots.figures import Axes
 from fairopt.plots.sweep import plot_gaps
 from fairopt.readers.jobs import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
@@ -25,9 +26,6 @@ from fairopt.sweeps.summary import Gap, flattened
 from fairopt.sweeps.tasks import Place, SweepRecord, SweepSettings, TaskGrid
 from fairopt.tables.table import ResultTable
 from fairopt.verify.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MAX_WORKERS = 1024
 
@@ -79,7 +77,7 @@ class Sweep(Result):
         rows = list(map(flattened, sorted(self, key=Place.of)))
         return ResultTable.of_rows(list(rows[0]), (list(row.values()) for row in rows))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """How far the mechanism is from the optimum, for each ε and machine count."""
         gaps = (
             (record["machines"], Place.of(record).eps, flattened(record)["gap"]) for record in self

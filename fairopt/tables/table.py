@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame as DataFrame
+else:
+    DataFrame = Any
 
 FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 """The start of a cell that a spreadsheet would run."""
@@ -31,7 +33,7 @@ class ResultTable:
         columns = list(zip(*rows, strict=True)) or [()] * len(headings)
         return cls(dict(zip(headings, map(list, columns), strict=True)), unit=unit)
 
-    def frame(self) -> "DataFrame":
+    def frame(self) -> DataFrame:
         try:
             import pandas
         except ImportError:

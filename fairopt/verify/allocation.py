@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fairopt import text
 from fairopt.deadline import Deadline
@@ -15,12 +15,10 @@ from fairopt.lazy import lazily
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.problem import FairOptimum
 from fairopt.plots.allocation import plot_ranks
+from fairopt.plots.figures import Axes
 from fairopt.problems.allocation import Allocation
 from fairopt.tables.table import ResultTable
 from fairopt.verify.solution import Solution, in_order
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -83,7 +81,7 @@ class AllocationSolution(Solution[LinearOutcome]):
         labels = "First choice", "Top three", "Nothing"
         return list(zip(labels, counts(self.chances), counts(self.baseline_chances), strict=True))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """How many people expect their first choice, their top three and nothing."""
         self._require_lottery()
         rows = [(label, float(fair), float(usual)) for label, fair, usual in self.headcounts()]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from fairopt import text
 from fairopt.exact import json_fields
 from fairopt.jobs import Integers
 from fairopt.lazy import lazily
+from fairopt.plots.figures import Axes
 from fairopt.plots.gantt import plot_draw
 from fairopt.scheduling.instance import Instance, inverse
 from fairopt.scheduling.lotteries.base import Lottery
@@ -22,9 +23,6 @@ from fairopt.scheduling.times import Times
 from fairopt.tables.table import ResultTable
 from fairopt.tables.timetable import Timetable, placement
 from fairopt.verify.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class JobTimes(NamedTuple):
@@ -141,6 +139,11 @@ class Draw(Result):
         return self._lottery.record(np.arange(len(self._jobs)))
 
     @property
+    def heading(self) -> str:
+        at = f" at {text.epsilon(self.eps)}" * (self.mechanism in ("optimal", "pareto"))
+        return f"Drawn from {self.title}{at}"
+
+    @property
     def timetable(self) -> Timetable:
         return Timetable(self._instance.jobs, [self.schedule])
 
@@ -173,10 +176,9 @@ class Draw(Result):
     def csv_rows(self) -> Iterator[Sequence[object]]:
         return self.timetable.csv_rows()
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """A Gantt chart. Up to 60 jobs get a named row each."""
-        at = f" at {text.epsilon(self.eps)}" * (self.mechanism in ("optimal", "pareto"))
-        title = f"Drawn from {self.title}{at}\nSeed {text.shortened(self.seed, 24)}"
+        title = f"{self.heading}\nSeed {text.shortened(self.seed, 24)}"
         jobs, bound = self._instance.jobs, self.expected_is_bound
         return plot_draw(ax, title, jobs, self.schedule, self.times, expected_is_bound=bound)
 

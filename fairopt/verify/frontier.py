@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from fairopt.exact import Number, json_fields, rounded_text
 from fairopt.lazy import lazily
 from fairopt.lp.corners import CornerSearch
 from fairopt.lp.problem import Grounds, Problem, Progress, Reporter, is_problem
+from fairopt.plots.figures import Axes
 from fairopt.plots.frontier import MechanismMark, ParetoMarks, plot_frontier, thinned
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
@@ -29,9 +30,6 @@ from fairopt.verify.problem_certification import (
 )
 from fairopt.verify.result import Result
 from fairopt.verify.verdicts import MechanismBounds, Verdict, verdict
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class PlacedMechanism(NamedTuple):
@@ -121,7 +119,7 @@ class Frontier(BaseFrontier):
             values = point.to_json() | {"dominated": str(point.dominated).lower()}
             yield [values[heading] for heading in headings]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The mechanisms against the frontier. A new figure shows the gaps below it too."""
         drawn = sorted({*thinned(self.mechanisms), self.furthest})
         return plot_frontier(
@@ -148,7 +146,7 @@ class ProblemFrontier(BaseFrontier):
     def table(self) -> ResultTable:
         return ResultTable.of_rows(Corner._fields, np.array(self.corners, dtype=float))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The optimum against ε."""
         return plot_frontier(
             ax,

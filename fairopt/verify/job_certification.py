@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fairopt.errors import InputError
 from fairopt.exact import json_fields
 from fairopt.lazy import lazily
 from fairopt.plots.certification import plot_changes
-from fairopt.plots.figures import MAX_LABELLED, job_labels
+from fairopt.plots.figures import MAX_LABELLED, Axes, job_labels
 from fairopt.scheduling.instance import Baseline, Instance
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES
 from fairopt.scheduling.mechanisms.smith import Smith
@@ -26,9 +26,6 @@ from fairopt.verify.cases import Case
 from fairopt.verify.certificates import write_certificate
 from fairopt.verify.certification import BaseCertification, JudgedMechanism
 from fairopt.verify.lp_files import write_lp
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MAX_LISTED_JOBS = 1100
 
@@ -207,7 +204,7 @@ class Certification(BaseCertification):
         by_job = {name: times[instance.ranks] for name, times in self._expected_by_rank().items()}
         return job_table(instance.jobs, np.arange(self.jobs), by_job)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """What each job gains or loses against its baseline, with the mechanism and the optimum."""
         instance, mechanism, optimum = self._case.instance, self.mechanism, self.optimum
         expected, at_most = self._expected_by_rank(), " (at most)"

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from fairopt.lp.problem import (
 )
 from fairopt.lp.solve import solver_of
 from fairopt.plots.certification import plot_changes
-from fairopt.plots.figures import MAX_LABELLED
+from fairopt.plots.figures import MAX_LABELLED, Axes
 from fairopt.rules.runs import LEAST_SECONDS
 from fairopt.tables.table import ResultTable
 from fairopt.text import shortened
@@ -32,9 +32,6 @@ from fairopt.verify.allocation import solution_of
 from fairopt.verify.certification import BaseCertification, JudgedMechanism
 from fairopt.verify.solution import Solution, in_order
 from fairopt.verify.verdicts import Interval, MechanismBounds, verdict
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,7 +90,7 @@ class ProblemCertification(BaseCertification):
         headings = "name", "baseline", "mechanism", "optimum"
         return ResultTable(dict(zip(headings, (names, *costs), strict=True)))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """What each agent gains or loses with the mechanism and with the optimum."""
         names, *costs = self.table().columns.values()
         few = len(names) <= MAX_LABELLED

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
@@ -19,6 +19,7 @@ from fairopt.exact import (
     rational,
     whole_number,
 )
+from fairopt.plots.figures import Axes
 from fairopt.plots.worst_case import plot_worst_sizes
 from fairopt.rule_checker import MAX_JOBS
 from fairopt.rules.cells import DeadlinePassed
@@ -39,9 +40,6 @@ from fairopt.verify.cases import judge
 from fairopt.verify.job_certification import Certification, certification_of
 from fairopt.verify.result import Result
 from fairopt.verify.search import CounterexampleSearch, Trial
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,7 +106,7 @@ class RuleProof(Result):
         }
         return ResultTable({"job": list(range(self.jobs)), **shares}, index="job")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The sizes at which the mechanism is least fair, and those at which it is dearest."""
         so_far = "" if self.complete else " so far"
         series = {

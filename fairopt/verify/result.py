@@ -2,14 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fairopt.lazy import plain_json
-from fairopt.tables.table import ResultTable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from pandas import DataFrame
+from fairopt.plots.figures import Axes
+from fairopt.tables.table import DataFrame, ResultTable
 
 
 class Result(ABC):
@@ -19,12 +16,12 @@ class Result(ABC):
         """What the command prints with `--json`."""
         return plain_json(self.lazy_json())
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """The result's rows as a pandas DataFrame, in floats."""
         return self.table().frame()
 
     @abstractmethod
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw what `--plot` saves, on `ax` or on a new matplotlib figure."""
 
     @abstractmethod

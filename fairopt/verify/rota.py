@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from fairopt import text
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import DEFAULT_EPS, Number, json_fields, parse_eps, rounded_text, whole_number
 from fairopt.lp.problem import Progress
+from fairopt.plots.figures import Axes
 from fairopt.plots.gantt import plot_rota
 from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.instance import Instance
@@ -25,9 +26,6 @@ from fairopt.scheduling.sequencing import canonical
 from fairopt.tables.table import ResultTable
 from fairopt.tables.timetable import Timetable
 from fairopt.verify.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MAX_ROUNDS = 1000
 MAX_ENTRIES = 250_000
@@ -104,7 +102,7 @@ class Rota(Result):
     def csv_rows(self) -> Iterator[Sequence[object]]:
         return self.timetable.csv_rows()
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """A Gantt chart, with a row for each round and machine."""
         what = f"rota of {text.count(self.rounds, 'round')} at {text.epsilon(self.eps)}"
         title = f"A fair {what}" if self.schedules else f"No fair {what} was found"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,16 +19,13 @@ from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.problem import Certificate, FairOptimum, Outcome
 from fairopt.lp.solve import unconstrained
+from fairopt.plots.figures import Axes
 from fairopt.plots.solution import plot_expectations
 from fairopt.problems.baselines import SEED
 from fairopt.problems.installed import InstalledProblem
 from fairopt.randomness import Randomness, seed_text
-from fairopt.tables.table import ResultTable
+from fairopt.tables.table import DataFrame, ResultTable
 from fairopt.verify.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from pandas import DataFrame
 
 UNCONSTRAINED_SHARE = 0.1
 """The least part of a time limit that the search for the unconstrained optimum gets."""
@@ -118,11 +115,11 @@ class Solution(FairOptimum[Outcome], Result):
         """What `solve --json` prints, with the outcome that `seed` draws if one is given."""
         return plain_json(self.lazy_json(seed))
 
-    def to_frame(self, seed: str | int | None = None) -> "DataFrame":
+    def to_frame(self, seed: str | int | None = None) -> DataFrame:
         """A row for each agent, with its share in the outcome that `seed` draws if one is given."""
         return self.table(seed).frame()
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each agent's baseline, cap and expectation."""
         self._require_lottery()
         names, *costs = zip(*self.standings(), strict=True)

@@ -1,7 +1,5 @@
 """The report on a rota: the answer, its cost among others, the rounds, and what is proved."""
 
-from itertools import groupby
-
 from fairopt import text
 from fairopt.cli.terminal import print_report
 from fairopt.jobs import Jobs
@@ -11,10 +9,11 @@ from fairopt.verify.rota import Rota
 
 
 def print_rota(result: Rota, jobs: Jobs) -> None:
+    rounds = list(text.runs_of_rounds(result.schedules))
     print_report(
         text.paragraph(_answer(result)),
         _costs(result),
-        _rounds(result, jobs),
+        text.schedule_list(jobs, "round", rounds) if rounds else None,
         text.paragraph(_grounds(result, jobs)),
     )
 
@@ -44,14 +43,6 @@ def _costs(result: Rota) -> str:
         ["Random order", text.number(result.baseline_cost)],
     ]
     return text.table(rows)
-
-
-def _rounds(result: Rota, jobs: Jobs) -> str | None:
-    rows, done = [], 0
-    for schedule, equals in groupby(result.schedules):
-        first, done = done + 1, done + len(list(equals))
-        rows.append((str(first) if first == done else f"{first}-{done}", schedule))
-    return text.schedule_list(jobs, "round", rows) if rows else None
 
 
 def _grounds(result: Rota, jobs: Jobs) -> str:

@@ -16,10 +16,6 @@ from fairopt.verify.draws import Draw
 _HEADINGS = ["machine", "start", "finish", "expected", "random", "difference", "job"]
 
 
-def heading(draw: Draw) -> str:
-    return draw.title + f" at {text.epsilon(draw.eps)}" * (draw.mechanism in ("optimal", "pareto"))
-
-
 def replay_advice(draw: Draw) -> str:
     return f"Replay it with {seed_flag(draw.seed)}"
 
@@ -49,7 +45,7 @@ def _can_print(name: str) -> bool:
 
 
 def print_draw(draw: Draw, jobs: Jobs) -> None:
-    print(f"{text.paragraph(f'Drawn from {heading(draw)}.')}\n{replay_advice(draw)}\n")
+    print(f"{text.paragraph(draw.heading + '.')}\n{replay_advice(draw)}\n")
     listed = list(chain.from_iterable(draw.schedule))
     sample = [_HEADINGS, *_rows(draw, [*listed[:: len(listed) // CHUNK + 1], listed[-1]])]
     aligned = text.aligner(sample, left=(6,))

@@ -1,6 +1,5 @@
 """The report of `fairopt solve`. Utilities are shown as gains, and not as negative costs."""
 
-from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
@@ -80,24 +79,19 @@ def _against(result: Solution[Any], cost: Rational, other: Rational) -> str:
 def _totals(result: Solution[Any]) -> str:
     gains, proved = result.has_utilities, result.unconstrained_cost is not None
     unproved = f"Unconstrained, at {'most' if gains else 'least'}"
-    totals = [
-        ("Unconstrained" if proved else unproved, result.unconstrained_lower_bound),
-        (f"Proved {'upper' if gains else 'lower'} bound", result.lower_bound),
-        ("Fair lottery", result.cost),
-        (result.problem.baseline_label, result.baseline_cost),
-    ]
-    shown = [(label, _shown(result, cost)) for label, cost in totals if cost is not None]
     outwards = text.UP if gains else text.DOWN
-    bounds = [unproved] if result.status == "optimal" else [unproved, totals[1][0]]
-    rounding = defaultdict(lambda: text.NEAREST, dict.fromkeys(bounds, outwards))
-    rows = [
-        [
-            label,
-            text.number(value, rounding[label]),
-            text.exactly(value),
-        ]
-        for label, value in shown
+    bound = f"Proved {'upper' if gains else 'lower'} bound"
+    totals = [
+        ("Unconstrained" if proved else unproved, result.unconstrained_lower_bound, proved),
+        (bound, result.lower_bound, result.status == "optimal"),
+        ("Fair lottery", result.cost, True),
+        (result.problem.baseline_label, result.baseline_cost, True),
     ]
+    rows = []
+    for label, cost, is_attained in totals:
+        if cost is not None:
+            value, rounding = _shown(result, cost), text.NEAREST if is_attained else outwards
+            rows.append([label, text.number(value, rounding), text.exactly(value)])
     return text.table([["", "welfare" if gains else "cost", "exactly"], *rows], left=(0, 2))
 
 
