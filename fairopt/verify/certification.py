@@ -1,5 +1,6 @@
 """What `certify` says of a mechanism, whether it schedules jobs or serves another problem."""
 
+import math
 import os
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 from fairopt.exact import json_fields
 from fairopt.text import span
 from fairopt.verify.result import Result
-from fairopt.verify.verdicts import Verdict
+from fairopt.verify.verdicts import Interval, Verdict
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,3 +87,9 @@ class BaseCertification(Result):
 
     def __repr__(self) -> str:
         return self._described()
+
+
+def proved_optimum(cost: Fraction | None, lower_bound: Fraction, grounds: str) -> Interval:
+    """A solver's word is no proof, so a bound that rests on it counts for nothing."""
+    low = -math.inf if grounds == "solver" else lower_bound
+    return Interval(low, math.inf if cost is None else cost)

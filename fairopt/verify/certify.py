@@ -1,7 +1,7 @@
 """`certify`: is a mechanism the cheapest fair lottery?"""
 
 from collections.abc import Callable, Iterable
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from fairopt.exact import Number, parse_eps
 from fairopt.lp.problem import Problem, Progress, is_problem
@@ -13,11 +13,9 @@ from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.verify.cases import judge
 from fairopt.verify.estimate import estimated
 from fairopt.verify.job_certification import Certification, certification_of
-from fairopt.verify.problem_certification import (
-    ProblemCertification,
-    certify_problem,
-    refuse_job_options,
-)
+
+if TYPE_CHECKING:
+    from fairopt.verify.problem_certification import ProblemCertification
 
 
 @overload
@@ -25,7 +23,7 @@ def certify(jobs: JobsLike, eps: Number | None = None, **options: Any) -> Certif
 @overload
 def certify(
     jobs: Problem[Any], eps: Number | None = None, **options: Any
-) -> ProblemCertification: ...
+) -> "ProblemCertification": ...
 def certify(  # type: ignore[misc]
     jobs: JobsLike | Problem[Any],
     eps: Number | None = None,
@@ -41,7 +39,7 @@ def certify(  # type: ignore[misc]
     progress: Callable[[Progress], None] | None = None,
     samples: int | None = None,
     seed: str | int = 0,
-) -> Certification | ProblemCertification:
+) -> "Certification | ProblemCertification":
     """Is a mechanism the cheapest ε-fair lottery? If not, which lottery is?
 
     Args:
@@ -67,6 +65,9 @@ def certify(  # type: ignore[misc]
         seed: It fixes those samples.
     """
     if is_problem(jobs):
+        # Loading all the problems would slow the start of every command on jobs.
+        from fairopt.verify.problem_certification import certify_problem, refuse_job_options
+
         refuse_job_options(
             k=k is not None, priority=priority is not None, weights=weights is not None
         )

@@ -12,7 +12,6 @@ from fairopt import text
 from fairopt.deadline import Deadline
 from fairopt.exact import Number, json_fields, rounded_text
 from fairopt.lazy import lazily
-from fairopt.lp.corners import CornerSearch
 from fairopt.lp.problem import Grounds, Problem, Progress, Reporter, is_problem
 from fairopt.plots.figures import Axes
 from fairopt.plots.frontier import MechanismMark, ParetoMarks, plot_frontier, thinned
@@ -20,14 +19,9 @@ from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.methods import Method
 from fairopt.tables.table import ResultTable
-from fairopt.verify.certification import JudgedMechanism
+from fairopt.verify.certification import JudgedMechanism, proved_optimum
 from fairopt.verify.certify import certify
 from fairopt.verify.pareto_points import Corner, Point, excess, pareto_points
-from fairopt.verify.problem_certification import (
-    follow_mechanism,
-    proved_optimum,
-    refuse_job_options,
-)
 from fairopt.verify.result import Result
 from fairopt.verify.verdicts import MechanismBounds, Verdict, verdict
 
@@ -196,6 +190,9 @@ def frontier(  # type: ignore[misc]
     asked = mechanism is not None or priority is not None
     judged: JudgedMechanism | None = None
     if is_problem(jobs):
+        from fairopt.lp.corners import CornerSearch
+        from fairopt.verify.problem_certification import follow_mechanism, refuse_job_options
+
         refuse_job_options(
             method=method != "auto", weights=weights is not None, priority=priority is not None
         )

@@ -29,9 +29,9 @@ from fairopt.rules.runs import LEAST_SECONDS
 from fairopt.tables.table import ResultTable
 from fairopt.text import shortened
 from fairopt.verify.allocation import solution_of
-from fairopt.verify.certification import BaseCertification, JudgedMechanism
+from fairopt.verify.certification import BaseCertification, JudgedMechanism, proved_optimum
 from fairopt.verify.solution import Solution, in_order
-from fairopt.verify.verdicts import Interval, MechanismBounds, verdict
+from fairopt.verify.verdicts import MechanismBounds, verdict
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,12 +107,6 @@ class ProblemCertification(BaseCertification):
             noun="agent",
             measure="Expected loss, against the baseline",
         )
-
-
-def proved_optimum(cost: Fraction | None, lower_bound: Fraction, grounds: Grounds) -> Interval:
-    """A solver's word is no proof, so a bound that rests on it counts for nothing."""
-    low = -math.inf if grounds == "solver" else lower_bound
-    return Interval(low, math.inf if cost is None else cost)
 
 
 def refuse_job_options(**given: bool) -> None:
