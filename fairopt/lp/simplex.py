@@ -37,18 +37,11 @@ class Vertex(NamedTuple):
     """One for each constraint: a Farkas ray if the status is infeasible."""
 
 
-def solve_exactly(
-    region: FeasibleRegion, objective: LinearExpression, guess: Basis | None = None
-) -> Vertex:
-    """The least of the objective over the region, with no variable held to integers."""
-    simplex = Simplex(region, objective, guess or Basis())
-    while simplex.pivot():
-        pass
-    return simplex.vertex()
-
-
 class Simplex:
-    """Between pivots the caller may add variables with a lower bound of 0, and their terms."""
+    """It minimises the objective over the region, with no variable held to integers.
+
+    Between pivots the caller may add variables with a lower bound of 0, and their terms.
+    """
 
     def __init__(self, region: FeasibleRegion, objective: LinearExpression, guess: Basis) -> None:
         self._region, self._objective = region, objective
