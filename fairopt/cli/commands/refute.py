@@ -8,7 +8,7 @@ from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_fi
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
 from fairopt.cli.reports.refute import certify_command, print_counterexample, print_none_found
-from fairopt.cli.terminal import print_json, progress_bar
+from fairopt.cli.terminal import note, print_json, progress_bar
 from fairopt.exact import json_fields, parse_eps
 from fairopt.verify.prove import counterexample_json
 from fairopt.verify.refute import Coverage, refute
@@ -67,6 +67,8 @@ def run(
     counts = {key: getattr(coverage, key) for key in keys}
     counts |= json_fields(least_size=coverage.least_size, greatest_size=coverage.greatest_size)
     if result is None:
+        if certificate or csv or plot:
+            note("With no counterexample, no file is written.")
         if json:
             print_json({"counterexample": None, **counts})
         else:
