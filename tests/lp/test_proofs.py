@@ -99,7 +99,10 @@ def test_a_large_baseline_is_one_column_and_is_spelled_out_in_the_lottery(monkey
     assert fairopt.check(tmp_path / "proof.json")[-2:] == (optimum, optimum)
 
 
-def test_ctrl_c_leaves_a_certified_result_and_the_solvers_own_bound(tmp_path):
+def test_ctrl_c_leaves_a_certified_result_and_the_solvers_own_bound(tmp_path, request):
+    # A process that was started in the background ignores Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     problem = machines(12, 3)
 
     def interrupt_at_a_solver_bound(progress):
