@@ -19,7 +19,7 @@ from fairopt.lp.linear.lottery import IncrementalLottery, Step
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.own_solver import optimum_from_duals
 from fairopt.lp.linear.symmetry import Quotient
-from fairopt.lp.model import Constraint, Point, weighted_sum
+from fairopt.lp.model import Constraint, Point
 from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Reporter, Solver
 from fairopt.problems.circulation import split_chances
 from fairopt.problems.installed import InstalledProblem, position
@@ -105,8 +105,7 @@ class BipartiteProblem(InstalledProblem[Hashable]):
 class BipartiteSolver:
     def __init__(self, problem: BipartiteProblem, general_solver: Any) -> None:
         self._problem, self._general_solver = problem, general_solver
-        self._model = model = problem.linear_model
-        self._objective = weighted_sum(model.costs, [1] * len(model.costs))
+        self._model = problem.linear_model
 
     def solve(
         self,
@@ -144,7 +143,7 @@ class BipartiteSolver:
             Constraint.of(cost, None, cap) for cost, cap in zip(costs, caps or (), strict=False)
         ]
         quotient = Quotient(
-            replace(region, constraints=cap_rows + region.constraints), self._objective
+            replace(region, constraints=cap_rows + region.constraints), self._model.total_cost
         )
         relaxation, limit = Relaxation(quotient.region), deadline.at_least(_GRACE_SECONDS)
         relaxation.set_costs(ScaledObjective(quotient.objective, len(relaxation.lower)).costs)
@@ -166,7 +165,7 @@ class BipartiteSolver:
 
     def unimproved(self, caps: Sequence[Fraction], point: Point) -> FairOptimum[LinearOutcome]:
         """This fair point, and the bound that no holder does better than its best item."""
-        objective, duals = self._objective, {}
+        objective, duals = self._model.total_cost, {}
         uncovered = set(range(len(self._model.region.lower)))
         for row, (terms, lower, _) in enumerate(self._model.region.constraints):
             if uncovered.issuperset(terms):
