@@ -8,12 +8,13 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
 from importlib import import_module
+from inspect import Signature
 from typing import Annotated, Any
 
 import typer
 
 from fairopt import __version__
-from fairopt.cli.flags import with_flags_as_typed
+from fairopt.cli.flags import flags_of, grouped, with_flags_as_typed
 from fairopt.cli.options import doubts_about
 from fairopt.errors import InputError
 
@@ -43,14 +44,16 @@ def _fairopt(
     """
 
 
-def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
+def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with a parameter for each flag, and with no traceback however it ends."""
+
     @wraps(command)
     def run(**arguments: Any) -> None:
         try:
             for doubt in doubts_about(arguments.get("eps")):
                 print(doubt, file=sys.stderr)
             try:
-                command(**arguments)
+                command(**grouped(command, arguments))
             finally:
                 sys.stdout.flush()
         except InputError as error:
@@ -66,6 +69,9 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
             print(f"Cannot go on: {error}.", file=sys.stderr)
             raise typer.Exit(2) from None
 
+    flags = flags_of(command)
+    vars(run)["__signature__"] = Signature(flags)
+    run.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return run
 
 
@@ -79,7 +85,7 @@ def app_with(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_fairopt)
     for name in commands:
-        app.command(name)(_ending_cleanly(import_module(f"fairopt.cli.commands.{name}").run))
+        app.command(name)(_for_typer(import_module(f"fairopt.cli.commands.{name}").run))
     return app
 
 

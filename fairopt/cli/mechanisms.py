@@ -7,7 +7,7 @@ import json
 import linecache
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from decimal import Decimal
 from functools import cached_property
 from hashlib import sha256
@@ -16,6 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
 
+from fairopt.cli import options
 from fairopt.cli.options import flag
 from fairopt.errors import InputError, printable, quoted
 from fairopt.rules.messages import described, shown_line
@@ -28,6 +29,22 @@ MechanismOption = Annotated[
         "or a lottery in a .json file.",
     ),
 ]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The flags that `certify` and `schedule` share: a mechanism, and how it is run."""
+
+    mechanism: MechanismOption = None
+    k: Annotated[int | None, flag("--k K", "A^K: the K smallest first, the rest shuffled.")] = None
+    priority: options.Priority = None
+    machines: options.Machines = 1
+    baseline: options.Baseline = "independent"
+    method: options.Method = "auto"
+    time_limit: options.TimeLimit = None
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self) | {"mechanism": load_mechanism(self.mechanism)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,9 +108,9 @@ class FileFunction:
         return f"FileFunction({self.label})"
 
 
-def _print_to_stderr(*values: object, file: Any = None, **options: Any) -> None:
+def _print_to_stderr(*values: object, file: Any = None, **keywords: Any) -> None:
     """The mechanism's `print`. It writes to stderr, to stay out of a report or of JSON."""
-    print(*values, file=file or sys.stderr, **options)
+    print(*values, file=file or sys.stderr, **keywords)
 
 
 class FileLottery(list[Any]):

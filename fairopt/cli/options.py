@@ -19,21 +19,7 @@ def flag(usage: str, help: str) -> Any:
     return typer.Option(name, metavar=value or None, help=help)
 
 
-JobsFile = Annotated[
-    str | None,
-    typer.Argument(metavar="JOBS", help="A job file, or - for standard input.", show_default=False),
-]
-Sizes = Annotated[str | None, flag("--sizes LIST", "Sizes in place of a file: 1,2,3.")]
 Eps = Annotated[str, flag("--eps E", EPS_HELP)]
-OptionalEps = Annotated[
-    str | None,
-    flag(
-        "--eps E",
-        f"{EPS_HELP} By default 0.1; but --k, --priority or a mechanism of yours is judged "
-        "at its own fairness.",
-    ),
-]
-K = Annotated[int | None, flag("--k K", "A^K: the K smallest first, the rest shuffled.")]
 Priority = Annotated[str | None, flag("--priority COLUMN", "Run by this column, lowest first.")]
 Machines = Annotated[int, flag("--machines M", "Identical machines.")]
 Baseline = Annotated[

@@ -1,85 +1,76 @@
 """The flags that say how to read a file, declared once for every command that reads one."""
 
-import inspect
-from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass
-from functools import partial, wraps
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from fairopt.cli.options import flag
-from fairopt.cli.terminal import note, reading_progress
+from fairopt.cli.terminal import note, progress_bar
 from fairopt.errors import InputError
 from fairopt.jobs import Jobs
 from fairopt.readers.jobs import parse_sizes, read_jobs
 from fairopt.readers.jobs.formats import FORMATS
 
+Text = str | None
+
 
 @dataclass(frozen=True)
-class Reading:
-    """Each field is a flag, and the keyword of `read_jobs` with the same name."""
+class TableFlags:
+    """For any table. Each flag is the reader's keyword of the same name."""
 
-    size: Annotated[str | None, flag("--size COLUMN", "The column that holds the sizes.")] = None
-    name: Annotated[str | None, flag("--name COLUMN", "The column that holds the names.")] = None
-    weight: Annotated[
-        str | None, flag("--weight COLUMN", "The column of each job's cost of delay.")
-    ] = None
-    start: Annotated[
-        str | None, flag("--start COLUMN", "With --end: the size is the time between the two.")
-    ] = None
-    end: Annotated[str | None, flag("--end COLUMN", "See --start.")] = None
-    format: Annotated[
-        str | None, flag("--format NAME", f"Read the file as: xlsx, {', '.join(FORMATS)}.")
-    ] = None
-    separator: Annotated[
-        str | None, flag("--separator SIGN", "What is between cells, such as ; or tab.")
-    ] = None
-    decimal: Annotated[str | None, flag("--decimal MARK", "The decimal mark: point or comma.")] = (
-        None
-    )
+    name: Annotated[Text, flag("--name COLUMN", "The column that holds the names.")] = None
+    separator: Annotated[Text, flag("--separator SIGN", "Between cells, such as ; or tab.")] = None
+    decimal: Annotated[Text, flag("--decimal MARK", "The decimal mark: point or comma.")] = None
     header: Annotated[
         bool | None, flag("--header/--no-header", "Whether the table has a row of headings.")
     ] = None
-    sheet: Annotated[
-        str | None, flag("--sheet NAME", "The workbook's sheet, by name or number.")
+    sheet: Annotated[Text, flag("--sheet NAME", "The workbook's sheet, by name or number.")] = None
+
+
+@dataclass(frozen=True)
+class JobFileFlags(TableFlags):
+    size: Annotated[Text, flag("--size COLUMN", "The column that holds the sizes.")] = None
+    weight: Annotated[Text, flag("--weight COLUMN", "The column of each job's cost of delay.")] = (
+        None
+    )
+    start: Annotated[
+        Text, flag("--start COLUMN", "With --end: the size is the time between the two.")
+    ] = None
+    end: Annotated[Text, flag("--end COLUMN", "See --start.")] = None
+    format: Annotated[
+        Text, flag("--format NAME", f"Read the file as: xlsx, {', '.join(FORMATS)}.")
     ] = None
 
-    def load(self, path: str | None, sizes: str | None = None) -> Jobs:
-        """The jobs from JOBS or from --sizes, with the reader's notes on standard error."""
-        if sizes is not None:
-            if path is not None or self != NO_FLAGS:
-                raise InputError("--sizes stands in for a file. Leave out JOBS and its flags.")
-            return parse_sizes(sizes)
-        if path is None:
-            raise InputError("Give a job file, - for standard input, or sizes as --sizes 1,2,3.")
-        with reading_progress(path) as progress:
-            jobs = read_jobs(path, **asdict(self), progress=progress)
+    def read(self, path: str) -> Jobs:
+        """The reader's notes go to standard error."""
+        title = f"Reading {Path(path).name}"
+        with progress_bar() as update:
+            jobs = read_jobs(path, **asdict(self), progress=lambda *at: update(title, *at))
         for sentence in jobs.notes:
             note(sentence)
         return jobs
 
 
-NO_FLAGS = Reading()
-TABLE_FLAGS = ("separator", "decimal", "header", "sheet")
-"""The flags that fit any table, and not only one of jobs."""
+@dataclass(frozen=True, kw_only=True)
+class JobSource:
+    """A file and how to read it, or else a list of sizes."""
 
+    jobs: Annotated[
+        Text,
+        typer.Argument(
+            metavar="JOBS", help="A job file, or - for standard input.", show_default=False
+        ),
+    ] = None
+    sizes: Annotated[Text, flag("--sizes LIST", "Sizes in place of a file: 1,2,3.")] = None
+    reading: JobFileFlags
 
-def with_reading_flags(
-    command: Callable[..., None], only: Collection[str] = ()
-) -> Callable[..., None]:
-    """Show typer the fields of `Reading` in place of the command's parameter `reading`."""
-    fields = inspect.signature(Reading).parameters
-    flags = {name: fields[name] for name in only or fields}
-    own = inspect.signature(command).parameters
-
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        reading = Reading(**{name: arguments.pop(name) for name in flags})
-        command(reading=reading, **arguments)
-
-    shown = [parameter for name, parameter in (own | flags).items() if name != "reading"]
-    run.__dict__["__signature__"] = inspect.Signature(shown)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
-    return run
-
-
-with_table_flags = partial(with_reading_flags, only=("name", *TABLE_FLAGS))
+    def load(self) -> Jobs:
+        if self.sizes is not None:
+            if self.jobs is not None or self.reading != JobFileFlags():
+                raise InputError("--sizes stands in for a file. Leave out JOBS and its flags.")
+            return parse_sizes(self.sizes)
+        if self.jobs is None:
+            raise InputError("Give a job file, - for standard input, or sizes as --sizes 1,2,3.")
+        return self.reading.read(self.jobs)

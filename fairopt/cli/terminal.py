@@ -4,7 +4,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Protocol
 
 from fairopt import text
@@ -20,7 +19,8 @@ def note(sentence: str) -> None:
 
 
 def print_report(*parts: str | None) -> None:
-    print("\n\n".join(part for part in parts if part))
+    """A part of one line is a paragraph, and is wrapped. A longer one is printed as it is."""
+    print("\n\n".join(part if "\n" in part else text.paragraph(part) for part in parts if part))
 
 
 def print_json(value: object) -> None:
@@ -65,12 +65,6 @@ def progress_bar() -> Iterator[Update]:
         if showing.ident is not None:
             showing.join()
         bar.live.stop()
-
-
-@contextmanager
-def reading_progress(path: str) -> Iterator[Callable[[int, int | None], None]]:
-    with progress_bar() as update:
-        yield lambda done, total: update(f"Reading {Path(path).name}", done, total)
 
 
 @contextmanager

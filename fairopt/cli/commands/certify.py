@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from fairopt.cli import options
-from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
+from fairopt.cli.mechanisms import Setting, mechanism_file
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs, write
-from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
+from fairopt.cli.reading import JobSource
 from fairopt.cli.reports.certify import print_certification
 from fairopt.cli.reports.estimate import print_estimate
 from fairopt.cli.terminal import print_json, search_progress
@@ -18,19 +18,18 @@ from fairopt.verify.job_certification import require_listable
 from fairopt.verify.lp_files import require_program
 
 
-@with_reading_flags
 def run(
-    jobs: options.JobsFile = None,
-    sizes: options.Sizes = None,
-    reading: Reading = NO_FLAGS,
-    eps: options.OptionalEps = None,
-    mechanism: MechanismOption = None,
-    k: options.K = None,
-    priority: options.Priority = None,
-    machines: options.Machines = 1,
-    baseline: options.Baseline = "independent",
-    method: options.Method = "auto",
-    time_limit: options.TimeLimit = None,
+    *,
+    source: JobSource,
+    eps: Annotated[
+        str | None,
+        flag(
+            "--eps E",
+            f"{options.EPS_HELP} By default 0.1; but --k, --priority or a mechanism of yours is "
+            "judged at its own fairness.",
+        ),
+    ] = None,
+    setting: Setting,
     samples: Annotated[
         int | None, flag("--samples N", "Estimate a rule of yours from N runs. It proves nothing.")
     ] = None,
@@ -49,28 +48,19 @@ def run(
       fairopt certify --sizes 1,2,3 --k 1
       fairopt certify queue.csv --eps 10% --machines 4 --certificate proof.json
     """
-    outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot, certificate, [write_lp])
+    outputs = Outputs(
+        [source.jobs, mechanism_file(setting.mechanism)], json, csv, plot, certificate, [write_lp]
+    )
     if certificate and samples is not None:
         raise InputError(NO_CERTIFICATE)
-    batch = reading.load(jobs, sizes)
+    batch = source.load()
     if lottery:
-        require_listable(Instance.of(batch, machines))
+        require_listable(Instance.of(batch, setting.machines))
     if write_lp:
-        require_program(Instance.of(batch, machines), method)
+        require_program(Instance.of(batch, setting.machines), setting.method)
     with search_progress() as progress:
         result = certify(
-            batch,
-            eps,
-            mechanism=load_mechanism(mechanism),
-            k=k,
-            priority=priority,
-            machines=machines,
-            baseline=baseline,
-            method=method,
-            time_limit=time_limit,
-            progress=progress,
-            samples=samples,
-            seed=seed,
+            batch, eps, progress=progress, samples=samples, seed=seed, **setting.keywords()
         )
     if write_lp:
         write(write_lp, result.write_lp)

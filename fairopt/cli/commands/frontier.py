@@ -6,16 +6,13 @@ from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
-from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
+from fairopt.cli.reading import JobSource
 from fairopt.cli.reports.frontier import print_frontier
 from fairopt.verify.frontier import frontier
 
 
-@with_reading_flags
 def run(
-    jobs: options.JobsFile = None,
-    sizes: options.Sizes = None,
-    reading: Reading = NO_FLAGS,
+    source: JobSource,
     method: options.Method = "auto",
     mechanism: MechanismOption = None,
     priority: options.Priority = None,
@@ -33,8 +30,8 @@ def run(
       fairopt frontier --sizes 2,3,4,100 --plot frontier.png
       fairopt frontier queue.csv --mechanism rules.py:two_queues
     """
-    outputs = Outputs([jobs, mechanism_file(mechanism)], json, csv, plot)
-    batch = reading.load(jobs, sizes)
+    outputs = Outputs([source.jobs, mechanism_file(mechanism)], json, csv, plot)
+    batch = source.load()
     result = frontier(
         batch, mechanism=load_mechanism(mechanism), eps=eps, priority=priority, method=method
     )

@@ -10,19 +10,16 @@ from typing import Annotated
 from fairopt.cli import options
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
-from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
+from fairopt.cli.reading import JobSource
 from fairopt.cli.reports.rota import print_rota
 from fairopt.cli.terminal import note, progress_bar
 from fairopt.errors import printable
 from fairopt.verify.rota import PROOF_SECONDS, SEARCH_SECONDS, rota
 
 
-@with_reading_flags
 def run(
     rounds: Annotated[int, flag("--rounds T", "How many schedules the rota has.")],
-    jobs: options.JobsFile = None,
-    sizes: options.Sizes = None,
-    reading: Reading = NO_FLAGS,
+    source: JobSource,
     eps: options.Eps = "0.1",
     machines: options.Machines = 1,
     time_limit: Annotated[
@@ -43,8 +40,8 @@ def run(
     Example:
       fairopt rota queue.csv --rounds 5 --eps 10%
     """
-    outputs = Outputs([jobs], json, csv, plot)
-    batch = reading.load(jobs, sizes)
+    outputs = Outputs([source.jobs], json, csv, plot)
+    batch = source.load()
     with _leaving_the_solver_behind(), progress_bar() as update:
         result = rota(
             batch,

@@ -9,7 +9,7 @@ from fairopt import problems
 from fairopt.cli import options
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
-from fairopt.cli.reading import NO_FLAGS, TABLE_FLAGS, Reading, with_table_flags
+from fairopt.cli.reading import TableFlags
 from fairopt.cli.reports.allocation import print_allocation
 from fairopt.cli.reports.solve import print_solution
 from fairopt.cli.terminal import note, progress_bar, search_progress
@@ -30,10 +30,11 @@ class _Kind(NamedTuple):
     time_limit: float | None = None
 
 
+_TABLE = ("separator", "decimal", "header", "sheet")
 _KINDS = {
-    "allocation": _Kind("Allocation", ("capacity", "layout", "name", *TABLE_FLAGS), most_files=3),
-    "assignment": _Kind("Assignment", ("utilities", "name", *TABLE_FLAGS)),
-    "matching": _Kind("Matching", ("utilities", *TABLE_FLAGS)),
+    "allocation": _Kind("Allocation", ("capacity", "layout", "name", *_TABLE), most_files=3),
+    "assignment": _Kind("Assignment", ("utilities", "name", *_TABLE)),
+    "matching": _Kind("Matching", ("utilities", *_TABLE)),
     "kidney": _Kind("KidneyExchange", ("cycle", "chain")),
     "flow": _Kind("Flow", most_files=2),
     # A crowded network is soon bounded closely, but its last percent can take days to prove.
@@ -41,8 +42,8 @@ _KINDS = {
 }
 
 
-@with_table_flags
 def run(
+    *,
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=f"One of {', '.join(_KINDS)}.")],
     files: Annotated[
         list[str],
@@ -76,7 +77,7 @@ def run(
     csv: options.Csv = None,
     plot: options.Plot = None,
     json: options.Json = False,
-    reading: Reading = NO_FLAGS,
+    table: TableFlags,
 ) -> None:
     """Find the best fair lottery for an allocation, or another installed problem.
 
@@ -94,7 +95,7 @@ def run(
         raise InputError("--explain is for the report on an allocation. Leave it out.")
     Deadline.after(time_limit)
 
-    flags = asdict(reading) | {"utilities": utilities or None, "capacity": capacity}
+    flags = asdict(table) | {"utilities": utilities or None, "capacity": capacity}
     flags |= {"layout": layout, "cycle": cycle, "chain": chain, "trips": trips, "paths": paths}
     model = _read(problem, files, flags)
     limit = kind.time_limit if time_limit is None else time_limit

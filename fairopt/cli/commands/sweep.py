@@ -10,7 +10,7 @@ from fairopt.cli import options
 from fairopt.cli.mechanisms import MechanismOption, load_mechanism, mechanism_file
 from fairopt.cli.options import flag
 from fairopt.cli.outputs import Outputs
-from fairopt.cli.reading import NO_FLAGS, Reading, with_reading_flags
+from fairopt.cli.reading import JobFileFlags
 from fairopt.cli.reports.sweep import print_summary
 from fairopt.cli.terminal import note, progress_bar
 from fairopt.sweeps.inputs import gather
@@ -18,8 +18,8 @@ from fairopt.sweeps.sweep import WorkerChoice, run_sweep
 from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 
-@with_reading_flags
 def run(
+    *,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Job files.")],
     eps: Annotated[list[str], flag("--eps E,E", "Values of ε: 0,1/20,10%.")],
     out: Annotated[
@@ -35,7 +35,7 @@ def run(
     scheduler: Annotated[
         str | None, flag("--scheduler ADDRESS", "Run on this Dask cluster instead.")
     ] = None,
-    reading: Reading = NO_FLAGS,
+    reading: JobFileFlags,
     mechanism: MechanismOption = None,
     baseline: options.Baseline = "independent",
     method: options.Method = "auto",
@@ -56,7 +56,7 @@ def run(
         _items(eps), counts, batch, baseline, method, time_limit, load_mechanism(mechanism)
     )
     outputs = Outputs([*files, mechanism_file(mechanism)], json, csv, plot, others=[out])
-    grid = TaskGrid(gather(files, reading.load), settings)
+    grid = TaskGrid(gather(files, reading.read), settings)
     with progress_bar() as update:
 
         def progress(done: int, total: int) -> None:

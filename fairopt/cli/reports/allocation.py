@@ -26,10 +26,10 @@ def print_allocation(result: AllocationSolution, seed: str | None) -> None:
     print_lottery_report(
         result,
         seed,
-        text.paragraph(headline),
+        headline,
         text.table([["", "fair lottery", "baseline"], *rows]),
-        text.paragraph(_promise(result)),
-        text.paragraph(_baseline(result)),
+        _promise(result),
+        _baseline(result),
     )
 
 

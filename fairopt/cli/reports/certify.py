@@ -7,7 +7,7 @@ from fairopt.cli.terminal import print_report
 from fairopt.jobs import Jobs
 from fairopt.scheduling.optimum.methods import COLUMNS_SECONDS, MAX_COLUMNS_JOBS, WIDE
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
-from fairopt.text import DOWN, NEAREST, UP, number, paragraph, percent
+from fairopt.text import DOWN, NEAREST, UP, number, percent
 from fairopt.verify.job_certification import MAX_LISTED_JOBS, Certification
 
 _FEW_JOBS = 8
@@ -27,14 +27,14 @@ def print_certification(result: Certification, jobs: Jobs, *, lottery: bool) -> 
     listed = lottery or (small and result.method != "bounds" and result.machines <= _FEW_JOBS)
     unlisted = not listed and result.jobs <= MAX_LISTED_JOBS
     print_report(
-        paragraph(_headline(result, jobs) + (_hurt_most(result, jobs) if custom else "")),
+        _headline(result, jobs) + (_hurt_most(result, jobs) if custom else ""),
         _costs(result, jobs),
-        paragraph(_legend(result, jobs)),
-        paragraph(_known(result)),
+        _legend(result, jobs),
+        _known(result),
         _SHORTEST_IS_FAIR * (result.unconstrained_eps <= result.eps),
         "The best fair lottery found:\n" * custom + _lottery(result, jobs) if listed else None,
         "--lottery lists the fair lottery." if custom and beaten and unlisted else None,
-        paragraph(_grounds(result)),
+        _grounds(result),
     )
 
 

@@ -62,7 +62,7 @@ def _rule(claim: RuleClaim) -> list[str]:
         f"The proof is about the lotteries that the certificate lists: {setting(claim)}. "
         "It says nothing of any code that gave them."
     )
-    return [text.paragraph(answer), worst_table(claim), text.paragraph(scope)]
+    return [answer, worst_table(claim), scope]
 
 
 def _linear(claim: LinearClaim) -> list[str]:
@@ -82,7 +82,7 @@ def _linear(claim: LinearClaim) -> list[str]:
         verdict = _VERDICTS.get(claim.verdict, claim.verdict)
         rows.append(["Mechanism", f"{verdict}, at a cost of {text.exactly(claim.mechanism_cost)}"])
     note = "A utility counts as a negative cost." * (claim.lower_bound < 0)
-    return [text.paragraph(f"Verified: {answer}."), text.table(rows, left=(0, 1)), note]
+    return [f"Verified: {answer}.", text.table(rows, left=(0, 1)), note]
 
 
 def _scheduling(claim: Claim) -> list[str]:
@@ -97,7 +97,7 @@ def _scheduling(claim: Claim) -> list[str]:
         ["Mechanism's cost", _amount(mechanism.lower_bound, mechanism.cost)],
         ["Its own fairness", _amount(mechanism.eps_lower_bound, mechanism.eps)],
     ]
-    answer = text.paragraph(f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}.")
+    answer = f"Verified: {title} is {verdict} at {text.epsilon(claim.eps)}."
     return [answer, text.table(rows, left=(0, 1)), _scope(claim)]
 
 
@@ -115,4 +115,4 @@ def _scope(claim: Claim) -> str:
             f"The proof is about the lottery of {listed} that the certificate lists. "
             "It says nothing of any code that gave that lottery."
         )
-    return text.paragraph(" ".join(sentences))
+    return " ".join(sentences)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from fairopt import text
 from fairopt.cli.terminal import print_report
 from fairopt.jobs import Jobs
-from fairopt.text import DOWN, UP, number, paragraph, percent
+from fairopt.text import DOWN, UP, number, percent
 from fairopt.verify.job_certification import Certification, Estimate
 
 
@@ -36,4 +36,4 @@ def print_estimate(result: Certification, estimate: Estimate, jobs: Jobs) -> Non
         "once with 99% confidence, and four times the samples about halves them. The other "
         "costs are proved."
     )
-    print_report(paragraph(headline), text.table(rows), paragraph(grounds))
+    print_report(headline, text.table(rows), grounds)

@@ -41,7 +41,7 @@ def print_frontier(result: Frontier, jobs: Jobs) -> None:
     if len(shown) < total:
         footer += f" These are {len(shown)} rows; --csv or --json gives all {total:,}."
     table = text.table(rows, left=(5,))
-    print_report(_placed(result), text.paragraph(headline), table, text.paragraph(footer))
+    print_report(_placed(result), headline, table, footer)
 
 
 def _placed(result: Frontier) -> str | None:
@@ -53,7 +53,7 @@ def _placed(result: Frontier) -> str | None:
             f"{text.percent(placed.excess)} above the frontier: the cheapest lottery that is as "
             f"fair costs {text.number(placed.optimum)}"
         )
-    return text.paragraph(
+    return (
         f"{text.capitalized(placed.title)} is fair at {text.epsilon(placed.eps)} and costs "
         f"{text.number(placed.cost)}. It lies {where}."
     )

@@ -29,11 +29,11 @@ def print_proof(result: "RuleProof", command: str | None) -> None:
         advice = "" if result.rising else ", or --rising"
         grounds = f"Time ran out after {setting(result)}. Try a longer --time-limit{advice}."
     print_report(
-        text.paragraph(_headline(result)),
+        _headline(result),
         worst_table(result, " so far" * (not result.complete)),
-        text.paragraph(_LEGEND),
+        _LEGEND,
         command and f"Confirm the counterexample with\n  {printable(command)}",
-        text.paragraph(f"{grounds} {_RISING * result.rising}"),
+        f"{grounds} {_RISING * result.rising}",
     )
 
 

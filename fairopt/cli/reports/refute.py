@@ -35,9 +35,8 @@ def print_counterexample(result: Certification, coverage: Coverage, command: str
     if result.weights:
         batch += f" with weights {listed_sizes(result.weights, _SHOWN_SIZES)}"
     among = text.count(coverage.tried, "instance")
-    print(
-        text.paragraph(f"Counterexample: {batch}. It is the smallest found in {among}."), end="\n\n"
-    )
+    print_report(f"Counterexample: {batch}. It is the smallest found in {among}.")
+    print()
     print_certification(result, as_jobs(weighted(result.sizes, result.weights)), lottery=False)
     print(f"\nConfirm it with\n  {printable(command)}")
 
@@ -54,11 +53,11 @@ def print_none_found(coverage: Coverage, claim: str, eps: Fraction) -> None:
         )
     unsettled = f" Another {coverage.unsettled:,} could not be settled." * (coverage.unsettled > 0)
     print_report(
-        text.paragraph(
+        (
             f"Counterexample: none in {among}.{unsettled} That is no proof that the mechanism is "
             f"{claim} at {text.epsilon(eps)}. To search further, raise --time-limit or --max-jobs."
         ),
-        text.paragraph(_all_sizes(coverage)),
+        _all_sizes(coverage),
     )
 
 

@@ -11,10 +11,10 @@ from fairopt.verify.rota import Rota
 def print_rota(result: Rota, jobs: Jobs) -> None:
     rounds = list(text.runs_of_rounds(result.schedules))
     print_report(
-        text.paragraph(_answer(result)),
+        _answer(result),
         _costs(result),
         text.schedule_list(jobs, "round", rounds) if rounds else None,
-        text.paragraph(_grounds(result, jobs)),
+        _grounds(result, jobs),
     )
 
 

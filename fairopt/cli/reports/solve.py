@@ -37,7 +37,7 @@ def print_lottery_report(result: Solution[Any], seed: str | None, *opening: str 
             "Between equally good lotteries, ties fall by the order of the file, so "
             f"{problem.noun}s that are alike may get different chances."
         )
-    print_report(*parts, *map(text.paragraph, notes))
+    print_report(*parts, *notes)
 
 
 def _shown(result: Solution[Any], cost: Rational) -> Fraction:
@@ -48,7 +48,7 @@ def _headline(result: Solution[Any]) -> str:
     gains = result.has_utilities
     fair = f"fair at {text.epsilon(result.eps or Fraction(0))}"
     if result.cost is None:
-        return text.paragraph(f"Stopped before any lottery {fair} was found. Raise --time-limit.")
+        return f"Stopped before any lottery {fair} was found. Raise --time-limit."
     best, verb = ("best", "has a welfare of") if gains else ("cheapest", "costs")
     amount = text.number(_shown(result, result.cost))
     if result.status == "optimal":
@@ -65,7 +65,7 @@ def _headline(result: Solution[Any]) -> str:
     sentences.append(f"That is {_against(result, result.cost, result.baseline_cost)} the baseline")
     if (optimum := result.unconstrained_cost) is not None:
         sentences[-1] += f", and {_against(result, result.cost, optimum)} the unconstrained optimum"
-    return text.paragraph(" ".join(sentences) + ".")
+    return " ".join(sentences) + "."
 
 
 def _against(result: Solution[Any], cost: Rational, other: Rational) -> str:
@@ -104,7 +104,7 @@ def _baseline(result: Solution[Any]) -> str:
             f"{problem.baseline_draws:,} draws from the seed {quoted(SEED)}. The figures are exact "
             "for that sample"
         )
-    return text.paragraph(sentence + ".")
+    return sentence + "."
 
 
 def _standings(result: Solution[Any]) -> str:
@@ -130,7 +130,7 @@ def _standings(result: Solution[Any]) -> str:
 def _lottery(result: Solution[Any]) -> str:
     problem, lottery = result.problem, result.lottery
     if len(problem.holders) > _AGENTS_SHOWN or len(lottery) > _OUTCOMES_SHOWN:
-        return text.paragraph(
+        return (
             f"The lottery has {text.count(len(lottery), 'outcome')}. --seed TEXT draws one, and "
             f"--csv FILE saves a row for each {problem.noun}."
         )
