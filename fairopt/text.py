@@ -91,6 +91,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}".replace("persons", "people")
 
 
+def counts(**amounts: int) -> str:
+    """`counts(job=3, machine=1)` is "3 jobs, 1 machine"."""
+    return ", ".join(count(amount, noun) for noun, amount in amounts.items())
+
+
 def people(amount: Rational | float) -> str:
     """An expected number of people, to a tenth."""
     return f"{float(amount):,.1f}".removesuffix(".0")

@@ -14,7 +14,7 @@ def plot_ranks(
     """Each row is a label, with a number of people for the lottery and one for the baseline."""
     labels, *series = zip(*rows, strict=True)
     styles = ((-0.19, BLUE, "Fair lottery"), (0.19, "0.72", baseline_label))
-    with drawing_on(ax, 6.4, 1.7 + 0.5 * len(rows)) as axes:
+    with drawing_on(ax, title, 6.4, 1.7 + 0.5 * len(rows)) as axes:
         for people, (shift, colour, name) in zip(series, styles, strict=True):
             bars = axes.barh(np.arange(len(rows)) + shift, people, 0.36, color=colour, label=name)
             axes.bar_label(bars, [text.people(amount) for amount in people], padding=3)
@@ -22,7 +22,6 @@ def plot_ranks(
         axes.margins(x=0.12)
         axes.set_xlabel("People, on average")
         axes.xaxis.set_major_formatter(thousands())
-        axes.set_title(title, loc="left")
         axes.grid(axis="x")
         legend_below(axes, columns=2)
     return axes

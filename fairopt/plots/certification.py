@@ -32,7 +32,8 @@ def plot_changes(
     ]
     drawn = list(zip(changes, (label for label, _ in series), (RED, BLUE), strict=False))
     many = isinstance(agents, str)
-    with drawing_on(ax, 7.2, 4.2 if many else 1.8 + 0.24 * len(agents)) as axes:
+    title = f"{text.capitalized(verdict)} at {text.epsilon(eps)}: what each {noun} gains or loses"
+    with drawing_on(ax, title, 7.2, 4.2 if many else 1.8 + 0.24 * len(agents)) as axes:
         if isinstance(agents, str):
             for (values, label, colour), width in zip(drawn, (2.6, 1.1), strict=False):
                 axes.plot(values, color=colour, linewidth=width, label=label)
@@ -47,8 +48,6 @@ def plot_changes(
         line(float(eps), color="black", linewidth=0.8, linestyle="--", label="Limit ε")
         axis.set_major_formatter(percentages(of=1))
         axis.set_label_text(measure)
-        title = f"{text.capitalized(verdict)} at {text.epsilon(eps)}"
-        axes.set_title(f"{title}: what each {noun} gains or loses", loc="left")
         axes.grid()
         legend_below(axes, columns=3)
     return axes

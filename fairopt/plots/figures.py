@@ -48,7 +48,7 @@ def has_matplotlib() -> bool:
 
 
 @contextmanager
-def drawing_on(ax: Axes | None, width: float, height: float) -> Iterator[Axes]:
+def drawing_on(ax: Axes | None, title: str, width: float, height: float) -> Iterator[Axes]:
     """The caller's axes, or else those of a new pyplot figure of this size in inches."""
     if not has_matplotlib():
         raise ImportError(NEEDS_MATPLOTLIB)
@@ -60,6 +60,7 @@ def drawing_on(ax: Axes | None, width: float, height: float) -> Iterator[Axes]:
             from matplotlib import pyplot
 
             ax = pyplot.figure(figsize=(width, height), layout="constrained").subplots()
+        ax.set_title(title, loc="left")
         yield ax
 
 

@@ -64,7 +64,7 @@ def plot_frontier(
     # The frontier is level past its last corner, where a dominated mechanism may still lie.
     end = pareto.eps.max() if pareto else 1.15 * bends[-1] or 0.1
     end = max(end, mechanism.eps) if mechanism else end
-    with drawing_on(ax, 6.8, 4.8 if pareto else 4) as top:
+    with drawing_on(ax, title, 6.8, 4.8 if pareto else 4) as top:
         top.plot(
             [*bends, end],
             [*heights, least],
@@ -82,7 +82,6 @@ def plot_frontier(
             label, eps, cost, optimum = mechanism
             top.plot(eps, cost, "*", color="black", markersize=11, label=label, zorder=5)
             top.vlines(eps, optimum, cost, "black", "dotted", linewidth=0.7)
-        top.set_title(title, loc="left")
         top.set_ylabel(measure)
         top.yaxis.set_major_formatter(thousands())
         if least > 0:

@@ -40,14 +40,14 @@ def plot_draw(
     busy = {str(machine): order for machine, order in enumerate(schedule) if order}
     by_job = len(jobs) <= MAX_LABELLED
     height = 1.7 + (0.24 * len(jobs) if by_job else min(0.5 * len(busy), 6))
-    with drawing_on(ax, _WIDTH, height) as axes:
+    with drawing_on(ax, title, _WIDTH, height) as axes:
         if by_job:
             label = "Expected finish" + ", at most" * expected_is_bound
             _draw_jobs(axes, jobs, schedule, times, label)
         else:
             draw_lanes(axes, jobs, list(busy), list(busy.values()))
             axes.set_ylabel("Machine")
-        _finish(axes, title, jobs)
+        _time_axis(axes, jobs)
     return axes
 
 
@@ -61,17 +61,16 @@ def plot_rota(
             if order:
                 labels.append(rounds + f", machine {machine}" * (len(schedule) > 1))
                 lanes.append(order)
-    with drawing_on(ax, _WIDTH, max(2.6, 1.4 + min(0.34 * len(lanes), 7))) as axes:
+    with drawing_on(ax, title, _WIDTH, max(2.6, 1.4 + min(0.34 * len(lanes), 7))) as axes:
         draw_lanes(axes, jobs, labels, lanes)
-        _finish(axes, title, jobs)
+        _time_axis(axes, jobs)
     return axes
 
 
-def _finish(axes: Axes, title: str, jobs: Jobs) -> None:
+def _time_axis(axes: Axes, jobs: Jobs) -> None:
     axes.set_xlim(left=0)
     axes.set_xlabel(f"Time{text.in_unit(jobs.unit)}")
     axes.xaxis.set_major_formatter(thousands())
-    axes.set_title(title, loc="left")
     axes.grid(axis="x")
     axes.tick_params(axis="y", length=0)
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairopt.plots.figures import BLUE, RASTER_FROM, RED, Axes, drawing_on, name_rows
+from fairopt.plots.figures import BLUE, RASTER_FROM, RED, Axes, drawing_on, legend_below, name_rows
 from fairopt.text import number, shortened
 
 _NAMED = 30
@@ -31,7 +31,7 @@ def plot_expectations(
     binding = np.array([cost == cap for cost, cap in zip(expected, caps, strict=True)])
     limit, measure = ("floor", "utility") if utilities else ("cap", "cost")
     few = len(names) <= _NAMED
-    with drawing_on(ax, 6.4, 1.5 + 0.24 * len(names) if few else 4.8) as axes:
+    with drawing_on(ax, title, 6.4, 1.7 + 0.24 * len(names) if few else 4.8) as axes:
         if few:
             _by_name(axes, names, values, binding, limit)
             axes.set_xlabel(f"Expected {measure}")
@@ -39,16 +39,7 @@ def plot_expectations(
             _against_baseline(axes, values, binding, limit)
             axes.set_xlabel(f"Expected {measure} under the baseline")
             axes.set_ylabel(f"Expected {measure} under the fair lottery")
-        axes.set_title(title, loc="left", pad=20)
-        axes.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=4,
-            borderaxespad=0.2,
-            borderpad=0,
-            handletextpad=0.4,
-            columnspacing=1.2,
-        )
+        legend_below(axes, columns=4)
     return axes
 
 

@@ -23,8 +23,10 @@ def plot_gaps(ax: Axes | None, rows: Iterable[tuple[int, Fraction, float]]) -> A
         else:
             left_out += 1
     ticks = sorted({eps for by_eps in gaps.values() for eps in by_eps})
+    note = f" ({left_out:,} more are unfair, failed or have no finite gap)" if left_out else ""
+    title = f"Proved gaps on {count(shown, 'instance')}{note}"
 
-    with drawing_on(ax, 6.4, 3.8) as axes:
+    with drawing_on(ax, title, 6.4, 3.8) as axes:
         for series, machines in enumerate(sorted(gaps)):
             width = _GROUP_WIDTH / len(gaps)
             shift = (series + 0.5) * width - _GROUP_WIDTH / 2
@@ -35,8 +37,6 @@ def plot_gaps(ax: Axes | None, rows: Iterable[tuple[int, Fraction, float]]) -> A
         axes.set_xlabel("ε\nBoxes hold the middle half; lines run from the least to the greatest")
         axes.set_ylabel("Mechanism above the optimum")
         axes.yaxis.set_major_formatter(percentages(of=1))
-        note = f" ({left_out:,} more are unfair, failed or have no finite gap)" if left_out else ""
-        axes.set_title(f"Proved gaps on {count(shown, 'instance')}{note}", loc="left")
         axes.grid(axis="y")
         if gaps:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

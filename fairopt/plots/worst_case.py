@@ -9,7 +9,7 @@ from fairopt.plots.figures import BLUE, RED, Axes, drawing_on, legend_below, per
 
 def plot_worst_sizes(ax: Axes | None, shares: Mapping[str, Sequence[float]], title: str) -> Axes:
     """`shares` holds, under each of two labels, each job's share of the total size."""
-    with drawing_on(ax, 7.2, 3.8) as axes:
+    with drawing_on(ax, title, 7.2, 3.8) as axes:
         from matplotlib.ticker import MaxNLocator
 
         for (label, values), shift, colour in zip(
@@ -20,7 +20,6 @@ def plot_worst_sizes(ax: Axes | None, shares: Mapping[str, Sequence[float]], tit
         axes.yaxis.set_major_formatter(percentages(of=1))
         axes.set_xlabel("Job, by position")
         axes.set_ylabel("Share of the total size")
-        axes.set_title(title, loc="left")
         axes.grid(axis="y")
         legend_below(axes, columns=2)
     return axes

@@ -69,12 +69,14 @@ def certify(  # type: ignore[misc]
         from fairopt.verify.problem_certification import certify_problem, refuse_job_options
 
         refuse_job_options(
-            k=k is not None, priority=priority is not None, weights=weights is not None
+            k=k is not None,
+            priority=priority is not None,
+            weights=weights is not None,
+            machines=machines != 1,
+            baseline=baseline != "independent",
+            method=method != "auto",
+            samples=samples is not None,
         )
-        refuse_job_options(
-            machines=machines != 1, baseline=baseline != "independent", method=method != "auto"
-        )
-        refuse_job_options(samples=samples is not None)
         return certify_problem(jobs, eps, mechanism, time_limit, progress)
     require_aligned(jobs, priority)
     instance = Instance.of(weighted(jobs, weights), machines, baseline)

@@ -1,7 +1,10 @@
 """Writing a case's linear program, for another solver to read."""
 
 import os
+from collections.abc import Sequence
 from fractions import Fraction
+from operator import mul
+from typing import Any
 
 from fairopt.errors import InputError
 from fairopt.files import atomic_path
@@ -22,8 +25,11 @@ def require_program(instance: Instance, method: str) -> None:
 
 
 def write_lp(case: Case, path: str | os.PathLike[str]) -> None:
-    """Save the program over all schedules if they are few, and else over the lottery's."""
-    from fairopt.lp.program import write_program
+    """Save the program over all schedules if they are few, and else over the lottery's.
+
+    It is not scaled, and the LP format keeps 12 digits.
+    """
+    import pulp
 
     instance = case.instance
     require_program(instance, case.optimum.method)
@@ -39,6 +45,23 @@ def write_lp(case: Case, path: str | os.PathLike[str]) -> None:
         return [instance.real(times[rank]) for rank in ranks]
 
     columns = [by_job(completion_times(instance.sizes, schedule)) for schedule in schedules]
-    caps = by_job(instance.caps_by_rank(case.eps))
+    caps, weights = by_job(instance.caps_by_rank(case.eps)), instance.jobs.weights
+    totals = [sum(map(mul, weights or [1] * len(caps), times), Fraction(0)) for times in columns]
+
+    program = pulp.LpProblem("cheapest_fair_lottery", pulp.LpMinimize)
+    # PuLP 3 orders variables by name and PuLP 4 by creation; these names sort as created.
+    width = len(str(len(columns)))
+    names = (f"p_{place:0{width}}" for place in range(len(columns)))
+    probabilities = [program.add_variable(name, lowBound=0) for name in names]
+
+    def expected(values: Sequence[Fraction]) -> Any:
+        """`lpDot`, over ten times as fast. PuLP 4 moved this constructor to `from_list`."""
+        expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+        return expression(list(zip(probabilities, map(float, values), strict=True)))
+
+    program += expected(totals), "cost"
+    for job, times in enumerate(zip(*columns, strict=True)):
+        program += expected(times) <= float(caps[job]), f"fair_{job}"
+    program += pulp.lpSum(probabilities) == 1, "lottery"
     with atomic_path(path) as scratch:
-        write_program(scratch, columns, caps, objective=instance.jobs.weights)
+        program.writeLP(str(scratch))

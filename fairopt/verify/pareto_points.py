@@ -1,6 +1,6 @@
 """All n Pareto mechanisms, each against the optimum at its own fairness, on one machine."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -70,65 +70,46 @@ def excess(cost: Fraction, optimum: Fraction) -> Fraction:
 
 
 def pareto_points(instance: Instance, method: str) -> ParetoPoints:
-    """The corners' ε come from the closed form, and every optimum comes from `method`."""
+    """Each ε comes from the closed form, and the optimum at that ε from `method`."""
     if method in ("columns", "bounds") and len(instance) > MAX_SOLVED_JOBS:
         raise InputError(
             f"A frontier by {method} solves 2n programs, and takes at most {MAX_SOLVED_JOBS} "
             "jobs. Use the method closed-form."
         )
-    chosen, result = choose_method(instance, method), _in_closed_form(instance)
-    return result if chosen == "closed-form" else _solved_again(result, instance, chosen)
-
-
-def _in_closed_form(instance: Instance) -> ParetoPoints:
     curve, real, count = ParetoCurve(instance), instance.real_cost, len(instance)
+    chosen = choose_method(instance, method)
+    solved = {} if chosen == "closed-form" else _optima(instance, curve, chosen)
 
     def points(ks: Integers) -> Iterator[Point]:
         rows = zip(ks.tolist(), curve.mechanisms(ks), curve.dominated[ks].tolist(), strict=True)
-        for k, (eps, cost, optimum), dominated in rows:
-            yield _point(k, eps, real(cost), real(optimum), dominated=dominated)
+        for k, (eps, units, closed_form), dominated in rows:
+            cost, optimum = real(units), real(solved[eps] if solved else closed_form)
+            decided = verdict(MechanismBounds.exact(cost, eps), Interval(optimum, optimum), eps)
+            yield Point(k, eps, cost, optimum, decided, dominated)
 
     def corners(start: int, stop: int) -> Iterator[Corner]:
-        ks = np.arange(start, stop) + curve.first_corner
-        return (Corner(eps, real(cost)) for eps, cost in curve.corners(ks))
+        for eps, closed_form in curve.corners(np.arange(start, stop) + curve.first_corner):
+            yield Corner(eps, real(solved[eps] if solved else closed_form))
 
-    candidates = curve.furthest_candidates()
+    mechanisms = lazily(count, lambda start, stop: points(np.arange(start, stop)))
+    optimal = [point.verdict == "optimal" for point in mechanisms] if solved else curve.optimal
+    candidates = np.arange(count) if solved else curve.furthest_candidates()
     batches = np.array_split(candidates, len(candidates) // CHUNK + 1)
     return ParetoPoints(
-        "closed-form",
-        lazily(count, lambda start, stop: points(np.arange(start, stop))),
+        chosen,
+        mechanisms,
         lazily(count - curve.first_corner, corners),
-        int(np.count_nonzero(curve.optimal)),
+        int(np.count_nonzero(optimal)),
         int(np.count_nonzero(curve.dominated)),
-        _furthest(point for ks in batches for point in points(ks)),
+        max((point for ks in batches for point in points(ks)), key=lambda point: point.excess),
     )
 
 
-def _solved_again(known: ParetoPoints, instance: Instance, method: Method) -> ParetoPoints:
-    """The same points and corners, each with the optimum that `method` finds at its ε."""
-    allowances = sorted({p.eps for p in known.mechanisms} | {c.eps for c in known.corners})
+def _optima(instance: Instance, curve: ParetoCurve, method: Method) -> dict[Fraction, Fraction]:
+    """What `method` finds at the ε of each mechanism and of each corner."""
+    ks = np.arange(len(instance))
+    rows = [*curve.mechanisms(ks), *curve.corners(ks[curve.first_corner :])]
+    allowances = sorted({eps for eps, *_ in rows})
     if method == "enumerate":
-        costs = enumerated_optima(instance, allowances)
-    else:
-        costs = [find_optimum(instance, eps, method).upper.cost for eps in allowances]
-    optima = dict(zip(allowances, map(instance.real_cost, costs), strict=True))
-    points = [
-        _point(k, eps, cost, optima[eps], dominated=dominated)
-        for k, eps, cost, _, _, dominated in known.mechanisms
-    ]
-    return known._replace(
-        method=method,
-        mechanisms=points,
-        corners=[Corner(eps, optima[eps]) for eps, _ in known.corners],
-        optimal_count=sum(point.verdict == "optimal" for point in points),
-        furthest=_furthest(points),
-    )
-
-
-def _point(k: int, eps: Fraction, cost: Fraction, optimum: Fraction, *, dominated: bool) -> Point:
-    decided = verdict(MechanismBounds.exact(cost, eps), Interval(optimum, optimum), eps)
-    return Point(k, eps, cost, optimum, decided, dominated)
-
-
-def _furthest(points: Iterable[Point]) -> Point:
-    return max(points, key=lambda point: point.excess)
+        return dict(zip(allowances, enumerated_optima(instance, allowances), strict=True))
+    return {eps: find_optimum(instance, eps, method).upper.cost for eps in allowances}

@@ -160,10 +160,9 @@ def _lottery(result: Certification, jobs: Jobs) -> str:
 
 
 def _grounds(result: Certification) -> str:
-    facts = [text.count(result.jobs, "job"), text.count(result.machines, "machine")]
-    if result.machines > 1:
-        facts.append(f"{result.baseline} baseline")
-    grounds = f"Proved in exact arithmetic: {', '.join(facts)}, {_METHODS[result.method]}."
+    facts = text.counts(job=result.jobs, machine=result.machines)
+    facts += f", {result.baseline} baseline" * (result.machines > 1)
+    grounds = f"Proved in exact arithmetic: {facts}, {_METHODS[result.method]}."
 
     optimum = result.optimum
     if optimum.cost == optimum.lower_bound:

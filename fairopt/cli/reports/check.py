@@ -71,10 +71,10 @@ def _linear(claim: LinearClaim) -> list[str]:
         answer = f"no fair lottery costs less than {bound}. None is listed"
     else:
         answer = f"the cheapest fair lottery costs {_amount(claim.lower_bound, claim.cost)}"
-    parts = {"agent": claim.agents, "variable": claim.variables, "constraint": claim.constraints}
+    model = text.counts(agent=claim.agents, variable=claim.variables, constraint=claim.constraints)
     leaves = "1 leaf" if claim.leaves == 1 else f"{claim.leaves:,} leaves"
     rows = [
-        ["Model", ", ".join(text.count(amount, noun) for noun, amount in parts.items())],
+        ["Model", model],
         ["Lottery", text.count(claim.outcomes, "outcome")],
         ["Lower bound", f"a branch-and-bound tree of {leaves}"],
     ]

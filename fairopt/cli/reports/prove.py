@@ -52,8 +52,7 @@ def worst_table(result: "RuleProof | RuleClaim", when: str = "") -> str:
 
 
 def setting(result: "RuleProof | RuleClaim") -> str:
-    parts = {"cell": result.cells, "job": result.jobs, "machine": result.machines}
-    return ", ".join(text.count(amount, noun) for noun, amount in parts.items())
+    return text.counts(cell=result.cells, job=result.jobs, machine=result.machines)
 
 
 def claimed(result: "RuleProof | RuleClaim") -> str:
