@@ -19,7 +19,7 @@ from typing import Annotated, Any
 from fairopt.cli import options
 from fairopt.cli.options import flag
 from fairopt.errors import InputError, printable, quoted
-from fairopt.rules.messages import described, shown_line
+from fairopt.rules.refusals import described, shown_line
 
 MechanismOption = Annotated[
     str | None,

@@ -157,11 +157,11 @@ def lottery_of(
 ) -> list[tuple[Fraction, Outcome]]:
     """The lottery of a function `rule(problem, rng)`, or of (probability, outcome) pairs."""
     if callable(mechanism):
-        from fairopt.rules.runs import Rule
+        from fairopt.rules.purity import WatchedFunction
+        from fairopt.rules.runs import Limits, Rule
 
-        rule = Rule(mechanism, problem, lambda outcome: checked(problem, outcome, where), _SAMPLE)
-        followed = rule.follow(deadline=deadline or Deadline())
-        return [(share, outcome) for outcome, share in followed.items()]
+        check, limits = partial(checked, problem, where=where), Limits(deadline or Deadline())
+        return Rule(WatchedFunction(mechanism), problem, check, _SAMPLE, limits).follow()
     shares: dict[Outcome, Fraction] = {}
     read = partial(checked, problem, where="it")
     for share, outcome in read_lottery(mechanism, read, where, check_unplayed=False):

@@ -1,139 +1,125 @@
-"""Branches of the tree of a function's random choices: every one in turn, or one at random."""
+"""Paths through the tree of a function's random choices: each in turn, or one at random.
+
+Every method of `rng` is built on one step, `choose`, which takes one of several options.
+"""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import starmap
+from typing import TypeAlias
 
 from fairopt.randomness import Randomness
-from fairopt.rules.choices import EndlessRun, Misuse, Odds, TreeTooLarge
+from fairopt.rules.refusals import UNREPEATABLE, TooManyBranches, refuse
+
+Odds: TypeAlias = int | tuple[tuple[int, int], ...]
+"""A number of equally likely options, or each one's weight as (numerator, denominator).
+
+Weights get no common denominator: with 1/size for each of many jobs, it would be enormous.
+"""
+Choose: TypeAlias = Callable[[Odds], int]
+"""Returns the index of the option taken. There are two or more, and no weight is 0."""
+Branch: TypeAlias = tuple[tuple[Odds, int], ...]
+"""The choices of one run, each as its odds and the option taken."""
 
 MAX_CHOICES = 1_000
 """The most random choices on one branch, when all branches are followed."""
-
-UNREPEATABLE = (
-    "does not do the same again when rng gives the same answers: it uses randomness of its own, "
-    "or keeps state between calls. Make every random choice with rng, and keep nothing"
-)
-
-
-@dataclass(slots=True)
-class Choice:
-    odds: Odds
-    taken: int = 0
-
-    @property
-    def options(self) -> int:
-        return self.odds if isinstance(self.odds, int) else len(self.odds)
-
-    def chance(self) -> tuple[int, int]:
-        """The probability of the option taken, as (numerator, denominator)."""
-        if isinstance(self.odds, int):
-            return 1, self.odds
-        common = math.lcm(*[denominator for _, denominator in self.odds])
-        shares = [numerator * (common // denominator) for numerator, denominator in self.odds]
-        return shares[self.taken], sum(shares)
+TOO_MANY = "has more than {:,} branches, too many to follow"
+PROBE_MARGIN = 2**48
+"""Probes wrongly refuse a function with a chance of about one in this."""
 
 
 class ChoicePath:
-    """Depth-first search: a run repeats `choices`, and takes the first option of any new one."""
+    """Repeats the choices of `start`, and then takes the first option of each new one."""
 
-    def __init__(self) -> None:
-        self.choices: list[Choice] = []
-        self.depth = 0
-        self._chances = [(1, 1)]
-        """The probability of each prefix of `choices`. The next branch shares most of them."""
+    def __init__(self, start: Branch = ()) -> None:
+        self.choices, self.depth = list(start), 0
 
     def choose(self, odds: Odds) -> int:
         if self.depth == len(self.choices):
             if self.depth == MAX_CHOICES:
-                raise EndlessRun
-            self.choices.append(self._new_choice(odds))
-        choice = self.choices[self.depth]
-        if choice.odds != odds:
-            raise Misuse(UNREPEATABLE)
+                refuse(
+                    f"makes over {MAX_CHOICES:,} random choices on one branch, so its branches may "
+                    "have no end. In place of trying until a choice fits, choose among those that "
+                    "fit",
+                    TooManyBranches,
+                )
+            self.choices.append((odds, self._new_option(odds)))
+        earlier_odds, option = self.choices[self.depth]
+        if odds != earlier_odds:
+            refuse(UNREPEATABLE)
         self.depth += 1
-        return choice.taken
+        return option
 
-    def _new_choice(self, odds: Odds) -> Choice:
-        return Choice(odds)
+    def _new_option(self, odds: Odds) -> int:
+        return 0
 
     def advance(self) -> bool:
-        """Move on to the next branch, or return False if this was the last."""
-        self.depth, choices = 0, self.choices
-        while choices and choices[-1].taken + 1 == choices[-1].options:
-            choices.pop()
-        if choices:
-            choices[-1].taken += 1
-            del self._chances[len(choices) :]
-        return bool(choices)
-
-    def taken(self) -> tuple[int, ...]:
-        return tuple([choice.taken for choice in self.choices])
-
-    def probability(self) -> Fraction:
-        chances = self._chances
-        for choice in self.choices[len(chances) - 1 :]:
-            (numerator, denominator), (share, total) = chances[-1], choice.chance()
-            chances.append((numerator * share, denominator * total))
-        return Fraction(*chances[-1])
+        """Move to the start of the next branch, depth first. False if this was the last."""
+        while self.choices:
+            odds, option = self.choices.pop()
+            if option + 1 < _options(odds):
+                self.choices.append((odds, option + 1))
+                return True
+        return False
 
 
 class Probe(ChoicePath):
     """Knuth's estimate of a tree's size: take options uniformly, and multiply their numbers.
 
     If there are B branches, `estimate` exceeds x·B with probability under 1/x. So a run is
-    stopped once the estimate is `margin` times the limit.
+    stopped once the estimate is `PROBE_MARGIN` times the limit.
     """
 
-    def __init__(self, randomness: Randomness, limit: int, margin: int) -> None:
+    def __init__(self, randomness: Randomness, limit: int) -> None:
         super().__init__()
-        self._randomness, self._limit, self._margin = randomness, limit, margin
-        self.estimate = 1
+        self._randomness, self._limit, self.estimate = randomness, limit, 1
 
-    def _new_choice(self, odds: Odds) -> Choice:
-        options = Choice(odds).options
-        self.estimate *= options
-        if options > self._limit or self.estimate > self._limit * self._margin:
-            raise TreeTooLarge
-        return Choice(odds, self._randomness.below(options))
+    def _new_option(self, odds: Odds) -> int:
+        self.estimate *= (options := _options(odds))
+        if options > self._limit or self.estimate > self._limit * PROBE_MARGIN:
+            refuse(TOO_MANY.format(self._limit), TooManyBranches)
+        return self._randomness.below(options)
 
 
-class DrawnPath:
+class DrawnPath(ChoicePath):
     """Takes each option with its probability, as docs/draw-procedure.md says."""
 
-    def __init__(self, randomness: Randomness, most_choices: int) -> None:
-        self._randomness, self._most_choices = randomness, most_choices
-        self.taken: list[int] = []
+    def __init__(self, randomness: Randomness, limit: int) -> None:
+        super().__init__()
+        self._below, self._limit = randomness.below, limit
 
     def choose(self, odds: Odds) -> int:
-        if len(self.taken) == self._most_choices:
-            raise EndlessRun
-        self.taken.append(self._option(odds))
-        return self.taken[-1]
+        # A draw may make thousands of choices among thousands of weights, so it keeps only hashes.
+        if self.depth == len(self.choices):
+            if self.depth == self._limit:
+                refuse(f"has not ended after {self._limit:,} random choices")
+            self.choices.append((hash(odds), self._new_option(odds)))
+        return super().choose(hash(odds))
 
-    def _option(self, odds: Odds) -> int:
+    def _new_option(self, odds: Odds) -> int:
         """Rejection sampling, which needs no common denominator of the weights."""
-        below = self._randomness.below
         if isinstance(odds, int):
-            return below(odds)
+            return self._below(odds)
         heaviest = max(starmap(Fraction, odds))
         while True:
-            option = below(len(odds))
+            option = self._below(len(odds))
             share = Fraction(*odds[option]) / heaviest
-            if below(share.denominator) < share.numerator:
+            if self._below(share.denominator) < share.numerator:
                 return option
 
 
-class Replay:
-    """Takes the options that an earlier run took."""
+def probability(branch: Branch) -> Fraction:
+    chance, total = 1, 1
+    for odds, option in branch:
+        if isinstance(odds, int):
+            total *= odds
+        else:
+            common = math.lcm(*[denominator for _, denominator in odds])
+            shares = [numerator * (common // denominator) for numerator, denominator in odds]
+            chance, total = chance * shares[option], total * sum(shares)
+    return Fraction(chance, total)
 
-    def __init__(self, taken: Iterable[int]) -> None:
-        self.left = iter(taken)
 
-    def choose(self, odds: Odds) -> int:
-        option = next(self.left, None)
-        if option is None or option >= Choice(odds).options:
-            raise Misuse(UNREPEATABLE)
-        return option
+def _options(odds: Odds) -> int:
+    return odds if isinstance(odds, int) else len(odds)

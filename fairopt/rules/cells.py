@@ -10,20 +10,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cmp_to_key
 from operator import mul
-from typing import Generic, TypeVar
+from typing import Any, TypeVar
 
 from fairopt.deadline import Deadline
-from fairopt.rules.choices import RunStopped
-from fairopt.rules.symbolic import NonlinearUse, Vector, combined, negated, reduced, unit
+from fairopt.rules.refusals import NonlinearRule, OutOfTime, refuse
+from fairopt.rules.symbolic import Vector, combined, difference, negated, reduced, unit
 
 Answer = TypeVar("Answer")
-Leaf = TypeVar("Leaf")
 
 MAX_DEPTH = 500
-
-
-class DeadlinePassed(RunStopped):
-    """There are cells still to explore."""
 
 
 def dot(first: Vector, second: Vector) -> int:
@@ -51,7 +46,7 @@ class Cell:
     def whole(cls, count: int, rising: bool) -> "Cell":
         """All values of `count` unknowns, or those in rising order."""
         axes = [unit(place, count + 1) for place in range(count + 1)]
-        gaps = [combined(1, axes[place], -1, axes[place - 1]) for place in range(1, count)]
+        gaps = [difference(place, place - 1, count + 1) for place in range(1, count)]
         strict = [(1,) * count + (0,), axes[-1]]
         return cls(axes + gaps * rising, strict, (1,) * (count + 1), dict(enumerate(axes)), {})
 
@@ -125,12 +120,12 @@ class Cell:
         return part
 
 
-class DecisionTree(Generic[Leaf]):
+class DecisionTree:
     """Answers comparisons within the current `cell`, and splits it where both answers occur."""
 
     def __init__(self, count: int, rising: bool, deadline: Deadline) -> None:
         self.cell = Cell.whole(count, rising)
-        self.nodes: list[Vector | Leaf] = []
+        self.nodes: list[Any] = []
         """In preorder. A split is its expression, and its first child is where that is positive.
         The caller appends the leaves."""
         self._deadline, self._first_split = deadline, len(self.cell.rows)
@@ -142,22 +137,23 @@ class DecisionTree(Generic[Leaf]):
         waiting = [self.cell]
         while waiting:
             if self._deadline.passed:
-                raise DeadlinePassed
+                raise OutOfTime
             self.cell, self._waiting, self._asked = waiting.pop(), waiting, set()
             yield run()
 
     def is_positive(self, expression: Vector) -> bool:
         if self._deadline.passed:
-            raise DeadlinePassed
+            refuse("has more cells than were explored within the time limit", OutOfTime)
         self._asked.add(expression)
         cell = self.cell
         if expression not in cell.answers:
             above = cell.part(expression, positive=True)
             if above and (rest := cell.part(expression, positive=False)):
                 if len(cell.rows) - self._first_split == MAX_DEPTH:
-                    raise NonlinearUse(
+                    refuse(
                         f"still tells sizes apart after {MAX_DEPTH} comparisons, so its cases may "
-                        "have no end, as those of a logarithm have none"
+                        "have no end, as those of a logarithm have none",
+                        NonlinearRule,
                     )
                 self.nodes.append(expression)
                 self._waiting.append(rest)
@@ -177,7 +173,7 @@ class DecisionTree(Generic[Leaf]):
         length = len(self.cell.point)
 
         def compare(first: int, second: int) -> int:
-            excess = combined(1, unit(first, length), -1, unit(second, length))
+            excess = difference(first, second, length)
             if self.cell.direction_below(excess) is None:
                 return 1
             return 1 if self.is_positive(excess) else -1

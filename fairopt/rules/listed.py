@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from fairopt.errors import InputError
 from fairopt.exact import python_fraction, rational, rounded_text
-from fairopt.rules.messages import shown
+from fairopt.rules.refusals import shown
 
 Outcome = TypeVar("Outcome")
 

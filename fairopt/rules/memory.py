@@ -4,44 +4,44 @@ A rule that caches its first draw repeats itself perfectly, so running it again 
 Running it again from its first state does. A cache of something that is not random passes.
 """
 
+import gc
 import operator
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from itertools import chain, starmap
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from fairopt.rules.messages import is_library
+from fairopt.rules.refusals import is_library
 
 _MAX_OBJECTS = 10_000
 """The search for containers stops after this many, and passes over any with more items."""
 
 
-class _Globals(NamedTuple):
-    """Those variables of a module that a function's code names. The others are left alone."""
+class _Global(NamedTuple):
+    """A variable of a module that a function's code names. The others are left alone."""
 
     variables: dict[str, Any]
-    names: list[str]
+    name: str
 
-    def assigned(self) -> dict[str, Any]:
-        return {name: self.variables[name] for name in self.names if name in self.variables}
+
+_CONTAINERS = dict, list, set, deque, CellType, _Global
 
 
 class Memory:
     """The variables and containers that a function can reach, and what they held at first."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: object) -> None:
         self.reachable = _reachable(function)
-        kinds = dict, list, set, deque, CellType, _Globals
-        self._first = [
-            (value, _items(value)) for value in self.reachable if issubclass(type(value), kinds)
-        ]
+        containers = [value for value in self.reachable if issubclass(type(value), _CONTAINERS)]
+        self._first = [(container, _items(container)) for container in containers]
 
     @property
     def changed(self) -> bool:
-        return any(not _holds(container, items) for container, items in self._first)
+        return not all(starmap(_holds, self._first))
 
     @property
     def may_be_counting(self) -> bool:
@@ -63,24 +63,25 @@ class Memory:
 
         After an error the first state stays, so that the same call fails in the same way.
         """
-        latest = [(container, _items(container)) for container, _ in self._first]
+        state = self._first
+        latest = [(container, _items(container)) for container, _ in state]
         try:
             yield
-        except BaseException:
-            self.forget()
-            raise
-        for container, items in latest:
-            _fill(container, items)
+            state = latest
+        finally:
+            for container, items in state:
+                _fill(container, items)
 
 
-def _reachable(function: Callable[..., object]) -> list[Any]:
+def _reachable(function: object) -> list[Any]:
     """Breadth-first search from the function, which does not enter a library's objects."""
     found: dict[int, Any] = {}
     # The function may itself be part of an installed package.
-    waiting = deque([function, *_variables(function)])
+    waiting = deque(_variables(function) if isinstance(function, FunctionType) else [function])
     while waiting and len(found) < _MAX_OBJECTS:
         value = waiting.popleft()
-        if id(value) not in found and not _is_long(value):
+        long = isinstance(value, dict | list | tuple | set | deque) and len(value) > _MAX_OBJECTS
+        if id(value) not in found and not long:
             found[id(value)] = value
             waiting += _parts(value)
     return list(found.values())
@@ -88,12 +89,10 @@ def _reachable(function: Callable[..., object]) -> list[Any]:
 
 def _parts(value: Any) -> list[Any]:
     kind = type(value)
-    if issubclass(kind, dict | list | tuple | deque | CellType):
+    if issubclass(kind, (tuple, *_CONTAINERS)):
         return _items(value)
-    if kind is partial:
-        return [value.func, value.args, value.keywords]
-    if kind is MethodType:
-        return [value.__func__, value.__self__]
+    if kind in (partial, MethodType):
+        return gc.get_referents(value)
     if kind is FunctionType and not is_library(value.__code__.co_filename):
         return _variables(value)
     if issubclass(kind, type):
@@ -103,21 +102,17 @@ def _parts(value: Any) -> list[Any]:
     return [getattr(value, "__wrapped__", None)] if callable(value) else []
 
 
-def _variables(function: Any) -> list[Any]:
+def _variables(function: FunctionType) -> list[Any]:
     """A function's defaults, closure and attributes, and the globals that its code names."""
-    if not isinstance(function, FunctionType):
-        return []
-    names = _names(function.__code__)
-    values: list[Any] = [function.__defaults__, function.__kwdefaults__]
-    values += [function.__closure__, vars(function)]
+    names = dict.fromkeys(_names(function.__code__))
     imported = filter(_is_users_module, map(sys.modules.get, names))  # Perhaps in its own body.
     modules = [function.__globals__, *map(vars, imported)]
     for variables in modules:
-        values.append(named := _Globals(variables, names))
-        for module in filter(_is_users_module, named.assigned().values()):
+        for module in filter(_is_users_module, map(variables.get, names)):
             if not any(vars(module) is known for known in modules):
                 modules.append(vars(module))
-    return values
+    own = [function.__defaults__, function.__kwdefaults__, function.__closure__, vars(function)]
+    return own + [_Global(variables, name) for variables in modules for name in names]
 
 
 def _names(code: CodeType) -> list[str]:
@@ -134,25 +129,16 @@ def _is_users_class(kind: type) -> bool:
     return module is None or kind.__module__ == "__main__" or _is_users_module(module)
 
 
-def _is_long(value: object) -> bool:
-    return isinstance(value, dict | list | tuple | set | deque) and len(value) > _MAX_OBJECTS
-
-
 def _items(container: Any) -> list[Any]:
-    """A shallow copy. A dict gives its keys and then its values."""
+    """A shallow copy. A dict gives its keys and values by turns, and an unset variable nothing."""
+    if isinstance(container, _Global):
+        variables, name = container
+        return [variables[name]] if name in variables else []
     if isinstance(container, CellType):
-        with suppress(ValueError):  # The variable may have no value yet.
-            return [container.cell_contents]
-        return []
-    if isinstance(container, dict | _Globals):
-        copy = dict(container) if isinstance(container, dict) else container.assigned()
-        return [*copy, *copy.values()]
-    return [*container]
-
-
-def _as_dict(items: list[Any]) -> dict[Any, Any]:
-    half = len(items) // 2
-    return dict(zip(items[:half], items[half:], strict=True))
+        return gc.get_referents(container)
+    return (
+        [*chain.from_iterable(container.items())] if isinstance(container, dict) else [*container]
+    )
 
 
 def _holds(container: Any, items: list[Any]) -> bool:
@@ -163,17 +149,18 @@ def _holds(container: Any, items: list[Any]) -> bool:
 def _fill(container: Any, items: list[Any]) -> None:
     if _holds(container, items):
         return
-    if isinstance(container, dict | _Globals):
-        wanted, now = (_as_dict(listed) for listed in (items, _items(container)))
-        variables = container if isinstance(container, dict) else container.variables
-        for key in now.keys() - wanted.keys():
-            del variables[key]
-        for key, value in wanted.items():
-            variables[key] = value
-    elif not isinstance(container, CellType):
-        container.clear()
-        (container.update if isinstance(container, set) else container.extend)(items)
-    elif items:
-        container.cell_contents = items[0]
-    else:
-        del container.cell_contents
+    match container:
+        case _Global(variables, name) if items:
+            variables[name] = items[0]
+        case _Global(variables, name):
+            del variables[name]
+        case CellType() if items:
+            container.cell_contents = items[0]
+        case CellType():
+            del container.cell_contents
+        case dict():
+            container.clear()
+            container.update(dict(zip(items[::2], items[1::2], strict=True)))
+        case _:
+            container.clear()
+            (container.update if isinstance(container, set) else container.extend)(items)

@@ -8,45 +8,51 @@ import os
 import random
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, islice
 from types import FrameType
 from typing import Any
 
-from fairopt.rules.choices import Misuse
-from fairopt.rules.messages import is_library
+from fairopt.rules.memory import Memory
+from fairopt.rules.refusals import is_library, refuse
 
 OWN_RANDOMNESS = (
     "uses randomness of its own, whose odds cannot be known. Make every random choice with rng"
 )
+_MAX_ITEMS = 10_000_001
 _GENERATOR_MODULES = ("random", "secrets", "uuid")
 _NUMPY_GENERATORS = {"default_rng", "RandomState", "PCG64", "MT19937", "Philox", "SFC64"}
 _FRACTIONS = vars(fractions)  # Most calls are there, so they are passed over first.
 _GENERATOR = random.Random.__mro__[1]
 
 
-class CallWatch:
-    """Catches the user's code calling on `random` or `secrets`, or making a numpy generator.
+class WatchedFunction:
+    """A user's function, with the state that it had before its first run on any argument."""
 
-    Watching slows a function several times over, so it ends after `events` calls and returns.
-    """
-
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[[Any, Any], object]) -> None:
+        self.function, self.memory = function, Memory(function)
+        name = getattr(unwrapped := inspect.unwrap(function), "__name__", "")
+        self.title = f"The mechanism {name}" if name.isidentifier() else "The mechanism"
         self.events = 0.0
-        # The function may itself be part of an installed package.
-        self._home = getattr(inspect.unwrap(function), "__globals__", None)
+        """How many more calls and returns to watch. Watching slows it several times over."""
+        self.spare_seconds = 1.0
+        """The time that is left for running it again and again, over all arguments."""
+        self._home = getattr(unwrapped, "__globals__", None)  # It may be in an installed package.
+        self._python = [value for value in self.memory.reachable if type(value) is random.Random]
+        self._numpy = _numpy_generators(self.memory.reachable)
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        if sys.getprofile() is not None:  # Another profiler is on, and could not be restored.
-            yield
-            return
-        sys.setprofile(self._see)
+    def call(self, argument: object, rng: object) -> object:
+        """What it returns. It is refused if it calls on `random` or `secrets`, or seeds numpy."""
+        # If another profiler is on, it could not be restored.
+        if watched := self.events > 0 and sys.getprofile() is None:
+            sys.setprofile(self._see)
         try:
-            yield
+            returned = self.function(argument, rng)
+            # An iterator's code is the user's too, and has yet to run.
+            return [*islice(returned, _MAX_ITEMS)] if isinstance(returned, Iterator) else returned
         finally:
-            sys.setprofile(None)
+            if watched:
+                sys.setprofile(None)
 
     def _see(self, frame: FrameType, event: str, called: Any) -> None:
         self.events -= 1
@@ -64,29 +70,14 @@ class CallWatch:
 
     def _refuse_if_users(self, frame: FrameType) -> None:
         if frame.f_globals is self._home or not is_library(frame.f_code.co_filename):
-            raise Misuse(OWN_RANDOMNESS)
-
-
-def _seeds_numpy(frame: FrameType) -> bool:
-    """Whether this code names a way to seed numpy. The profiler cannot see the call itself."""
-    names = frame.f_code.co_names
-    if "seed" in names and "random" in names and (numpy := sys.modules.get("numpy")):
-        return any(frame.f_globals.get(name) is numpy for name in names)
-    return not _NUMPY_GENERATORS.isdisjoint(names)
-
-
-class Generators:
-    """The random generators that a function could draw from, to see whether it moves one."""
-
-    def __init__(self, reachable: list[object]) -> None:
-        self._python = [value for value in reachable if type(value) is random.Random]
-        self._numpy = _numpy_generators(reachable)
+            refuse(OWN_RANDOMNESS)
 
     def python_states(self) -> list[object]:
+        """The states of the generators that it could draw from, to see whether it moves one."""
         return [random.getstate(), *(generator.getstate() for generator in self._python)]
 
-    def numpy_states(self) -> list[object]:
-        """A `CallWatch` cannot see numpy's compiled calls, so this covers every module's too."""
+    def numpy_states(self) -> object:
+        """The watch cannot see numpy's compiled calls, so this covers every module's generators."""
         if (module := sys.modules.get("numpy.random")) is None:
             return []
         states = [module.get_state(legacy=False)]
@@ -96,7 +87,15 @@ class Generators:
                 states.append(generator.get_state(legacy=False))
             else:
                 states.append(getattr(generator, "bit_generator", generator).state)
-        return [_copied(state) for state in states]
+        return _copied(states)
+
+
+def _seeds_numpy(frame: FrameType) -> bool:
+    """Whether this code names a way to seed numpy. The profiler cannot see the call itself."""
+    names = frame.f_code.co_names
+    if "seed" in names and "random" in names and (numpy := sys.modules.get("numpy")):
+        return any(frame.f_globals.get(name) is numpy for name in names)
+    return not _NUMPY_GENERATORS.isdisjoint(names)
 
 
 @lru_cache(maxsize=1)

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, MutableSequence, Sequence, Set
 from itertools import accumulate, pairwise
 from typing import Any, NoReturn, TypeVar
 
-from fairopt.rules.choices import Choose, Misuse, exact
-from fairopt.rules.uniform import Uniform, UniformValue, UniformValues
+from fairopt.exact import Rational
+from fairopt.rules.branches import Choose
+from fairopt.rules.refusals import refuse
+from fairopt.rules.uniform import Uniform, UniformValue, exact
 
 Item = TypeVar("Item")
 
@@ -29,7 +31,7 @@ class Rng:
 
     def __init__(self, choose: Choose) -> None:
         self._choose = choose
-        self._points: UniformValues | None = None
+        self._stand_ins: list[Rational] = [0, 1]
 
     def shuffle(self, x: MutableSequence[Any]) -> None:
         for place in range(len(x) - 1, 0, -1):
@@ -59,8 +61,8 @@ class Rng:
         possible = [option for option, (numerator, _) in enumerate(odds) if numerator]
         if not possible or min(odds)[0] < 0:
             raise ValueError("Weights must be 0 or more, and not all 0")
-        odds = [odds[option] for option in possible]
-        return [population[possible[self._choose(odds) if odds[1:] else 0]] for _ in range(k)]
+        among = tuple([odds[option] for option in possible])
+        return [population[possible[self._choose(among) if among[1:] else 0]] for _ in range(k)]
 
     def sample(
         self, population: Sequence[Item], k: int, *, counts: Iterable[int] | None = None
@@ -91,8 +93,7 @@ class Rng:
         return self.randrange(a, b + 1)
 
     def random(self) -> Uniform:
-        self._points = self._points or UniformValues(self._choose)
-        return Uniform(self._points, UniformValue())
+        return Uniform(UniformValue(self._choose, self._stand_ins))
 
     def uniform(self, a: object, b: object) -> object:
         return self.random() * (exact(b) - exact(a)) + exact(a)
@@ -106,8 +107,8 @@ class Rng:
         if name.startswith("_"):
             raise AttributeError(name)
         if name in _INSTEAD:
-            raise Misuse(f"uses rng.{name}, which rng lacks. {_INSTEAD[name]}")
-        raise Misuse(f"uses rng.{name}, which cannot be followed exactly. {METHODS}")
+            refuse(f"uses rng.{name}, which rng lacks. {_INSTEAD[name]}")
+        refuse(f"uses rng.{name}, which cannot be followed exactly. {METHODS}")
 
 
 def _whole(value: object) -> int:

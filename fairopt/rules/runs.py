@@ -1,272 +1,241 @@
 """Running a user's function: down every branch, down one for a draw, or many times at random."""
 
-import copy
+import inspect
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import cycle, islice
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+from random import Random
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.randomness import Randomness
-from fairopt.rules.branches import MAX_CHOICES, UNREPEATABLE, ChoicePath, DrawnPath, Probe, Replay
-from fairopt.rules.choices import (
-    CannotFollow,
-    EndlessRun,
-    Misuse,
-    RunStopped,
-    TreeTooLarge,
-    interruptions,
+from fairopt.rules import refusals
+from fairopt.rules.branches import (
+    PROBE_MARGIN,
+    TOO_MANY,
+    Branch,
+    ChoicePath,
+    DrawnPath,
+    Probe,
+    probability,
 )
-from fairopt.rules.memory import Memory
-from fairopt.rules.messages import described, raised_at, takes_two, title
-from fairopt.rules.purity import OWN_RANDOMNESS, CallWatch, Generators, contents
+from fairopt.rules.purity import OWN_RANDOMNESS, WatchedFunction, contents
+from fairopt.rules.refusals import UNREPEATABLE, CannotFollow, OutOfTime, Refusal, TooManyBranches
 from fairopt.rules.rng import METHODS, Rng
 
 Outcome = TypeVar("Outcome", bound=Hashable)
-Taken: TypeAlias = tuple[int, ...]
-"""A branch, as the option taken at each choice."""
+Summary = TypeVar("Summary")
 
 MAX_BRANCHES = 500_000
-MAX_DRAWN_CHOICES = 1_000_000
 LEAST_SECONDS = 2.0
 """What `certify` allows for following branches, however short its time limit."""
 
-_MAX_ITEMS = 10_000_001
-_PROBES = 24
-_REPEATED_BRANCHES = 8
-_MANY_REPEATS = 2000
-_PROBE_SECONDS = 0.1
-_PROBE_MARGIN = 2**48
-"""Probes wrongly refuse a function with a chance of about one in this."""
-_NEVER = Deadline()
+_PROBES, _PROBE_SECONDS = 24, 0.1
+_REPEATED_BRANCHES, _REPEATED_SAMPLES, _MANY_REPEATS = 8, 24, 2000
 
 
-class TooManyBranches(CannotFollow):
-    """The function cannot be judged, but one branch of it can still be drawn."""
+class Limits(NamedTuple):
+    """How far to follow a function, and how hard to look for hidden randomness and state."""
 
-
-class OutOfTime(TooManyBranches):
-    """The deadline passed with branches still to follow."""
-
-
-class Scrutiny(NamedTuple):
-    """How hard to look for hidden randomness and state, on one argument."""
-
+    deadline: Deadline = Deadline()
+    branches: int = MAX_BRANCHES
     probes: int = _PROBES
     """Random branches that are run ahead of the others, to be compared with them."""
     watched_events: int = 20_000
 
-
-class UserFunction:
-    """A function, with the state that it had before its first run, on whatever argument."""
-
-    def __init__(self, call: Callable[[Any, Any], object]) -> None:
-        self.call = call
-        self.memory = Memory(call)
-        self.generators = Generators(self.memory.reachable)
-        self.spare_seconds = 1.0
-        """The time that is left for `_repeat_often`, over all arguments."""
+    @classmethod
+    def at_a_glance(cls, deadline: Deadline, branches: int = MAX_BRANCHES) -> "Limits":
+        """For a search, which has thousands of arguments and little time for each."""
+        return cls(deadline, branches, probes=1, watched_events=400)
 
 
+@dataclass
 class Rule(Generic[Outcome]):
-    """`function(argument, rng)`. Whatever is wrong with it is an `InputError`.
+    """`function(argument, rng)`. Whatever is wrong with it is an `InputError`."""
 
-    `read` checks what the function returns, and gives equal outcomes equal values.
-    `advice` ends the message about too many branches.
-    """
+    function: WatchedFunction
+    argument: object
+    read: Callable[[Any], Outcome]
+    """Checks what the function returns, and gives equal outcomes equal values."""
+    advice: str
+    """Ends a message about too many branches."""
+    limits: Limits
 
-    def __init__(
-        self,
-        function: UserFunction | Callable[[Any, Any], object],
-        argument: object,
-        read: Callable[[Any], Outcome],
-        advice: str = "",
-        scrutiny: Scrutiny | None = None,
-    ) -> None:
-        self.function = function if isinstance(function, UserFunction) else UserFunction(function)
-        self._argument, self._read, self._advice = argument, read, advice
-        self._scrutiny = scrutiny or Scrutiny()
-        self._watch = CallWatch(self.function.call)
-
-    def follow(
-        self, limit: int = MAX_BRANCHES, deadline: Deadline = _NEVER
-    ) -> dict[Outcome, Fraction]:
-        """Each outcome's exact probability."""
-        lottery: dict[Outcome, Fraction] = {}
-        with self._guarded(lambda: self._paths(limit, deadline)):
-            probed = self._probe(limit) if self._scrutiny.probes else {}
-            unmet = dict(probed)
-            to_repeat = {taken: outcome for taken, (outcome, _) in probed.items()}
-            latest: deque[tuple[Taken, Outcome]] = deque(maxlen=_REPEATED_BRANCHES)
-            for path in self._paths(limit, deadline):
-                branch = outcome, probability = self._walk(path)
-                if unmet.pop(taken := path.taken(), branch) != branch:
-                    raise self._unrepeatable()
-                if not lottery:
-                    to_repeat[taken] = outcome
-                latest.append((taken, outcome))
-                known = lottery.get(outcome)
-                lottery[outcome] = probability if known is None else known + probability
-            if unmet:
-                raise self._unrepeatable()
+    def follow(self) -> list[tuple[Fraction, Outcome]]:
+        """Each outcome, after its exact probability."""
+        chances: dict[Outcome, Fraction] = {}
+        with self._guarded(self._paths()):
+            unmet = self._probe() if self.limits.probes else {}
+            to_repeat = dict(unmet)
+            latest: deque[tuple[Branch, Outcome]] = deque(maxlen=_REPEATED_BRANCHES)
+            for path in self._paths():
+                branch, outcome = self._walk(path)
+                self._require_same(unmet.pop(branch, outcome), outcome)
+                if not chances:
+                    to_repeat[branch] = outcome
+                latest.append((branch, outcome))
+                chance, known = probability(branch), chances.get(outcome)
+                chances[outcome] = chance if known is None else known + chance
+            self._require_same(unmet, {})
             self._repeat_afresh(to_repeat | dict(latest))
             self._repeat_often(to_repeat)
-        return lottery
+        return [(chance, outcome) for outcome, chance in chances.items()]
 
-    def draw(self, randomness: Randomness, limit: int = MAX_DRAWN_CHOICES) -> Outcome:
+    def draw(self, randomness: Randomness, most_choices: int) -> Outcome:
         """One outcome, however many branches there are. The function runs twice, as a check."""
-        drawn = DrawnPath(randomness, limit)
-        try:
-            with self._guarded(lambda: iter([Replay(drawn.taken)])):
-                outcome = self.run(Rng(drawn.choose))
-                self._repeat(tuple(drawn.taken), outcome)
-        except EndlessRun as error:
-            raise InputError(
-                f"{self._name} has not ended after {limit:,} random choices.{raised_at(error)}"
-            ) from None
+        path = DrawnPath(randomness, most_choices)
+        with self._guarded([path]):
+            branch, outcome = self._walk(path)
+            self._require_same(self._walk(path), (branch, outcome))
         return outcome
 
-    def run(self, rng: object) -> Outcome:
-        """One call of the function."""
-        recorded: list[RunStopped] = []
-        outer, reading = interruptions.set(recorded), False
+    def sample(
+        self, samples: int, seed: str, summarise: Callable[[Iterator[Outcome]], Summary]
+    ) -> Summary:
+        """`summarise` of the outcomes of so many runs, each with a `random.Random` of its own.
+
+        The runs must be independent. If what the function stores turns out to change its outcomes,
+        they are all made again, each from the state that the function had at first.
+        """
+        memory, hashes = self.function.memory, []
+
+        def run(number: int, afresh: bool) -> Outcome:
+            if afresh:
+                memory.forget()
+            return self._run(Random(f"{seed} {number}"))
+
+        def outcomes(afresh: bool) -> Iterator[Outcome]:
+            for number in range(samples):
+                if self.limits.deadline.passed:
+                    raise InputError(
+                        f"Only {number:,} of the {samples:,} samples were drawn within the time "
+                        "limit. Allow more time, or ask for fewer."
+                    )
+                hashes.append(hash(outcome := run(number, afresh)))
+                yield outcome
+
+        summary = summarise(outcomes(afresh=False))
+        if memory.changed:
+            with memory.restored_afterwards():
+                repeats = range(samples - 1, 0, -max(samples // _REPEATED_SAMPLES, 1))
+                if any(hash(run(number, afresh=True)) != hashes[number] for number in repeats):
+                    return summarise(outcomes(afresh=True))
+        return summary
+
+    def _run(self, rng: object) -> Outcome:
+        raised: list[Refusal] = []
+        outer, reading = refusals.current.set(raised), False
         try:
             try:
-                with self._watch.watching() if self._watch.events > 0 else nullcontext():
-                    returned = self.function.call(self._argument, rng)
-                    if isinstance(returned, Iterator):  # Its code is the user's, yet to run.
-                        returned = list(islice(returned, _MAX_ITEMS))
+                returned = self.function.call(self.argument, rng)
                 reading = True
-                return self._read(returned)
+                return self.read(returned)
             finally:
-                interruptions.reset(outer)
-                if recorded:  # The function may have caught it, and gone on.
-                    raise recorded[0]
-        except Misuse as misuse:
-            raise misuse.error(f"{self._name} {misuse}.{raised_at(misuse)}") from None
+                refusals.current.reset(outer)
+                if raised:  # The function may have caught it, and gone on.
+                    raise raised[0]
+        except Refusal as refusal:
+            cause, kind = refusal.args
+            raise self._error(cause, kind, refusals.raised_at(refusal)) from None
         except (Exception, SystemExit) as error:
             if reading and isinstance(error, InputError):
                 raise
-            raise self._raised(error) from error
+            raise InputError(f"{self.function.title} {self._explained(error)}") from error
 
-    def _paths(self, limit: int, deadline: Deadline) -> Iterator[ChoicePath]:
+    def _walk(self, path: ChoicePath) -> tuple[Branch, Outcome]:
+        path.depth = 0
+        outcome = self._run(Rng(path.choose))
+        self._require_same(path.depth, len(path.choices))
+        return tuple(path.choices), outcome
+
+    def _paths(self) -> Iterator[ChoicePath]:
+        """The start of each branch. Each must be walked before the next is asked for."""
         path = ChoicePath()
-        for followed in range(1, limit + 1):
+        for followed in range(1, self.limits.branches + 1):
             yield path
             if not path.advance():
                 return
-            if deadline.passed:
-                raise OutOfTime(
-                    f"{self._name} has more branches than the {followed:,} that were followed "
-                    f"within the time limit. Allow more time. {self._advice}".rstrip()
-                )
-        raise self._too_many(limit)
+            if self.limits.deadline.passed:
+                late = f"has more branches than the {followed:,} that were followed within the time"
+                raise self._error(f"{late} limit. Allow more time", OutOfTime)
+        raise self._error(TOO_MANY.format(self.limits.branches), TooManyBranches)
 
-    def _probe(self, limit: int) -> dict[Taken, tuple[Outcome, Fraction]]:
+    def _probe(self) -> dict[Branch, Outcome]:
         """Some branches at random: to refuse a huge tree at once, and to compare with later."""
-        probed: dict[Taken, tuple[Outcome, Fraction]] = {}
+        probed: dict[Branch, Outcome] = {}
         randomness, started, too_large = Randomness(""), time.process_time(), True
         for probes in range(1, _PROBES + 1):
-            probe = Probe(randomness, limit, _PROBE_MARGIN)
-            try:
-                branch = self._walk(probe)
-            except TreeTooLarge as error:
-                raise self._too_many(limit, raised_at(error)) from None
-            if probed.setdefault(probe.taken(), branch) != branch:
-                raise self._unrepeatable()
-            too_large &= probe.estimate > limit * _PROBE_MARGIN ** (1 / _PROBES)
+            branch, outcome = self._walk(probe := Probe(randomness, self.limits.branches))
+            self._require_same(probed.setdefault(branch, outcome), outcome)
+            too_large &= probe.estimate > self.limits.branches * PROBE_MARGIN ** (1 / _PROBES)
             slow = time.process_time() - started > _PROBE_SECONDS
-            if not too_large and (slow or probes >= self._scrutiny.probes):
-                break
-        if too_large:
-            raise self._too_many(limit)
-        return probed
+            if not too_large and (slow or probes >= self.limits.probes):
+                return probed
+        raise self._error(TOO_MANY.format(self.limits.branches), TooManyBranches)
 
-    def _walk(self, path: ChoicePath) -> tuple[Outcome, Fraction]:
-        try:
-            outcome = self.run(Rng(path.choose))
-        except EndlessRun as error:
-            raise TooManyBranches(
-                f"{self._name} makes over {MAX_CHOICES:,} random choices on one branch, so its "
-                "branches may have no end. In place of trying until a choice fits, choose among "
-                f"those that fit. {self._advice}".rstrip()
-                + raised_at(error)
-            ) from None
-        if path.depth != len(path.choices):
-            raise self._unrepeatable()
-        return outcome, path.probability()
-
-    def _repeat(self, taken: Taken, outcome: Outcome) -> None:
-        replay = Replay(taken)
-        if self.run(Rng(replay.choose)) != outcome or next(replay.left, None) is not None:
-            raise self._unrepeatable()
-
-    def _repeat_afresh(self, outcomes: dict[Taken, Outcome]) -> None:
+    def _repeat_afresh(self, outcomes: dict[Branch, Outcome]) -> None:
         """If the function has stored anything, see that it does the same without it."""
-        memory = self.function.memory
-        if memory.changed:
+        if (memory := self.function.memory).changed:
             with memory.restored_afterwards():
-                for taken, outcome in outcomes.items():
+                for branch, outcome in outcomes.items():
                     memory.forget()
-                    self._repeat(taken, outcome)
+                    self._require_same(self._walk(ChoicePath(branch)), (branch, outcome))
 
-    def _repeat_often(self, outcomes: dict[Taken, Outcome]) -> None:
+    def _repeat_often(self, outcomes: dict[Branch, Outcome]) -> None:
         """A counter, or numbers drawn in advance, may change the result only once in many calls."""
         function, started = self.function, time.process_time()
         if function.spare_seconds > 0 and function.memory.may_be_counting:
             with function.memory.restored_afterwards():
-                for taken, outcome in islice(cycle(outcomes.items()), _MANY_REPEATS):
-                    self._repeat(taken, outcome)
+                for branch, outcome in islice(cycle(outcomes.items()), _MANY_REPEATS):
+                    self._require_same(self._walk(ChoicePath(branch)), (branch, outcome))
                     if time.process_time() - started > function.spare_seconds:
                         break
             function.spare_seconds -= time.process_time() - started
 
     @contextmanager
-    def _guarded(self, paths: Callable[[], Iterator[ChoicePath | Replay]]) -> Iterator[None]:
+    def _guarded(self, paths: Iterable[ChoicePath]) -> Iterator[None]:
         """Refuse a function that changes its argument, or moves a generator, within the block."""
-        generators, before = self.function.generators, contents(self._argument)
-        python, numpy = generators.python_states(), generators.numpy_states()
-        self._watch.events = self._scrutiny.watched_events
+        function, before = self.function, contents(self.argument)
+        states = function.python_states(), function.numpy_states()
+        function.events = self.limits.watched_events
         yield
-        after = contents(self._argument)
+        after = contents(self.argument)
         for name in before:
             if before[name] != after.get(name):
-                raise InputError(
-                    f"{self._name} changes its input's {printable(name)}. Work on a copy."
-                )
-        if (python, numpy) != (generators.python_states(), generators.numpy_states()):
+                raise self._error(f"changes its input's {printable(name)}. Work on a copy")
+        if states != (function.python_states(), function.numpy_states()):
             # Another thread may have moved it, so run again and see whether the function does.
-            self._watch.events = math.inf
-            for path in paths():
-                again = copy.deepcopy(path)
-                if self._moves_numpy(path) and self._moves_numpy(again):
-                    raise CannotFollow(f"{self._name} {OWN_RANDOMNESS}.")
+            function.events = math.inf
+            if any(self._moves_numpy(path) and self._moves_numpy(path) for path in paths):
+                raise self._error(OWN_RANDOMNESS, CannotFollow)
 
-    def _moves_numpy(self, path: ChoicePath | Replay) -> bool:
-        before = self.function.generators.numpy_states()
-        self.run(Rng(path.choose))
-        return before != self.function.generators.numpy_states()
+    def _moves_numpy(self, path: ChoicePath) -> bool:
+        before = self.function.numpy_states()
+        self._walk(path)
+        return before != self.function.numpy_states()
 
-    @property
-    def _name(self) -> str:
-        return title(self.function.call)
+    def _require_same(self, now: object, before: object) -> None:
+        if now != before:
+            # With its cache left full, the function would pass as deterministic at a second try.
+            self.function.memory.forget()
+            raise self._error(UNREPEATABLE, CannotFollow)
 
-    def _unrepeatable(self) -> CannotFollow:
-        # With its cache left full, the function would pass as deterministic at a second try.
-        self.function.memory.forget()
-        return CannotFollow(f"{self._name} {UNREPEATABLE}.")
+    def _error(self, cause: str, kind: type[InputError] = InputError, line: str = "") -> InputError:
+        advice = f" {self.advice}" if issubclass(kind, TooManyBranches) else ""
+        return kind(f"{self.function.title} {cause}.{advice}{line}")
 
-    def _raised(self, error: BaseException) -> InputError:
-        if isinstance(error, TypeError) and not takes_two(self.function.call):
-            return InputError(f"{self._name} must take two arguments, as in rule(instance, rng).")
-        misused = isinstance(error, TypeError) and str(error).startswith(f"{Rng.__name__}.")
-        return InputError(f"{self._name} raised {described(error)}" + f"\n{METHODS}." * misused)
-
-    def _too_many(self, limit: int, line: str = "") -> TooManyBranches:
-        message = f"{self._name} has more than {limit:,} branches, too many to follow."
-        return TooManyBranches(f"{message} {self._advice}".rstrip() + line)
+    def _explained(self, error: BaseException) -> str:
+        if isinstance(error, TypeError):
+            try:
+                inspect.signature(self.function.function).bind(None, None)
+            except (TypeError, ValueError):
+                return "must take two arguments, as in rule(instance, rng)."
+            if str(error).startswith(f"{Rng.__name__}."):
+                return f"raised {refusals.described(error)}\n{METHODS}."
+        return f"raised {refusals.described(error)}"

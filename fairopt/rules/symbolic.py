@@ -5,11 +5,10 @@ import numbers
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
-from typing import Any, NoReturn, TypeAlias
+from functools import cache, partial
+from typing import Any, TypeAlias
 
-from fairopt.errors import InputError
-from fairopt.rules.choices import Misuse
+from fairopt.rules.refusals import NonlinearRule, refuse, refusing
 
 Vector: TypeAlias = tuple[int, ...]
 """A coefficient for each unknown, and last a constant."""
@@ -17,21 +16,18 @@ IsPositive: TypeAlias = Callable[[Vector], bool]
 """Says whether a linear expression in the unknowns is above 0."""
 
 
-class NonlinearRule(InputError):
-    """The function can be run on given sizes, but not on unknown ones."""
-
-
-class NonlinearUse(Misuse):
-    error = NonlinearRule
-
-
 def unknowns(count: int, is_positive: IsPositive) -> list[Fraction]:
     return [SymbolicNumber(unit(place, count + 1), 1, is_positive) for place in range(count)]
 
 
-@cache
 def unit(place: int, length: int) -> Vector:
     return tuple([int(other == place) for other in range(length)])
+
+
+@cache
+def difference(first: int, second: int, length: int) -> Vector:
+    """One unknown less another."""
+    return combined(1, unit(first, length), -1, unit(second, length))
 
 
 def combined(first_factor: int, first: Vector, second_factor: int, second: Vector) -> Vector:
@@ -48,13 +44,7 @@ def negated(vector: Vector) -> Vector:
     return tuple([-entry for entry in vector])
 
 
-def _refusal(cause: str) -> Any:
-    def refuse(*_: object) -> NoReturn:
-        raise NonlinearUse(cause)
-
-    return refuse
-
-
+_refusal = partial(refusing, kind=NonlinearRule)
 _needs_value = _refusal(
     "needs the value of a size, as float, int, round, Fraction and a probability do"
 )
@@ -141,28 +131,28 @@ class SymbolicNumber(Fraction):
     def __abs__(self) -> Any:
         return -self if self < 0 else self
 
-    def _exceeds(self, sign: int, other: Any) -> Any:
-        """Whether sign·(self − other) is above 0."""
-        if isinstance(other, float | Decimal) and math.isinf(other):
-            return sign * other < 0
+    def _compare(self, other: Any, sign: int, negate: bool) -> Any:
+        """Whether sign·(self − other) is above 0, or with `negate` whether it is not."""
         if isinstance(other, float | Decimal):
+            if math.isinf(other):
+                return (sign * other < 0) != negate
             other = Fraction(other)  # Python compares a fraction with a float's exact value.
         difference = self._sum(sign, other, -sign)
         if type(difference) is SymbolicNumber:
-            return self._is_positive(reduced(difference._terms))
-        return difference > 0 if difference is not NotImplemented else NotImplemented
+            return self._is_positive(reduced(difference._terms)) != negate
+        return NotImplemented if difference is NotImplemented else (difference > 0) != negate
 
     def __gt__(self, other: Any) -> Any:
-        return self._exceeds(1, other)
+        return self._compare(other, 1, negate=False)
 
     def __lt__(self, other: Any) -> Any:
-        return self._exceeds(-1, other)
+        return self._compare(other, -1, negate=False)
 
     def __le__(self, other: Any) -> Any:
-        return _opposite(self._exceeds(1, other))
+        return self._compare(other, 1, negate=True)
 
     def __ge__(self, other: Any) -> Any:
-        return _opposite(self._exceeds(-1, other))
+        return self._compare(other, -1, negate=True)
 
     def __eq__(self, other: object) -> Any:
         at_most = self.__le__(other)
@@ -180,14 +170,9 @@ def _constant(value: Any) -> tuple[int, int] | None:
         return int(value.numerator), int(value.denominator)
     if isinstance(value, numbers.Real):
         # On real sizes Python rounds the result, so a proof in exact numbers could be false.
-        exact = Fraction(str(value)) if math.isfinite(value) else Fraction(0)
-        written = repr(exact) if exact.denominator > 1 else str(exact)
-        raise NonlinearUse(
-            f"computes with a size and the float {value}, which rounds the result"
-            + f". Write {written} in its place" * math.isfinite(value)
-        )
+        cause = f"computes with a size and the float {value}, which rounds the result"
+        if math.isfinite(value):
+            exact = Fraction(str(value))
+            cause += f". Write {repr(exact) if exact.denominator > 1 else exact} in its place"
+        refuse(cause, NonlinearRule)
     return None
-
-
-def _opposite(answer: Any) -> Any:
-    return answer if answer is NotImplemented else not answer

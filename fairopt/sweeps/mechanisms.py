@@ -14,7 +14,6 @@ from typing import Any
 import cloudpickle
 
 from fairopt.errors import InputError, printable
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 
 DEFAULT = "pareto"
@@ -35,7 +34,7 @@ class PickledMechanism:
         mechanism = DEFAULT if mechanism is None else mechanism
         if isinstance(mechanism, Iterator):
             mechanism = list(mechanism)
-        mechanism_of(mechanism, None, None, Effort(), DEFAULT)
+        mechanism_of(mechanism)
         if isinstance(mechanism, str):
             return cls(mechanism, pickle.dumps(mechanism))
         if hasattr(mechanism, "fingerprint"):  # It is from a file, and holds that file's text.

@@ -1,13 +1,13 @@
 """The batches of jobs that a search for a counterexample tries: small, random and simplified."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from fairopt.exact import Rational, over_common_denominator
+from fairopt.exact import Rational, over_common_denominator, plain
 from fairopt.scheduling.conversion import weighted
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.custom import listed_sizes
@@ -24,26 +24,14 @@ _SPREADS = (1.01, 2, 2, 10, 1e3, 1e6, 1e12, 1e24)
 
 
 class Batch(NamedTuple):
-    """Job j has the size `units[j]`/`scale`."""
-
-    units: Whole
-    scale: int = 1
+    sizes: tuple[Rational, ...]
     weights: Whole | None = None
-
-    @classmethod
-    def of(cls, sizes: Sequence[Rational], weights: Whole | None = None) -> "Batch":
-        units, scale = over_common_denominator(sizes)
-        return cls(tuple(units), scale, weights)
-
-    @property
-    def sizes(self) -> Sequence[Rational]:
-        return [Fraction(unit, self.scale) for unit in self.units] if self.scale > 1 else self.units
 
     @property
     def complexity(self) -> tuple[object, ...]:
         """Simpler is fewer jobs, no weights, whole numbers, less work, and then rising order."""
-        weights = self.weights or ()
-        return len(self.units), len(weights), self.scale, sum(self.units), sum(weights), *self
+        (units, scale), weights = over_common_denominator(self.sizes), self.weights or ()
+        return len(units), len(weights), scale, sum(units), sum(weights), units, weights
 
     def instance(self, machines: int, baseline: str = "independent") -> Instance:
         return Instance.of(weighted(self.sizes, self.weights), machines, baseline)
@@ -56,11 +44,8 @@ class Batch(NamedTuple):
 def small_batches(jobs: range, order_matters: bool) -> Iterator[Batch]:
     for count in jobs:
         for sizes in filter(any, combinations_with_replacement(SMALL_SIZES, count)):
-            yield Batch(sizes)
-            if order_matters:
-                yield from map(
-                    Batch, permutations(sizes) if count <= EVERY_ORDER else [sizes[::-1]]
-                )
+            orders = permutations(sizes) if count <= EVERY_ORDER else [sizes[::-1]]
+            yield from map(Batch, [sizes, *orders] if order_matters else [sizes])
 
 
 def random_batch(jobs: range, random: Random, with_weights: bool) -> Batch:
@@ -79,38 +64,34 @@ def random_batch(jobs: range, random: Random, with_weights: bool) -> Batch:
         units.sort(reverse=random.random() < 0.5)
     scale = random.choice([1, 10 ** random.randrange(len(str(max(units))) + 12)])
     weights = tuple(numbers()) if with_weights and random.random() < 0.5 else None
-    return Batch.of([Fraction(unit, scale) for unit in units], weights)
+    return Batch(_divided(units, scale), weights)
 
 
 def simplified(batch: Batch) -> Iterator[Batch]:
     """Simpler batches, the boldest first."""
-    units, scale, weights = batch
-    for length in _halves(len(units) // 2):
-        for start in range(0, len(units), length):
+    sizes, weights = batch
+    for length in _halves(len(sizes) // 2):
+        for start in range(0, len(sizes), length):
             end = start + length
-            yield Batch(
-                units[:start] + units[end:], scale, weights and weights[:start] + weights[end:]
-            )
-    yield Batch(units, scale)
-    if scale > 1:
-        yield Batch(units, 1, weights)
-        for coarser in (*range(1, min(scale, 21)), *reversed(list(_halves(scale // 2)))):
-            for rounded in (math.floor, math.ceil):
-                sizes = [Fraction(rounded(size * coarser), coarser) for size in batch.sizes]
-                yield Batch.of(sizes, weights)
-    for smaller in _smaller(units):
-        yield Batch.of(Batch(smaller, scale).sizes, weights)
+            yield Batch(sizes[:start] + sizes[end:], weights and weights[:start] + weights[end:])
+    yield Batch(sizes)
+    units, scale = over_common_denominator(sizes)
+    yield Batch(tuple(units), weights)
+    for coarser in _below(scale):
+        for rounded in (math.floor, math.ceil):
+            yield Batch(_divided([rounded(size * coarser) for size in sizes], coarser), weights)
+    for smaller in _smaller(tuple(units)):
+        yield Batch(_divided(smaller, scale), weights)
     if weights:
-        yield from (Batch(units, scale, smaller) for smaller in _smaller(weights))
+        yield from (Batch(sizes, smaller) for smaller in _smaller(weights))
 
 
 def _smaller(numbers: Whole) -> Iterator[Whole]:
     distinct = sorted(set(numbers))
     yield tuple(sorted(numbers))
     # Failure often depends on a ratio, so first make all the numbers fall together.
-    for largest in (*range(1, 21), *reversed(list(_halves(distinct[-1] // 2)))):
-        if largest < distinct[-1]:
-            yield tuple(round(Fraction(number * largest, distinct[-1])) for number in numbers)
+    for largest in _below(distinct[-1]):
+        yield tuple(round(Fraction(number * largest, distinct[-1])) for number in numbers)
     for unit in filter(None, distinct[:2]):
         yield tuple(-(-number // unit) for number in numbers)
         yield tuple(number // unit for number in numbers)
@@ -124,6 +105,15 @@ def _smaller(numbers: Whole) -> Iterator[Whole]:
             yield (*numbers[:job], number - step, *numbers[job + 1 :])
 
 
-def _halves(number: int) -> Iterator[int]:
+def _divided(units: Iterable[int], scale: int) -> tuple[Rational, ...]:
+    return tuple(plain(Fraction(unit, scale)) for unit in units)
+
+
+def _halves(number: int) -> list[int]:
     """The number, half of it, a quarter of it, and so on down to 1."""
-    return (number >> shift for shift in range(number.bit_length()))
+    return [number >> shift for shift in range(number.bit_length())]
+
+
+def _below(number: int) -> list[int]:
+    """Some smaller numbers to try: all up to 20, and then ever larger parts of this one."""
+    return [*range(1, min(number, 21)), *reversed(_halves(number // 2))]

@@ -9,7 +9,6 @@ from typing import Any
 from fairopt.errors import InputError
 from fairopt.exact import json_fields, whole_number
 from fairopt.randomness import seed_text
-from fairopt.rules.sampling import sample
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import RuleInstance, RuleMechanism
@@ -61,11 +60,8 @@ def estimated(
             "Leave it out."
         )
     effort.method_for(instance)  # A method that does not suit is refused before any work.
-    rule, summarise = (
-        mechanism.rule(RuleInstance.of(instance, eps)),
-        partial(SampledLottery.of, instance),
-    )
-    lottery = sample(rule, samples, seed_text(seed), mechanism.deadline, summarise)
+    rule = mechanism.rule(RuleInstance.of(instance, eps))
+    lottery = rule.sample(samples, seed_text(seed), partial(SampledLottery.of, instance))
     eps = lottery.assessment.eps if eps is None else eps
     result = certification_of(Case(eps, mechanism, lottery, effort.optimum(instance, eps)))
     judged = result.mechanism

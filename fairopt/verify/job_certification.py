@@ -16,7 +16,7 @@ from fairopt.plots.certification import plot_changes
 from fairopt.plots.figures import MAX_LABELLED, Axes, job_labels
 from fairopt.scheduling.instance import Baseline, Instance
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES
-from fairopt.scheduling.mechanisms.smith import Smith
+from fairopt.scheduling.mechanisms.classic import Smith
 from fairopt.scheduling.optimum.methods import Method
 from fairopt.scheduling.times import Times
 from fairopt.tables.jobs import job_table

@@ -22,17 +22,15 @@ from fairopt.exact import (
 from fairopt.plots.figures import Axes
 from fairopt.plots.worst_case import plot_worst_sizes
 from fairopt.rule_checker import MAX_JOBS
-from fairopt.rules.cells import DeadlinePassed
-from fairopt.rules.runs import LEAST_SECONDS, OutOfTime
+from fairopt.rules.refusals import OutOfTime
+from fairopt.rules.runs import LEAST_SECONDS, Limits
 from fairopt.scheduling.all_sizes.certificate import write_rule_certificate
-from fairopt.scheduling.all_sizes.named_rules import as_rule
-from fairopt.scheduling.all_sizes.worst_case import Supremum, WorstCase
+from fairopt.scheduling.all_sizes.worst_case import Supremum, WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
-from fairopt.scheduling.mechanisms.custom import RuleMechanism
+from fairopt.scheduling.mechanisms.classic import Pareto
 from fairopt.scheduling.mechanisms.optimal import Effort
-from fairopt.scheduling.mechanisms.pareto import Pareto
-from fairopt.scheduling.mechanisms.table import mechanism_of
+from fairopt.scheduling.mechanisms.table import built_in, mechanism_of
 from fairopt.tables.table import ResultTable
 from fairopt.text import capitalized, count, epsilon, span
 from fairopt.verify.batches import Batch
@@ -164,21 +162,29 @@ def prove(
         time_limit: In seconds, or None for no limit.
         progress: Called with the number of cells that have been covered.
     """
-    deadline = Deadline.after(time_limit)
-    chosen = mechanism_of(mechanism, None, None, Effort(), default="pareto")
-    jobs, machines = whole_number("jobs", jobs, 1, MAX_JOBS), Instance.of([1], machines).machines
+    limits, chosen = Limits(Deadline.after(time_limit)), mechanism_of(mechanism)
+    jobs, one_job = whole_number("jobs", jobs, 1, MAX_JOBS), Instance.of([1], machines)
     most_eps, most_ratio = None if eps is None else parse_eps(eps), _parse_ratio(ratio)
     given_eps = chosen.default_eps if most_eps is None else most_eps
+    if (rule := as_rule(chosen)) is None:
+        names = ", ".join(name for name, each in built_in().items() if each.as_function)
+        raise InputError(
+            f"{capitalized(chosen.label.title)} has probabilities that vary with the sizes, so "
+            f"prove cannot follow it. Name one of {names}, or use refute."
+        )
 
-    rule = as_rule(chosen, jobs, machines).limited(deadline)
-    worst, complete = WorstCase(rule, jobs, machines, given_eps, bool(rising)), False
-    with suppress(DeadlinePassed, OutOfTime):
-        for _ in worst.explore():
+    worst, complete = (
+        WorstCase(rule, jobs, one_job.machines, given_eps, bool(rising), limits),
+        False,
+    )
+    with suppress(OutOfTime):
+        for cells in worst.explore():
             if progress:
-                progress(worst.cells)
+                progress(cells)
         complete = True
 
-    title, counterexample = rule.label.title, None
+    label = chosen.label_on(one_job, given_eps) if machines > 1 else chosen.label
+    title, counterexample = label.title, None
     if isinstance(chosen, Pareto) and eps is None:
         title += f" for {epsilon(DEFAULT_EPS)}"
     if most_eps is not None and worst.fairness.value > 1 + most_eps:
@@ -195,7 +201,7 @@ def prove(
         eps=most_eps,
         ratio=most_ratio,
         jobs=jobs,
-        machines=machines,
+        machines=worst.machines,
         rising=worst.rising,
         title=title,
         _worst=worst,
@@ -229,12 +235,10 @@ def _counterexample(
     mechanism: Mechanism, worst: WorstCase, supremum: Supremum, bound: Fraction
 ) -> Certification:
     """Small sizes at which one of the two quotients is above `bound`, as `certify` judges them."""
-    quick = mechanism
-    if isinstance(mechanism, RuleMechanism):
-        quick = mechanism.limited(Deadline())
+    quick = mechanism.limited(Limits.at_a_glance(Deadline()))
 
     def test(batch: Batch, _: Deadline) -> Trial:
-        if worst.rising and list(batch.units) != sorted(batch.units):
+        if worst.rising and list(batch.sizes) != sorted(batch.sizes):
             return Trial(passed=True)
         instance = batch.instance(worst.machines)
         own = quick.lottery(instance, worst.eps).assessment
@@ -242,9 +246,12 @@ def _counterexample(
             return Trial(1 + own.eps_lower_bound <= bound)
         return Trial(own.lower_bound <= bound * instance.unconstrained_cost)
 
-    search = CounterexampleSearch(test, range(worst.jobs, worst.jobs + 1), Random(0))
-    search.simplest = first = Batch.of(supremum.sizes_above(bound))
+    first = Batch(supremum.sizes_above(bound))
+    search = CounterexampleSearch(
+        test, range(worst.jobs, worst.jobs + 1), Random(0), simplest=first
+    )
     search.shrink(Deadline.after(LEAST_SECONDS))
+    assert search.simplest is not None
     if search.simplest is first and test(first, Deadline()).passed:
         raise InputError(
             f"On {first}, {mechanism.label.title} does not do what it did on unknown sizes, so "

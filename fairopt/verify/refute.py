@@ -14,14 +14,13 @@ from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import DEFAULT_EPS, Number, one_of, parse_eps, whole_number
 from fairopt.randomness import seed_text
-from fairopt.rules.cells import DeadlinePassed, values_at
-from fairopt.rules.messages import shown
-from fairopt.rules.runs import MAX_BRANCHES, OutOfTime, TooManyBranches
-from fairopt.scheduling.all_sizes.named_rules import as_rule
-from fairopt.scheduling.all_sizes.worst_case import WorstCase
+from fairopt.rules.cells import values_at
+from fairopt.rules.refusals import OutOfTime, TooManyBranches, shown
+from fairopt.rules.runs import MAX_BRANCHES, Limits
+from fairopt.scheduling.all_sizes.worst_case import WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
-from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism, RuleMechanism
+from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism
 from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.scheduling.mechanisms.user_schedules import count_jobs
@@ -72,13 +71,11 @@ class Coverage:
     found: bool = False
 
     def add(self, batch: Batch) -> None:
-        least = Fraction(min(filter(None, batch.units)), batch.scale)
+        least, greatest = Fraction(min(filter(None, batch.sizes))), Fraction(max(batch.sizes))
         self.tried += 1
-        self.most_jobs = max(self.most_jobs, len(batch.units))
+        self.most_jobs = max(self.most_jobs, len(batch.sizes))
         self.least_size = min(self.least_size or least, least)
-        self.greatest_size = max(
-            self.greatest_size or least, Fraction(max(batch.units), batch.scale)
-        )
+        self.greatest_size = max(self.greatest_size or greatest, greatest)
         self.weighted += batch.weights is not None
 
 
@@ -112,7 +109,7 @@ def refute(
     Returns:
         What `certify` says of the simplest counterexample found, or None, which proves nothing.
     """
-    chosen = mechanism_of(mechanism, None, None, Effort(), default="pareto")
+    chosen = mechanism_of(mechanism)
     allowance = chosen.default_eps if eps is None else parse_eps(eps)
     if not callable(claim):
         claim = one_of("claim", claim, ["optimal", "fair"])
@@ -162,10 +159,10 @@ class _ClaimTest:
             raise
         except InputError as error:
             # Too many branches on a tiny batch means too many on all, so searching on is useless.
-            tiny = len(batch.units) <= EVERY_ORDER and set(batch.sizes) <= set(SMALL_SIZES[:-1])
+            tiny = len(batch.sizes) <= EVERY_ORDER and set(batch.sizes) <= set(SMALL_SIZES[:-1])
             hopeless = tiny and isinstance(error, TooManyBranches)
             if hopeless or not isinstance(error, TooManyBranches | InfinitelyUnfair):
-                degenerate = error.__cause__ and (0 in batch.units or len(batch.units) == 1)
+                degenerate = error.__cause__ and (0 in batch.sizes or len(batch.sizes) == 1)
                 hint = _DEGENERATE if degenerate else ""
                 raise InputError(f"On {batch}: {error}{hint}") from error.__cause__
             holds, scores = None, []
@@ -179,38 +176,28 @@ class _ClaimTest:
         return Trial(holds is not False, scores)
 
     def weights_matter(self) -> bool:
-        rule = self.mechanism
-        return (
-            isinstance(rule, RuleMechanism)
-            and "weights" in rule.attributes_read
-            and self.machines == 1
-        )
+        return self.machines == 1 and "weights" in getattr(self.mechanism, "attributes_read", ())
 
     def leads(self, jobs: range, deadline: Deadline) -> Iterator[Batch]:
         """Sizes from the cells that `prove` would explore, for as long as the rule allows.
 
         Once the cells of sizes in any order are too many, only rising sizes are explored.
         """
-        rising = self.mechanism.shuffles_ties
-        for count in range(jobs[0], min(jobs[-1], 2 * USUAL_JOBS) + 1):
-            try:
-                rule = as_rule(self.mechanism, count, self.machines)
-            except InputError:
-                return
-            rule = rule.limited(deadline, _FEW_BRANCHES)
-            for only_rising in [True] if rising else [False, True]:
-                worst = WorstCase(rule, count, self.machines, self.eps, only_rising)
-                try:
-                    complete = yield from self._leads_from(worst)
-                except (DeadlinePassed, OutOfTime):
-                    return
-                except InputError:
-                    # If the rule fails on real sizes too, the test of this batch will say so.
-                    yield Batch.of(values_at(worst.tree.cell.point))
-                    return
-                if complete:
-                    break
-                rising = True
+        if (rule := as_rule(self.mechanism)) is None:
+            return
+        limits, any_order = Limits(deadline, _FEW_BRANCHES), not self.mechanism.shuffles_ties
+        try:
+            for count in range(jobs[0], min(jobs[-1], 2 * USUAL_JOBS) + 1):
+                for rising in [False, True] if any_order else [True]:
+                    worst = WorstCase(rule, count, self.machines, self.eps, rising, limits)
+                    if (yield from self._leads_from(worst)):
+                        break
+                    any_order = False
+        except OutOfTime:
+            return
+        except InputError:
+            # If the rule fails on real sizes too, the test of this batch will say so.
+            yield Batch(values_at(worst.tree.cell.point))
 
     def _leads_from(self, worst: WorstCase) -> Generator[Batch, None, bool]:
         """Returns whether all the cells were explored."""
@@ -220,9 +207,9 @@ class _ClaimTest:
         for sizes in islice(cells, _MOST_CELLS):
             if judged and not unfair and worst.fairness.value > bound:
                 unfair = True
-                yield Batch.of(worst.fairness.sizes_above(bound))
+                yield Batch(worst.fairness.sizes_above(bound))
             elif self.claim != "fair" or not judged:
-                yield Batch.of(sizes)
+                yield Batch(sizes)
         if next(cells, None) is not None:
             return False
         coverage = self.coverage
@@ -233,10 +220,9 @@ class _ClaimTest:
         return True
 
     def _settle(self, batch: Batch, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
-        instance, mechanism = batch.instance(self.machines, self.baseline), self.mechanism
-        if isinstance(mechanism, RuleMechanism):
-            branches = MAX_BRANCHES if len(instance) <= _FEW_JOBS else self.branches
-            mechanism = mechanism.limited(deadline, branches)
+        instance = batch.instance(self.machines, self.baseline)
+        branches = MAX_BRANCHES if len(instance) <= _FEW_JOBS else self.branches
+        mechanism = self.mechanism.limited(Limits.at_a_glance(deadline, branches))
         if self.claim == "fair":
             assert self.eps is not None
             own = mechanism.lottery(instance, self.eps).assessment
@@ -246,9 +232,14 @@ class _ClaimTest:
         case = self._judge(instance, mechanism, deadline)
         if deadline.passed:
             raise OutOfTime  # The optimum may have been cut short.
-        if callable(self.claim):
-            return self._ask(self.claim, batch, certification_of(case)), _scores(case)
-        return None if case.verdict == "undecided" else case.verdict == "optimal", _scores(case)
+        if not callable(self.claim):
+            return None if case.verdict == "undecided" else case.verdict == "optimal", _scores(case)
+        holds = self.claim(result := certification_of(case))
+        if not isinstance(holds, bool | np.bool_):
+            raise InputError(f"The claim must return True or False, not {shown(holds)}.")
+        if not holds:
+            self.refused[batch] = result
+        return bool(holds), _scores(case)
 
     def _judge(self, instance: Instance, mechanism: Mechanism, deadline: Deadline) -> Case:
         if self.machines == 1:
@@ -259,16 +250,6 @@ class _ClaimTest:
             return case
         effort = Effort(time_limit=deadline.remaining if deadline.moment < math.inf else None)
         return replace(case, optimum=effort.optimum(instance, case.eps, case.lottery))
-
-    def _ask(
-        self, claim: Callable[[Certification], bool], batch: Batch, result: Certification
-    ) -> bool:
-        holds = claim(result)
-        if not isinstance(holds, bool | np.bool_):
-            raise InputError(f"The claim must return True or False, not {shown(holds)}.")
-        if not holds:
-            self.refused[batch] = result
-        return bool(holds)
 
 
 def _scores(case: Case) -> list[Fraction]:

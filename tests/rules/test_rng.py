@@ -11,11 +11,11 @@ import pytest
 
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
-from fairopt.rules.runs import Rule
+from tests.rules.running import draw, follow
 
 
 def rule(function):
-    return Rule(lambda _, rng: function(rng), None, lambda x: tuple(x) if type(x) is list else x)
+    return lambda _, rng: function(rng)
 
 
 def alike(outcomes):
@@ -90,21 +90,21 @@ CASES = [
 
 @pytest.mark.parametrize(("function", "expected"), CASES)
 def test_branches_have_their_exact_probabilities(function, expected):
-    assert rule(function).follow() == expected
+    assert follow(rule(function)) == expected
 
 
 def test_draws_come_as_often_as_their_probabilities_say():
     def function(rng):
         return rng.choices("ab", [1, 3])[0], rng.random() < 0.2, rng.randrange(2)
 
-    counts = Counter(rule(function).draw(Randomness(str(seed))) for seed in range(800))
+    counts = Counter(draw(rule(function), seed=str(seed)) for seed in range(800))
     expected = alike(product("abbb", [True, False, False, False, False], range(2)))
     chi_square = sum((counts[key] - 800 * p) ** 2 / (800 * p) for key, p in expected.items())
     assert chi_square < 24.3  # The 0.1% point for 7 degrees of freedom.
 
 
 def test_a_shuffle_too_long_to_follow_is_drawn_by_the_documented_procedure():
-    drawn = rule(lambda rng: shuffled(rng, 500)).draw(Randomness("seed"))
+    drawn = draw(lambda _, rng: shuffled(rng, 500), seed="seed")
     assert list(drawn) == Randomness("seed").shuffled(range(500))
 
 
@@ -144,9 +144,9 @@ def swallowing(rng):
 )
 def test_what_cannot_be_exact_is_refused_with_the_users_line(function, message):
     with pytest.raises(InputError, match=rf"{message}.*\n.*test_rng.py, line \d+\n.*rng"):
-        rule(function).follow()
+        follow(rule(function))
 
 
 def test_a_call_in_numpys_manner_is_pointed_to_pythons():
     with pytest.raises(InputError, match=r"(?s)argument 'p'.*as in Python's random and not"):
-        rule(lambda rng: rng.choice(2, p=[0.5, 0.5])).follow()
+        follow(lambda _, rng: rng.choice(2, p=[0.5, 0.5]))

@@ -15,14 +15,10 @@ import pytest
 from fairopt import certify, prove
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
-from fairopt.randomness import Randomness
-from fairopt.rules.runs import OutOfTime, Rule, TooManyBranches
+from fairopt.rules.refusals import OutOfTime, TooManyBranches
+from tests.rules.running import draw, follow
 
 GENERATOR = np.random.default_rng(0)
-
-
-def rule(function, argument=None):
-    return Rule(function, argument, lambda outcome: outcome, "Use a set.")
 
 
 def long_work():
@@ -30,7 +26,7 @@ def long_work():
     return sum(abs(number) for number in range(20_000))
 
 
-@pytest.mark.parametrize("use", [Rule.follow, lambda rule: rule.draw(Randomness(""))])
+@pytest.mark.parametrize("use", [follow, draw])
 @pytest.mark.parametrize(
     "own",
     [
@@ -48,12 +44,12 @@ def long_work():
 )
 def test_randomness_of_its_own_is_refused_even_if_the_result_seldom_shows_it(own, use):
     with pytest.raises(InputError, match="uses randomness of its own, whose"):
-        use(rule(lambda _, rng: own() == -1))
+        use(lambda _, rng: own() == -1)
 
 
 def test_randomness_of_its_own_on_one_late_branch_is_refused():
     with pytest.raises(InputError, match=r"of its own(.|\n)*random\.random"):
-        rule(lambda _, rng: rng.randrange(3000) == 2998 and random.random() < 0).follow()
+        follow(lambda _, rng: rng.randrange(3000) == 2998 and random.random() < 0)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +63,7 @@ def test_randomness_of_its_own_on_one_late_branch_is_refused():
 )
 def test_state_kept_between_calls_is_refused(function):
     with pytest.raises(InputError, match="keeps state between calls"):
-        rule(function, count()).follow()
+        follow(function, count())
 
 
 def test_randomness_in_a_library_or_another_thread_is_not_the_functions():
@@ -78,33 +74,35 @@ def test_randomness_in_a_library_or_another_thread_is_not_the_functions():
         thread.join()
         return rng.randrange(2)
 
-    assert rule(function).follow() == {0: Fraction(1, 2), 1: Fraction(1, 2)}
+    assert follow(function) == {0: Fraction(1, 2), 1: Fraction(1, 2)}
     assert sys.getprofile() is None
 
 
 @pytest.mark.parametrize("costs", [[[2, 1]], np.array([[2, 1]])])
 def test_a_change_to_the_input_is_refused(costs):
     with pytest.raises(InputError, match="changes its input's costs"):
-        rule(lambda problem, rng: problem.costs[0].sort(), SimpleNamespace(costs=costs)).follow()
+        follow(lambda problem, rng: problem.costs[0].sort(), SimpleNamespace(costs=costs))
 
 
 def test_the_limit_on_branches_is_exact():
-    assert len(rule(lambda _, rng: rng.randrange(50)).follow(50)) == 50
+    assert len(follow(lambda _, rng: rng.randrange(50), branches=50)) == 50
     with pytest.raises(TooManyBranches, match=r"more than 49 branches.*Use a set"):
-        rule(lambda _, rng: rng.randrange(50)).follow(49)
+        follow(lambda _, rng: rng.randrange(50), branches=49)
 
 
 @pytest.mark.parametrize("items", [10, 100_000])
 def test_a_huge_tree_is_refused_after_a_few_runs(items):
     runs = []
     with pytest.raises(TooManyBranches, match="more than 500,000 branches"):
-        rule(lambda _, rng: runs.append(rng.shuffle(list(range(items))))).follow()
+        follow(lambda _, rng: runs.append(rng.shuffle(list(range(items)))))
     assert len(runs) < 30
 
 
 def test_a_deep_tree_with_few_branches_is_followed():
-    first_head = rule(lambda _, rng: next((n for n in range(80) if rng.randrange(2)), 80))
-    assert first_head.follow(81) == {n: Fraction(1, 2 ** min(n + 1, 80)) for n in range(81)}
+    lottery = follow(
+        lambda _, rng: next((n for n in range(80) if rng.randrange(2)), 80), branches=81
+    )
+    assert lottery == {n: Fraction(1, 2 ** min(n + 1, 80)) for n in range(81)}
 
 
 @pytest.mark.parametrize("wanted", [0, 1])
@@ -115,8 +113,8 @@ def test_trying_until_a_choice_fits_has_no_end_but_can_be_drawn(wanted):
         return "done"
 
     with pytest.raises(TooManyBranches, match=r"retry .* no end.*Use a set(.|\n)*while rng"):
-        rule(retry).follow()
-    assert rule(retry).draw(Randomness("")) == "done"
+        follow(retry)
+    assert draw(retry) == "done"
 
 
 def test_an_exception_shows_the_users_line_and_not_the_librarys():
@@ -124,14 +122,14 @@ def test_an_exception_shows_the_users_line_and_not_the_librarys():
         return Fraction(1, rng.randrange(3))
 
     with pytest.raises(InputError, match=r"broken raised ZeroDivisionError.*\n.*\n +return Frac"):
-        rule(broken).follow()
+        follow(broken)
     with pytest.raises(InputError, match="raised SystemExit"):
-        rule(lambda _, rng: sys.exit()).follow()
+        follow(lambda _, rng: sys.exit())
 
 
 def test_a_deadline_stops_the_walk():
     with pytest.raises(OutOfTime):
-        rule(lambda _, rng: rng.randrange(3)).follow(deadline=Deadline.after(0))
+        follow(lambda _, rng: rng.randrange(3), deadline=Deadline.after(0))
 
 
 def test_a_draw_that_never_ends_is_stopped():
@@ -140,28 +138,30 @@ def test_a_draw_that_never_ends_is_stopped():
             rng.randrange(2)
 
     with pytest.raises(InputError, match="has not ended after 100 random choices"):
-        rule(forever).draw(Randomness(""), 100)
+        draw(forever, most_choices=100)
 
 
 def test_weights_with_no_short_common_denominator_are_drawn_and_refused_at_once():
     weights = [Fraction(1, size) for size in range(10**6, 10**6 + 20_000)]
-    weighted = rule(lambda _, rng: rng.choices(range(len(weights)), weights)[0])
-    assert weighted.draw(Randomness("")) in range(20_000)
+
+    def weighted(_, rng):
+        return rng.choices(range(len(weights)), weights)[0]
+
+    assert draw(weighted) in range(20_000)
     with pytest.raises(TooManyBranches):
-        weighted.follow(500)
+        follow(weighted, branches=500)
 
 
 def test_a_mechanism_in_an_installed_package_is_watched_and_blamed_too():
     names = {"random": random}
     exec(compile("def own(_, rng): random.random()", "site-packages/own.py", "exec"), names)
     with pytest.raises(InputError, match=r"of its own.*\n  site-packages/own.py, line 1"):
-        rule(names["own"]).follow()
+        follow(names["own"])
 
 
 def test_a_generator_within_the_result_is_the_users_code_too():
-    lazy = Rule(lambda _, rng: [(1 / zero for zero in [0])], None, lambda got: tuple(got[0]))
     with pytest.raises(InputError, match=r"raised ZeroDivisionError(.|\n)*1 / zero"):
-        lazy.follow()
+        follow(lambda _, rng: [(1 / zero for zero in [0])], read=lambda got: tuple(got[0]))
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_a_generator_within_the_result_is_the_users_code_too():
 )
 def test_a_draw_refuses_state_kept_between_calls(function):
     with pytest.raises(InputError, match="keeps state between calls"):
-        rule(function, count()).draw(Randomness(""))
+        draw(function, count())
 
 
 def caches_its_draw():
@@ -246,15 +246,15 @@ def keeps_it_in_a_global():
 )
 def test_a_remembered_draw_is_refused(make):
     with pytest.raises(InputError, match="keeps state between calls"):
-        rule(make()).follow()
+        follow(make())
 
 
-@pytest.mark.parametrize("use", [Rule.follow, lambda rule: rule.draw(Randomness(""))])
+@pytest.mark.parametrize("use", [follow, draw])
 def test_a_remembered_draw_is_refused_at_a_second_try_too(use):
     function = caches_its_draw()
     for _ in range(2):
         with pytest.raises(InputError, match="keeps state between calls"):
-            use(rule(function))
+            use(function)
 
 
 def test_a_log_and_a_cache_of_what_is_not_random_are_allowed_and_kept():
@@ -264,7 +264,7 @@ def test_a_log_and_a_cache_of_what_is_not_random_are_allowed_and_kept():
         log.append(number := rng.randrange(2))
         return squares.setdefault(number, number**2)
 
-    assert rule(function).follow() == {0: Fraction(1, 2), 1: Fraction(1, 2)}
+    assert follow(function) == {0: Fraction(1, 2), 1: Fraction(1, 2)}
     assert (log[0], log[-2:], squares) == ("before", [0, 1], {0: 0, 1: 1})
 
 
@@ -289,7 +289,7 @@ def test_a_bare_except_hides_no_refusal(attempt, message, then):
         return 1
 
     with pytest.raises(InputError, match=message):
-        rule(function).follow(100)
+        follow(function, branches=100)
 
 
 @pytest.mark.parametrize("folder", ["own", "site-packages"])
@@ -313,7 +313,7 @@ def test_a_numpy_generator_in_another_module_is_refused(
         return bool(import_module(name).rarely())
 
     with pytest.raises(InputError, match="randomness of its own"):
-        rule(function).follow()
+        follow(function)
 
 
 def counting():

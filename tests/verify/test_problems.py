@@ -178,7 +178,7 @@ def test_a_time_limit_covers_following_a_rule(monkeypatch):
     assert fairopt.certify([1, 1], mechanism=either_order, time_limit=0).verdict == "optimal"
 
     monkeypatch.setattr("fairopt.verify.problem_certification.LEAST_SECONDS", 0)
-    monkeypatch.setattr("fairopt.scheduling.mechanisms.custom.LEAST_SECONDS", 0)
+    monkeypatch.setattr("fairopt.scheduling.mechanisms.table.LEAST_SECONDS", 0)
     for subject, rule in ((table, either), ([1, 1], either_order)):
         with pytest.raises(fairopt.InputError, match="followed within the time limit"):
             fairopt.certify(subject, mechanism=rule, time_limit=0)

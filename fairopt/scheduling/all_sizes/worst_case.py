@@ -7,19 +7,23 @@ its baseline is. So is the least cost, once the cell is also split by the order 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from fairopt.errors import InputError
 from fairopt.exact import over_common_denominator
-from fairopt.rules.branches import UNREPEATABLE
 from fairopt.rules.cells import Cell, DecisionTree, dot, values_at
-from fairopt.rules.choices import CannotFollow
-from fairopt.rules.runs import OutOfTime, Scrutiny
-from fairopt.rules.symbolic import NonlinearRule, Vector, combined, unit, unknowns
-from fairopt.scheduling.mechanisms.custom import RuleInstance, RuleMechanism, listed_sizes
-from fairopt.scheduling.mechanisms.user_schedules import UserSchedule
+from fairopt.rules.refusals import UNREPEATABLE, CannotFollow, NonlinearRule, OutOfTime
+from fairopt.rules.runs import Limits
+from fairopt.rules.symbolic import Vector, combined, difference, unknowns
+from fairopt.scheduling.mechanisms.base import Mechanism
+from fairopt.scheduling.mechanisms.custom import (
+    ListedMechanism,
+    RuleInstance,
+    RuleMechanism,
+    listed_sizes,
+)
+from fairopt.scheduling.mechanisms.user_schedules import UserEntries, UserSchedule
 from fairopt.text import capitalized
 
 WholeLottery: TypeAlias = list[tuple[int, UserSchedule]]
@@ -83,40 +87,52 @@ class Supremum:
         return values_at(point)
 
 
+@dataclass
 class WorstCase:
     """`fairness` bounds a job's expected finish over its baseline, and `ratio` cost over least."""
 
-    def __init__(
-        self, mechanism: RuleMechanism, jobs: int, machines: int, eps: Fraction | None, rising: bool
-    ) -> None:
-        self.jobs, self.machines, self.eps, self.rising = jobs, machines, eps, rising
-        self.tree: DecisionTree[CellProof] = DecisionTree(jobs, rising, mechanism.deadline)
+    mechanism: ListedMechanism | RuleMechanism
+    jobs: int
+    machines: int
+    eps: Fraction | None
+    rising: bool
+    limits: Limits
+
+    def __post_init__(self) -> None:
+        self.tree = DecisionTree(self.jobs, self.rising, self.limits.deadline)
         self.fairness, self.ratio, self.cells = Supremum(), Supremum(), 0
-        # Each cell has a run on unknown sizes and one on real sizes, which is watched. A probe,
-        # to refuse a huge tree of branches at once, is worth its time only in the first cell.
-        limited = partial(mechanism.limited, mechanism.deadline, mechanism.most_branches)
-        self._in_first_cell = limited(Scrutiny(probes=1, watched_events=0))
-        self._on_unknowns = limited(Scrutiny(probes=0, watched_events=0))
-        self._on_numbers = limited(Scrutiny(probes=0))
-        self._unknowns = unknowns(jobs, self.tree.is_positive)
+        self._unknowns = unknowns(self.jobs, self.tree.is_positive)
 
-    def explore(self) -> Iterator[CellProof]:
-        """Cover one cell after another.
-
-        At the mechanism's deadline it raises `DeadlinePassed` or `OutOfTime`.
-        """
+    def explore(self) -> Iterator[int]:
+        """Cover one cell after another, and count them. At the deadline it raises `OutOfTime`."""
         for lottery in self.tree.explore(self._lottery):
-            times, scale = _expected_times(lottery, self.jobs, self.machines)
+            times, scale = self._expected_times(lottery)
             for order in self.tree.explore(self.tree.rising_order):
-                self.tree.nodes.append(leaf := self._leaf(lottery, order, times, scale))
+                self.tree.nodes.append(self._leaf(lottery, order, times, scale))
                 self.cells += 1
-                yield leaf
+                yield self.cells
 
     def explore_fairness(self) -> Iterator[tuple[Fraction, ...]]:
         """The same for `fairness` alone, which needs fewer cells. Yields sizes from each."""
         for lottery in self.tree.explore(self._lottery):
-            self._cover_fairness(*_expected_times(lottery, self.jobs, self.machines))
+            self._cover_fairness(*self._expected_times(lottery))
             yield values_at(self.tree.cell.point)
+
+    def _expected_times(self, lottery: WholeLottery) -> tuple[list[Vector], int]:
+        """Each job's expected finish as coefficients of the sizes, and their denominator."""
+        twice = [[0] * (self.jobs + 1) for _ in range(self.jobs)]
+        for odds, schedule in lottery:
+            for order in schedule:
+                earlier: list[int] = []
+                for step in order:
+                    group = step if isinstance(step, tuple) else (step,)
+                    for job in group:
+                        # It waits for all earlier jobs, and for half of the rest of its group.
+                        for other in (*earlier, *earlier, *group, job):
+                            twice[job][other] += odds
+                    earlier += group
+        scale = 2 * self.machines * sum(odds for odds, _ in lottery)
+        return [tuple([self.machines * entry for entry in row]) for row in twice], scale
 
     def _cover_fairness(self, times: list[Vector], scale: int) -> list[Vector]:
         duals, share = [], scale // (2 * self.machines)
@@ -130,11 +146,9 @@ class WorstCase:
         self, lottery: WholeLottery, order: list[int], times: list[Vector], scale: int
     ) -> CellProof:
         cell, jobs, machines = self.tree.cell, self.jobs, self.machines
-        sizes = [unit(job, jobs + 1) for job in range(jobs)]
         order_duals = []
         for smaller, larger in pairwise(order):
-            gap = combined(1, sizes[larger], -1, sizes[smaller])
-            falls = cell.direction_below(gap)
+            falls = cell.direction_below(gap := difference(larger, smaller, jobs + 1))
             assert falls is None
             order_duals.append(cell.multipliers(gap))
 
@@ -150,10 +164,12 @@ class WorstCase:
 
     def _lottery(self) -> WholeLottery:
         """The lottery on unknown sizes, confirmed on real sizes from the cell where it ends up."""
-        mechanism = self._on_unknowns if self.tree.nodes else self._in_first_cell
-        name = capitalized(mechanism.label.title)
+        name = capitalized(self.mechanism.label.title)
         try:
-            lottery = mechanism.follow(self._given(self._unknowns))
+            # A probe, to refuse a huge tree of branches at once, pays only in the first cell.
+            lottery = self._follow(
+                self._unknowns, probes=int(not self.tree.nodes), watched_events=0
+            )
         except NonlinearRule as error:
             raise NonlinearRule(f"{error}\n{_USE_REFUTE}") from None
         except CannotFollow:
@@ -163,39 +179,34 @@ class WorstCase:
             raise NonlinearRule(f"On unknown sizes: {error}\n{_USE_REFUTE}") from error.__cause__
         if not self.tree.retraced:
             raise CannotFollow(f"{name} {UNREPEATABLE}.")
-        if self._follow_at_point() != lottery:
+        if set(self._follow_at_point()) != set(lottery):
             raise NonlinearRule(
                 f"On sizes {listed_sizes(values_at(self.tree.cell.point))}: {name} does not do "
                 f"what it did on unknown sizes. It reads them in some other way.\n{_USE_REFUTE}"
             )
-        odds, _ = over_common_denominator(list(lottery.values()))
-        return list(zip(odds, lottery, strict=True))
+        chances, schedules = zip(*lottery, strict=True)
+        return list(zip(over_common_denominator(chances)[0], schedules, strict=True))
 
-    def _follow_at_point(self) -> dict[UserSchedule, Fraction]:
+    def _follow_at_point(self) -> UserEntries:
         sizes = values_at(self.tree.cell.point)
         try:
-            return self._on_numbers.follow(self._given(sizes))
+            return self._follow(sizes, probes=0)
         except OutOfTime:
             raise
         except InputError as error:
             raise InputError(f"On sizes {listed_sizes(sizes)}: {error}") from error.__cause__
 
-    def _given(self, sizes: Sequence[Fraction]) -> RuleInstance:
-        return RuleInstance(sizes, None, self.machines, self.eps)
+    def _follow(self, sizes: Sequence[Fraction], **limits: Any) -> UserEntries:
+        mechanism = self.mechanism.limited(self.limits._replace(**limits))
+        return mechanism.follow(RuleInstance(sizes, self.machines, self.eps))
 
 
-def _expected_times(lottery: WholeLottery, jobs: int, machines: int) -> tuple[list[Vector], int]:
-    """Each job's expected finish as coefficients of the sizes, and their denominator."""
-    twice = [[0] * (jobs + 1) for _ in range(jobs)]
-    for odds, schedule in lottery:
-        for order in schedule:
-            earlier: list[int] = []
-            for step in order:
-                group = step if isinstance(step, tuple) else (step,)
-                for job in group:
-                    # It waits for all earlier jobs, and for half of the rest of its group.
-                    for other in (*earlier, *earlier, *group, job):
-                        twice[job][other] += odds
-                earlier += group
-    scale = 2 * machines * sum(odds for odds, _ in lottery)
-    return [tuple([machines * entry for entry in row]) for row in twice], scale
+def as_rule(mechanism: Mechanism) -> ListedMechanism | RuleMechanism | None:
+    """The mechanism in a form that takes unknown sizes, if it has one."""
+    if isinstance(mechanism, ListedMechanism | RuleMechanism):
+        return mechanism
+    if mechanism.as_function is None:
+        return None
+    rule = RuleMechanism(mechanism.as_function, Limits())
+    rule.function.title = capitalized(mechanism.label.title)
+    return rule

@@ -1,10 +1,12 @@
 """The interface of a mechanism, which is all that judging, drawing and sweeping it need."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from fairopt.exact import DEFAULT_EPS
+from fairopt.rules.runs import Limits
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 
@@ -27,6 +29,8 @@ class Mechanism(ABC):
     shuffles_ties = True
     """Whether a draw first shuffles jobs that are alike, so that file order buys nothing."""
     always_fair = False
+    as_function: Callable[..., Any] | None = None
+    """A `rule(instance, rng)` with the same expected times, for `prove` to run on unknown sizes."""
 
     @abstractmethod
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
@@ -41,4 +45,8 @@ class Mechanism(ABC):
 
     def needs_record(self, instance: Instance) -> bool:
         """Whether replaying a draw takes the lottery itself, besides the seed and the settings."""
-        return True
+        return False
+
+    def limited(self, limits: Limits) -> Self:
+        """The same mechanism, with any function of the user's followed within these limits."""
+        return self

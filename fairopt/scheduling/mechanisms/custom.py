@@ -1,33 +1,24 @@
 """A mechanism of the user's own: a listed lottery, or a function of `(instance, rng)`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, NoReturn
+from functools import cached_property, partial
+from typing import Any, Self
 
-from fairopt.deadline import Deadline
 from fairopt.errors import InputError, printable
 from fairopt.exact import Rational
 from fairopt.randomness import Randomness
-from fairopt.rules.choices import CannotFollow, ChangedInput
-from fairopt.rules.messages import shown, title
-from fairopt.rules.runs import (
-    LEAST_SECONDS,
-    MAX_BRANCHES,
-    MAX_DRAWN_CHOICES,
-    Rule,
-    Scrutiny,
-    TooManyBranches,
-    UserFunction,
-)
+from fairopt.rules.purity import WatchedFunction
+from fairopt.rules.refusals import CannotFollow, TooManyBranches, refusing
+from fairopt.rules.runs import MAX_BRANCHES, Limits, Rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
 from fairopt.scheduling.mechanisms.user_schedules import (
-    BadSchedule,
+    UserEntries,
     UserSchedule,
     read_schedule,
     read_schedules,
@@ -37,25 +28,21 @@ from fairopt.scheduling.times import Times
 
 MAX_PLACEMENTS = 10_000_000
 """The limit on branches times jobs."""
+MAX_DRAWN_CHOICES = 1_000_000
 
 _USE_SETS = (
     "A set in an order, as in [first, set(rest)], stands for a random order at any size, and "
     "is no branch."
 )
 _USE_SAMPLES = "For an estimate of any rule, give certify samples=10_000, or --samples 10000."
-_GLANCE = Scrutiny(probes=1, watched_events=400)
-_NEVER = Deadline()
-
-
-def _refuse_change(*_: object, **__: object) -> NoReturn:
-    raise ChangedInput("changes its input. Work on a copy, such as list(instance.sizes)")
+_no_change = refusing("changes its input. Work on a copy, such as list(instance.sizes)", InputError)
 
 
 class _ReadOnlyNumbers(tuple[Fraction, ...]):
     """A tuple that says why it cannot be changed."""
 
-    __setitem__ = __delitem__ = sort = reverse = _refuse_change
-    append = extend = insert = pop = remove = clear = _refuse_change
+    __setitem__ = __delitem__ = sort = reverse = _no_change
+    append = extend = insert = pop = remove = clear = _no_change
 
 
 class RuleInstance:
@@ -66,17 +53,13 @@ class RuleInstance:
     eps: Fraction | None
     _weights: Sequence[Fraction] | None
 
-    __setattr__ = __delattr__ = _refuse_change
+    __setattr__ = __delattr__ = _no_change
 
     def __init__(
-        self,
-        sizes: Sequence[Fraction],
-        weights: Sequence[Fraction] | None,
-        machines: int,
-        eps: Fraction | None,
+        self, sizes: Sequence[Fraction], machines: int, eps: Fraction | None, weights: Any = None
     ) -> None:
-        vars(self).update(sizes=_ReadOnlyNumbers(sizes), machines=machines, eps=eps)
-        vars(self).update(_weights=weights)
+        sizes = _ReadOnlyNumbers(sizes)
+        vars(self).update(sizes=sizes, machines=machines, eps=eps, _weights=weights)
 
     @cached_property
     def weights(self) -> tuple[Fraction, ...]:
@@ -84,7 +67,7 @@ class RuleInstance:
 
     @classmethod
     def of(cls, instance: Instance, eps: Fraction | None) -> "RuleInstance":
-        return cls(instance.jobs.sizes, instance.jobs.weights, instance.machines, eps)
+        return cls(instance.jobs.sizes, instance.machines, eps, instance.jobs.weights)
 
     def __repr__(self) -> str:
         sizes = listed_sizes(self.sizes, 8)
@@ -100,7 +83,18 @@ class InfinitelyUnfair(InputError):
 
 
 class _UserLottery(Mixture):
-    """Each group lists its jobs by position, not by rank. Stored seeds rely on that."""
+    @classmethod
+    def of(cls, instance: Instance, entries: UserEntries) -> Self:
+        """The entries in ranks. A group stays in order of position: stored seeds rely on that."""
+        rank = instance.ranks.tolist().__getitem__
+
+        def ranked(schedule: UserSchedule) -> Grouped:
+            return [
+                [rank(step) if isinstance(step, int) else tuple(map(rank, step)) for step in order]
+                for order in schedule
+            ]
+
+        return cls(instance, [(chance, ranked(schedule)) for chance, schedule in entries])
 
     def assess(self) -> Assessment:
         if (rank := self.boundlessly_delayed()) is not None:
@@ -112,20 +106,6 @@ class _UserLottery(Mixture):
         return super().assess()
 
 
-def _in_ranks(instance: Instance, entries: Iterable[tuple[Fraction, UserSchedule]]) -> _UserLottery:
-    rank = instance.ranks.tolist().__getitem__
-
-    def ranked(schedule: UserSchedule) -> Grouped:
-        return [
-            [rank(step) if isinstance(step, int) else tuple(map(rank, step)) for step in order]
-            for order in schedule
-        ]
-
-    return _UserLottery(
-        instance, [(probability, ranked(schedule)) for probability, schedule in entries]
-    )
-
-
 @dataclass(frozen=True)
 class _DrawnByRule(Lottery):
     """Drawn by running the function once, whether or not all its branches could be followed."""
@@ -135,7 +115,7 @@ class _DrawnByRule(Lottery):
 
     def draw(self, randomness: Randomness) -> Drawn:
         schedule = self.rule.draw(randomness, MAX_DRAWN_CHOICES + 10 * len(self.instance))
-        return _in_ranks(self.instance, [(Fraction(1), schedule)]).draw(randomness)
+        return _UserLottery.of(self.instance, [(Fraction(1), schedule)]).draw(randomness)
 
     @property
     def has_times(self) -> bool:
@@ -155,37 +135,34 @@ class ListedMechanism(Mechanism):
     shuffles_ties = False
 
     def __init__(self, entries: Iterable[Any]) -> None:
-        self.source = printable(getattr(entries, "label", "The lottery"))
         self.entries = list(entries)
+        source = printable(getattr(entries, "label", "The lottery"))
+        self._read = partial(read_schedules, self.entries, source=source)
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        entries = read_schedules(self.entries, len(instance), instance.machines, self.source)
-        return _in_ranks(instance, entries)
+        return _UserLottery.of(instance, self._read(len(instance), instance.machines))
 
-    def needs_record(self, instance: Instance) -> bool:
-        return False
+    def follow(self, given: RuleInstance) -> UserEntries:
+        return self._read(len(given.sizes), given.machines)
 
 
 class RuleMechanism(Mechanism):
     default_eps = None
     shuffles_ties = False
 
-    def __init__(self, function: Callable[..., object], deadline: Deadline = _NEVER) -> None:
-        self.function, self.deadline = UserFunction(function), deadline
-        self.most_branches, self.scrutiny = MAX_BRANCHES, Scrutiny()
+    def __init__(self, function: Callable[..., object], limits: Limits) -> None:
+        self.function, self.limits = WatchedFunction(function), limits
+        self.label = Label("custom", self.function.title.replace("The mechanism", "your rule", 1))
         self.attributes_read: set[str] = set()
-        """Holds "weights" once the function, or a copy of this mechanism, has read them."""
-        self.label = Label("custom", title(function).replace("The mechanism", "your rule", 1))
+        """Holds "weights" once the function has read them, here or in a `limited` copy."""
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        followed = self.follow(RuleInstance.of(instance, eps))
-        return _in_ranks(instance, ((chance, schedule) for schedule, chance in followed.items()))
+        return _UserLottery.of(instance, self.follow(RuleInstance.of(instance, eps)))
 
-    def follow(self, given: RuleInstance) -> dict[UserSchedule, Fraction]:
-        """Each schedule's probability. Past the deadline it raises `OutOfTime`."""
-        limit = min(self.most_branches, MAX_PLACEMENTS // len(given.sizes))
+    def follow(self, given: RuleInstance) -> UserEntries:
+        """Its lottery. Past the deadline it raises `OutOfTime`."""
         try:
-            return self.rule(given).follow(limit, self.deadline)
+            return self.rule(given).follow()
         except InputError as error:
             if isinstance(error, CannotFollow):
                 error.args = (f"{error}\n{_USE_SAMPLES}",)
@@ -195,13 +172,9 @@ class RuleMechanism(Mechanism):
         finally:
             self.attributes_read |= vars(given).keys() & {"weights"}
 
-    def limited(
-        self, deadline: Deadline, branches: int = MAX_BRANCHES, scrutiny: Scrutiny = _GLANCE
-    ) -> "RuleMechanism":
-        """The same mechanism, for a caller with thousands of instances and little time for each."""
+    def limited(self, limits: Limits) -> Self:
         mechanism = copy(self)
-        mechanism.deadline, mechanism.most_branches = deadline, branches
-        mechanism.scrutiny = scrutiny
+        mechanism.limits = limits
         return mechanism
 
     def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
@@ -212,29 +185,11 @@ class RuleMechanism(Mechanism):
         return _DrawnByRule(instance, self.rule(RuleInstance.of(instance, eps)), followed)
 
     def rule(self, given: RuleInstance) -> Rule[UserSchedule]:
-        jobs = len(given.sizes)
-
-        def read(returned: object) -> UserSchedule:
-            try:
-                return read_schedule(returned, jobs, given.machines)
-            except BadSchedule as fault:
-                name = title(self.function.call)
-                raise InputError(f"{name} returned {shown(returned)}, which {fault}.") from None
-
-        fewer = jobs * MAX_BRANCHES > MAX_PLACEMENTS
-        advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. " * fewer + _USE_SETS
-        return Rule(self.function, given, read, advice, self.scrutiny)
-
-    def needs_record(self, instance: Instance) -> bool:
-        return False
-
-
-def custom_mechanism(mechanism: object, time_limit: float | None) -> Mechanism:
-    if callable(mechanism):
-        return RuleMechanism(mechanism, Deadline.after(time_limit).at_least(LEAST_SECONDS))
-    if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
-        return ListedMechanism(mechanism)
-    raise InputError(
-        "mechanism must be a name, a function of (instance, rng), or a list of "
-        f"(probability, schedule), not {shown(mechanism)}."
-    )
+        jobs, limits, advice = len(given.sizes), self.limits, _USE_SETS
+        if jobs * MAX_BRANCHES > MAX_PLACEMENTS:
+            limits = limits._replace(branches=min(limits.branches, MAX_PLACEMENTS // jobs))
+            advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. {advice}"
+        read = partial(
+            read_schedule, jobs, given.machines, self.function.title + " returned {}, which"
+        )
+        return Rule(self.function, given, read, advice, limits)

@@ -48,6 +48,9 @@ class Effort:
         return Optimum(instance, method, proof)
 
 
+USUAL_EFFORT = Effort()
+
+
 @dataclass(frozen=True)
 class Optimum(Lottery):
     """The best fair lottery found. Its cost is reported between the two bounds of its proof."""

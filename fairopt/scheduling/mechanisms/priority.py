@@ -11,6 +11,7 @@ from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery, Step, groups_of
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.mechanisms.base import Label, Mechanism
+from fairopt.scheduling.mechanisms.classic import require_one_machine
 
 
 class Priority(Mechanism):
@@ -26,11 +27,7 @@ class Priority(Mechanism):
         self._priority = priority
 
     def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
-        if instance.machines > 1:
-            raise InputError(
-                f"priority names a mechanism for one machine, not for {instance.machines:,}. "
-                "Leave it out for the paper's block mechanism."
-            )
+        require_one_machine(instance, "priority")
         by_job, jobs = self._values(instance), instance.order.tolist()
         values = [by_job[job] for job in jobs]
         try:

@@ -1,34 +1,30 @@
-"""The mechanisms by name. A built-in one is a file beside this one and a line in `built_in`."""
+"""The mechanisms by name. A built-in one is a class in this folder and a line in `built_in`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of
+from fairopt.rules.refusals import shown
+from fairopt.rules.runs import LEAST_SECONDS, Limits
 from fairopt.scheduling.mechanisms.base import Mechanism
-from fairopt.scheduling.mechanisms.custom import custom_mechanism
-from fairopt.scheduling.mechanisms.optimal import Effort, Optimal
-from fairopt.scheduling.mechanisms.pareto import Pareto
+from fairopt.scheduling.mechanisms.classic import Pareto, Random, Smith
+from fairopt.scheduling.mechanisms.custom import ListedMechanism, RuleMechanism
+from fairopt.scheduling.mechanisms.optimal import USUAL_EFFORT, Effort, Optimal
 from fairopt.scheduling.mechanisms.priority import Priority
-from fairopt.scheduling.mechanisms.random_order import Random
-from fairopt.scheduling.mechanisms.smith import Smith
 
 
-def built_in(effort: Effort | None = None) -> dict[str, Mechanism]:
-    return {
-        "optimal": Optimal(effort or Effort()),
-        "pareto": Pareto(),
-        "smith": Smith(),
-        "random": Random(),
-    }
+def built_in(effort: Effort = USUAL_EFFORT) -> dict[str, Mechanism]:
+    return {"optimal": Optimal(effort), "pareto": Pareto(), "smith": Smith(), "random": Random()}
 
 
 def mechanism_of(
     mechanism: Any,
-    k: int | None,
-    priority: str | Iterable[Any] | None,
-    effort: Effort,
-    default: str,
+    k: int | None = None,
+    priority: str | Iterable[Any] | None = None,
+    effort: Effort = USUAL_EFFORT,
+    default: str = "pareto",
 ) -> Mechanism:
     """The mechanism that a caller's arguments name."""
     if k is not None and isinstance(mechanism, str) and mechanism == "pareto":
@@ -41,7 +37,15 @@ def mechanism_of(
         return Pareto(k)
     if priority is not None:
         return Priority(priority)
-    if mechanism is not None and not isinstance(mechanism, str):
-        return custom_mechanism(mechanism, effort.time_limit)
-    table = built_in(effort)
-    return table[one_of("mechanism", default if mechanism is None else mechanism, list(table))]
+    if mechanism is None or isinstance(mechanism, str):
+        table = built_in(effort)
+        return table[one_of("mechanism", mechanism if given else default, list(table))]
+    if callable(mechanism):
+        deadline = Deadline.after(effort.time_limit).at_least(LEAST_SECONDS)
+        return RuleMechanism(mechanism, Limits(deadline))
+    if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
+        return ListedMechanism(mechanism)
+    raise InputError(
+        "mechanism must be a name, a function of (instance, rng), or a list of "
+        f"(probability, schedule), not {shown(mechanism)}."
+    )

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import fairopt
 from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.mechanisms.classic import Smith
 from fairopt.scheduling.mechanisms.optimal import Optimum
-from fairopt.scheduling.mechanisms.smith import Smith
 from fairopt.scheduling.optimum.machines.by_machine import PricedJob, least_cost
 from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 from fairopt.scheduling.optimum.machines.work import Work

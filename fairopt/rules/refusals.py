@@ -1,18 +1,59 @@
-"""The parts of a message about a user's function: its name, its values and its lines."""
+"""Refusing a user's function: the errors, and the names, values and lines that they show."""
 
-import inspect
 import linecache
 import reprlib
 import sysconfig
 import traceback
-from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+from typing import Any, NoReturn
 
-from fairopt.errors import printable
+from fairopt.errors import InputError, printable
 
+UNREPEATABLE = (
+    "does not do the same again when rng gives the same answers: it uses randomness of its own, "
+    "or keeps state between calls. Make every random choice with rng, and keep nothing"
+)
 _FAIROPT = Path(__file__).parents[1]
 _WIDTH = 200
+
+
+class CannotFollow(InputError):
+    """The function may be a good mechanism, but its exact lottery cannot be had."""
+
+
+class TooManyBranches(CannotFollow):
+    """The function cannot be judged, but one branch of it can still be drawn."""
+
+
+class OutOfTime(TooManyBranches):
+    """The deadline passed with work still to do."""
+
+
+class NonlinearRule(InputError):
+    """The function can be run on given sizes, but not on unknown ones."""
+
+
+class Refusal(BaseException):
+    """Carries the arguments of `refuse` out of a running function, past `except Exception`."""
+
+
+current: ContextVar[list[Refusal]] = ContextVar("refusals")
+"""The refusals raised in the current run, so that not even a bare `except:` can hide one."""
+
+
+def refuse(cause: str, kind: type[InputError] = CannotFollow) -> NoReturn:
+    """End the current run. Its caller gets a `kind` that says "The mechanism <cause>"."""
+    if (raised := current.get(None)) is None:
+        raise kind(f"The mechanism {cause}.")
+    raised.append(Refusal(cause, kind))
+    raise raised[-1]
+
+
+def refusing(cause: str, kind: type[InputError] = CannotFollow) -> Any:
+    """A method that refuses whatever it is given."""
+    return lambda *_, **__: refuse(cause, kind)
 
 
 @cache
@@ -48,17 +89,3 @@ def described(error: BaseException) -> str:
     """An exception of the user's: its kind, its message and its line."""
     message = printable(str(error)[:_WIDTH]).rstrip(".")
     return f"{type(error).__name__}{': ' if message else ''}{message}.{raised_at(error)}"
-
-
-def title(function: Callable[..., object]) -> str:
-    """How a message about a user's function starts."""
-    name = getattr(inspect.unwrap(function), "__name__", "")
-    return f"The mechanism {name}" if name.isidentifier() else "The mechanism"
-
-
-def takes_two(function: Callable[..., object]) -> bool:
-    try:
-        inspect.signature(function).bind(None, None)
-    except (TypeError, ValueError):
-        return False
-    return True
