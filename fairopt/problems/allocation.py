@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any, Self
 
 from fairopt.errors import InputError, quoted, suggestion
 from fairopt.exact import Rational, exact_number, whole_number
 from fairopt.lp.linear.problem import values_for
-from fairopt.problems.bipartite import BipartiteProblem
+from fairopt.problems.bipartite import BipartiteProblem, gets
 from fairopt.problems.installed import Baseline
 from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.problems.serial_dictatorship import Ranking, Supply, serial_dictatorship
@@ -58,20 +58,20 @@ class Allocation(BipartiteProblem):
         lists = _lists(rankings)
         self.people = tuple(lists)
         self.items, self._supply = _supply(lists, capacities, groups or {})
-        places = {item: index for index, item in enumerate(self.items)}
+        places = self._places = {item: index for index, item in enumerate(self.items)}
         self._rankings: list[Ranking] = [
             tuple(tuple(sorted(map(places.__getitem__, tied))) for tied in own)
             for own in lists.values()
         ]
+        self._allowed = [list(chain.from_iterable(ranking)) for ranking in self._rankings]
         self.longest = max(map(len, self._rankings))
-        model = self._model()
         utilities: dict[Hashable, Terms] = {}
         for index, (person, ranking) in enumerate(zip(self.people, self._rankings, strict=True)):
             top: list[str] = []
             for k, tied in enumerate(ranking, 1):
-                top += (self.variable(index, item) for item in tied)
+                top += (gets(index, item) for item in tied)
                 utilities[person, k] = dict.fromkeys(top, self._weight(ranking, k))
-        super().__init__(model, utilities, utilities=True, baseline=baseline)
+        super().__init__(self._model(), utilities, utilities=True, baseline=baseline)
 
     @classmethod
     def read(
@@ -143,8 +143,8 @@ class Allocation(BipartiteProblem):
             values += self._utilities(ranking, [exact_number(each, place) for each in chances])
         return values
 
-    def _route(self, holder: int, item: int) -> tuple[Hashable, ...]:
-        return *super()._route(holder, item), ("group", self._supply.groups[item])
+    def _route(self, holder: int, item: Hashable) -> tuple[Hashable, ...]:
+        return *super()._route(holder, item), ("group", self._supply.groups[self._places[item]])
 
     def _weight(self, ranking: Ranking, k: int) -> int:
         """A short list's last agent stands also for the ranks beyond it, up to the longest."""
@@ -156,18 +156,12 @@ class Allocation(BipartiteProblem):
     def _model(self) -> ModelBuilder:
         """People come in an order of their own, so that a seed's draw ignores the order given."""
         model, (capacities, groups, limits) = ModelBuilder(), self._supply
-        takers: dict[int, Terms] = defaultdict(dict)
         by_name = sorted(range(len(self.people)), key=lambda index: repr(self.people[index]))
-        for person in by_name:
-            own: Terms = {}
-            for item in self._options(person):
-                name = model.binary(self.variable(person, item))
-                own[name] = takers[item][name] = 1
-            model.require(own, "<=", 1, "a person gets at most one item")
+        takers = self._add_choices(model, by_name, "<=", "a person gets at most one item")
         members: dict[int, Terms] = defaultdict(dict)
-        for item, terms in sorted(takers.items()):
+        for item, terms in enumerate(takers):
             model.require(terms, "<=", capacities[item], "an item keeps to its capacity")
-            if limits[groups[item]] < _MOST_PLACES:
+            if terms and limits[groups[item]] < _MOST_PLACES:
                 members[groups[item]] |= terms
         for group, terms in members.items():
             model.require(terms, "<=", limits[group], "a group keeps to its limit")
@@ -175,19 +169,13 @@ class Allocation(BipartiteProblem):
 
     def _natural_baseline(self) -> Baseline:
         chances, draws = serial_dictatorship(Counter(self._rankings), self._supply)
+        self._chances = [chances[ranking] for ranking in self._rankings]
         expected: list[Rational] = []
-        for ranking in self._rankings:
-            by_rank = [sum(chances[ranking].get(item, 0) for item in tied) for tied in ranking]
+        for ranking, own in zip(self._rankings, self._chances, strict=True):
+            by_rank = [sum(own.get(item, 0) for item in tied) for tied in ranking]
             expected += self._utilities(ranking, by_rank)
-        self._chances = chances
-        mechanism = "random order, in which each person takes their best remaining choice"
-        return Baseline(mechanism, expected, self._baseline_lottery, draws)
-
-    def _baseline_chances(self) -> list[dict[int, Fraction]]:
-        return [self._chances[ranking] for ranking in self._rankings]
-
-    def _options(self, holder: int) -> list[int]:
-        return [item for tied in self._rankings[holder] for item in tied]
+        name = "random order, in which each person takes their best remaining choice"
+        return Baseline(name, expected, draws)
 
 
 def _lists(rankings: Any) -> dict[Hashable, list[list[Hashable]]]:

@@ -1,8 +1,7 @@
 """Agents take one task each, against a uniformly random assignment."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Self
 
@@ -11,13 +10,10 @@ import numpy as np
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
-from fairopt.lp.linear.lottery import IncrementalLottery, Step, steps_of
-from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.model import Point
-from fairopt.lp.problem import FairOptimum
-from fairopt.problems.bipartite import BipartiteProblem
+from fairopt.problems.bipartite import BipartiteProblem, Outcomes, gets
 from fairopt.problems.installed import Baseline
-from fairopt.problems.model import ModelBuilder, Terms, require_size
+from fairopt.problems.model import ModelBuilder, require_size
 from fairopt.problems.random_assignment import random_assignment, require_assignment
 from fairopt.readers.matrix import read_matrix
 from fairopt.readers.options import FilePath, NameOrNumber, Options
@@ -26,7 +22,6 @@ from fairopt.text import count
 _BASELINE = "a uniformly random assignment"
 _SPLITTING_SECONDS = 5
 _MOST_HELD = 1000
-_ONE_TASK, _ONE_AGENT = "an agent takes one task", "a task has one agent"
 
 
 class Assignment(BipartiteProblem):
@@ -58,31 +53,25 @@ class Assignment(BipartiteProblem):
         self._names = names = _names(row_names if agents is None else agents, len(rows), "agent")
         self.items = self.tasks = _names(column_names if tasks is None else tasks, width, "task")
         self._matrix: list[dict[int, Rational]] = []
-        pairs = 0
+        self._allowed, self._pairs = self._matrix, 0
         for name, row in zip(names, rows, strict=True):
-            self._matrix.append(self._allowed(name, row))
-            pairs += len(self._matrix[-1])
-            require_size(pairs, "Rule out more pairs, or split the problem.")
+            self._matrix.append(_numbers(name, row, width))
+            self._pairs += len(self._matrix[-1])
+            require_size(self._pairs, "Rule out more pairs, or split the problem.")
+        if self._pairs < len(names) * width:
+            require_assignment(self._matrix, width)
 
-        model = ModelBuilder()
-        values: list[Terms] = [
-            {model.binary(self.variable(agent, task)): value for task, value in row.items()}
+        model, spare = ModelBuilder(), width - len(names)
+        takers = self._add_choices(
+            model, range(len(names)), "==" if spare >= 0 else "<=", "an agent takes one task"
+        )
+        for terms in takers:
+            model.require(terms, "==" if spare <= 0 else "<=", 1, "a task has one agent")
+        values = [
+            {gets(agent, task): value for task, value in row.items()}
             for agent, row in enumerate(self._matrix)
         ]
-        spare = len(self.tasks) - len(names)
-        for terms in values:
-            model.require(dict.fromkeys(terms, 1), "==" if spare >= 0 else "<=", 1, _ONE_TASK)
-        takers: list[Terms] = [{} for _ in self.tasks]
-        for row, terms in zip(self._matrix, values, strict=True):
-            for task, name in zip(row, terms, strict=True):
-                takers[task][name] = 1
-        for terms in takers:
-            model.require(terms, "==" if spare <= 0 else "<=", 1, _ONE_AGENT)
-        self._chances: list[dict[int, Fraction]] | None = None
-        self._is_complete = pairs == len(names) * width
-        if not self._is_complete:
-            require_assignment(self._matrix, width)
-        unnamed = list(names) == list(range(len(names)))
+        unnamed = names == tuple(range(len(names)))
         given = values if unnamed else dict(zip(names, values, strict=True))
         super().__init__(model, given, utilities=costs is None, baseline=baseline)
 
@@ -121,7 +110,7 @@ class Assignment(BipartiteProblem):
             problem.notes.append(f"Ruled out, for want of a number: {count(blank, 'pair')}.")
         return problem
 
-    def split(self, point: Point, *, symmetric: bool = True) -> Sequence[Step]:
+    def split(self, point: Point, *, symmetric: bool = True) -> Outcomes:
         """The likeliest outcome comes first, unless the outcomes are too large to hold at once."""
         from fairopt.lp.linear.decomposition import decompose
 
@@ -130,46 +119,37 @@ class Assignment(BipartiteProblem):
         # Without equals the general method is kept, since stored seeds draw from its outcomes.
         model, limit = self.linear_model, Deadline.after(_SPLITTING_SECONDS)
         parts = () if symmetric else decompose(model.region, point, limit)
-        lottery = [(probability, model.outcome(values)) for probability, values in parts]
+        lottery: Outcomes = [(probability, model.outcome(values)) for probability, values in parts]
         if sum(probability for probability, _ in lottery) != 1:
-            lottery = list(IncrementalLottery(model.variables, super().split(point)))
-        return steps_of(sorted(lottery, key=lambda entry: -entry[0]))
-
-    def as_returned(self, optimum: FairOptimum[LinearOutcome]) -> FairOptimum[LinearOutcome]:
-        held = len(self.agents) <= _MOST_HELD
-        return replace(optimum, lottery=tuple(optimum.lottery)) if held else optimum
-
-    def _allowed(self, agent: Hashable, row: Any) -> dict[int, Rational]:
-        place = f"The row of agent {quoted(str(agent))}"
-        if not isinstance(row, dict) and len(row) != len(self.tasks):
-            raise InputError(
-                f"{place} has {len(row):,} entries. "
-                f"Give one for each of the {len(self.tasks):,} tasks."
-            )
-        return {
-            task: exact_number(cell, place)
-            for task, cell in (sorted(row.items()) if isinstance(row, dict) else enumerate(row))
-            if type(cell) is int or str(cell) not in ("None", "nan", "<NA>", "inf", "-inf")
-        }
+            lottery = super().split(point)
+        return tuple(sorted(lottery, key=lambda entry: -entry[0]))
 
     def _natural_baseline(self) -> Baseline:
-        if self._is_complete:
-            size = max(len(self._matrix), len(self.tasks))
-            means = [Fraction(sum(row.values()), size) for row in self._matrix]
-            return Baseline(_BASELINE, means, self._baseline_lottery)
+        agents, tasks = len(self._matrix), len(self.tasks)
+        if self._pairs == agents * tasks:
+            chance = Fraction(1, max(agents, tasks))
+            self._chances = [dict.fromkeys(range(tasks), chance)] * agents
+            return Baseline(_BASELINE, [chance * sum(row.values()) for row in self._matrix])
         self._chances, draws = random_assignment(self._matrix, self._names, self.tasks)
         expected = [
             sum(row[task] * chance for task, chance in own.items())
             for row, own in zip(self._matrix, self._chances, strict=True)
         ]
-        return Baseline(_BASELINE, expected, self._baseline_lottery, draws)
+        return Baseline(_BASELINE, expected, draws)
 
-    def _baseline_chances(self) -> list[dict[int, Fraction]]:
-        chance = Fraction(1, max(len(self._matrix), len(self.tasks)))
-        return self._chances or [dict.fromkeys(row, chance) for row in self._matrix]
 
-    def _options(self, holder: int) -> Collection[int]:
-        return self._matrix[holder]
+def _numbers(agent: Hashable, row: Any, tasks: int) -> dict[int, Rational]:
+    """The agent's number for each task that is not ruled out."""
+    place = f"The row of agent {quoted(str(agent))}"
+    if not isinstance(row, dict) and len(row) != tasks:
+        raise InputError(
+            f"{place} has {len(row):,} entries. Give one for each of the {tasks:,} tasks."
+        )
+    return {
+        task: exact_number(cell, place)
+        for task, cell in (sorted(row.items()) if isinstance(row, dict) else enumerate(row))
+        if type(cell) is int or str(cell) not in ("None", "nan", "<NA>", "inf", "-inf")
+    }
 
 
 def _table(matrix: Any) -> tuple[list[Any], Any, Any, int]:

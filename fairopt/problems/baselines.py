@@ -7,7 +7,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from typing import Generic, NamedTuple, TypeVar
+from typing import TypeAlias, TypeVar
 
 from fairopt.randomness import Randomness
 
@@ -17,11 +17,8 @@ Choice = TypeVar("Choice")
 SEED = "baseline"
 MAX_STATES = 20_000
 
-
-class Chances(NamedTuple, Generic[State]):
-    of: dict[State, Fraction]
-    draws: int | None = None
-    """The size of the sample, or None if the chances are exact."""
+Chances: TypeAlias = tuple[dict[State, Fraction], int | None]
+"""The chance of each final state; and the size of the sample, or None if the chances are exact."""
 
 
 def sample_size(agents: int) -> int:
@@ -31,7 +28,7 @@ def sample_size(agents: int) -> int:
 def sampled(draw: Callable[[Randomness], State], agents: int) -> Chances[State]:
     randomness, draws = Randomness(SEED), sample_size(agents)
     counts = Counter(draw(randomness) for _ in range(draws))
-    return Chances({state: Fraction(count, draws) for state, count in counts.items()}, draws)
+    return {state: Fraction(count, draws) for state, count in counts.items()}, draws
 
 
 def in_random_order(
@@ -60,13 +57,11 @@ def in_random_order(
         before, layer = layer, defaultdict(Fraction)
         for (waiting, state), chance in before.items():
             for agent in sorted(waiting):
-                states = [after(state, agent, option) for option in choices(state, agent)] or [
-                    state
-                ]
-                share = chance / (len(waiting) * len(states))
-                for following in states:
+                states = [after(state, agent, option) for option in choices(state, agent)]
+                share = chance / (len(waiting) * max(1, len(states)))
+                for following in states or [state]:
                     layer[waiting - {agent}, following] += share
             if seen + len(layer) > MAX_STATES:
                 return sampled(draw, len(agents))
         seen += len(layer)
-    return Chances({state: chance for (_, state), chance in layer.items()})
+    return {state: chance for (_, state), chance in layer.items()}, None

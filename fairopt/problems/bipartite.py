@@ -5,107 +5,89 @@ rows is the answer. It is solved through its symmetries, so equals get equal cha
 """
 
 import math
-from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from fairopt.deadline import Deadline
-from fairopt.errors import quoted
 from fairopt.exact import Rational
-from fairopt.lp.linear.lottery import IncrementalLottery, Step
+from fairopt.lp.linear.lottery import IncrementalLottery, steps_of
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.own_solver import optimum_from_duals
+from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.symmetry import Quotient
 from fairopt.lp.model import Constraint, Point
 from fairopt.lp.problem import CostedLottery, FairOptimum, Infeasible, Reporter, Solver
 from fairopt.problems.circulation import split_chances
-from fairopt.problems.installed import InstalledProblem, position
-from fairopt.problems.model import Terms
+from fairopt.problems.installed import InstalledProblem
+from fairopt.problems.model import ModelBuilder, Terms
+
+Outcomes: TypeAlias = Sequence[tuple[Fraction, LinearOutcome]]
 
 _GRACE_SECONDS = 0.5
 """A small LP is solved even if the time limit has passed."""
 
 
-class BipartiteProblem(InstalledProblem[Hashable]):
-    """The variable `x_i_j` says that holder i gets item j. The holders' constraints come first."""
+def gets(holder: int, item: int) -> str:
+    """The variable that says that this holder gets this item."""
+    return f"x_{holder}_{item}"
 
+
+class BipartiteProblem(InstalledProblem[Hashable]):
     treats_equals_equally = True
     items: tuple[Hashable, ...]
-
-    @staticmethod
-    def variable(holder: int, item: int) -> str:
-        return f"x_{holder}_{item}"
+    _allowed: Sequence[Collection[int]]
+    """The items that each holder may get."""
+    _chances: Sequence[Mapping[int, Fraction]] = ()
+    """Each holder's chance of each item, if the baseline is the natural one."""
 
     def make_solver(self) -> Solver[LinearOutcome]:
-        return BipartiteSolver(self, super().make_solver)
+        return BipartiteSolver(self)
 
-    def split(self, point: Point, *, symmetric: bool = True) -> Sequence[Step]:
-        """A lottery with this mean. `symmetric` is False if no two variables are alike."""
-        pairs, names = self._pairs, self.linear_model.variables.in_order
-        return list(split_chances(point, lambda index: self._route(*pairs[names[index]])))
+    def fair_lottery(self) -> Any:
+        return self.split(self.baseline_point()) if self._chances else super().fair_lottery()
 
-    def as_returned(self, optimum: FairOptimum[LinearOutcome]) -> FairOptimum[LinearOutcome]:
-        """A subclass may hold its lottery in another form."""
-        return optimum
-
-    def baseline_point(self) -> Point | None:
-        """The mean outcome of the natural baseline, or None if another baseline was given."""
-        if self._natural is None:
-            return None
+    def baseline_point(self) -> Point:
+        """The mean outcome of the natural baseline. It is empty if another baseline was given."""
         places = self.linear_model.variables.places
         return {
-            places[self.variable(holder, item)]: chance
-            for holder, own in enumerate(self._baseline_chances())
+            places[gets(holder, item)]: chance
+            for holder, own in enumerate(self._chances)
             for item, chance in own.items()
         }
 
-    def _baseline_lottery(self) -> Iterator[tuple[Fraction, Terms]]:
-        steps = self.split(self.baseline_point() or {})
-        for probability, outcome in IncrementalLottery(self.linear_model.variables, steps):
-            yield probability, outcome.nonzero
+    def split(self, point: Point, *, symmetric: bool = True) -> Outcomes:
+        """A lottery with this mean. `symmetric` is False if no two variables are alike."""
+        variables = self.linear_model.variables
+        routes = {at: self._route(*self._receivers[variables.in_order[at]][0]) for at in point}
+        return IncrementalLottery(variables, list(split_chances(point, routes)))
 
-    @abstractmethod
-    def _baseline_chances(self) -> Sequence[Mapping[int, Fraction]]:
-        """Each holder's chance of each item under the natural baseline."""
+    def _add_choices(
+        self, model: ModelBuilder, holders: Iterable[int], sense: Literal["<=", "=="], rule: str
+    ) -> list[Terms]:
+        """Let each holder take one item, or at most one. Return the variables of each item."""
+        takers: list[Terms] = [{} for _ in self.items]
+        for holder in holders:
+            own: Terms = {}
+            for item in self._allowed[holder]:
+                name = model.variable(gets(holder, item), integer=True)
+                own[name] = takers[item][name] = 1
+            model.require(own, sense, 1, rule)
+        return takers
 
-    @abstractmethod
-    def _options(self, holder: int) -> Collection[int]:
-        """The items that a holder may get."""
+    def _options(self, holder: int) -> dict[str, Hashable]:
+        return {gets(holder, item): self.items[item] for item in self._allowed[holder]}
 
-    def _route(self, holder: int, item: int) -> tuple[Hashable, ...]:
+    def _route(self, holder: int, item: Hashable) -> tuple[Hashable, ...]:
+        """The limits that this pair counts against, as nodes of a flow network."""
         return ("holder", holder), ("item", item)
-
-    @cached_property
-    def _pairs(self) -> dict[str, tuple[int, int]]:
-        return {
-            self.variable(holder, item): (holder, item)
-            for holder in range(len(self.holders))
-            for item in self._options(holder)
-        }
-
-    def _decode(self, values: Mapping[str, Rational]) -> list[Hashable]:
-        shares: list[Hashable] = [None] * len(self.holders)
-        for holder, item in map(self._pairs.__getitem__, values):
-            shares[holder] = self.items[item]
-        return shares
-
-    def _encode(self, shares: Sequence[Any]) -> Terms:
-        values: Terms = {}
-        for holder, share in enumerate(shares):
-            if share is not None:
-                allowed = {self.items[item]: item for item in self._options(holder)}
-                what = f"a {self.share_heading} that {quoted(str(self.holders[holder]))} can take"
-                values[self.variable(holder, position(allowed, share, what))] = 1
-        return values
 
 
 class BipartiteSolver:
-    def __init__(self, problem: BipartiteProblem, general_solver: Any) -> None:
-        self._problem, self._general_solver = problem, general_solver
-        self._model = problem.linear_model
+    def __init__(self, problem: BipartiteProblem) -> None:
+        self._problem, self._model = problem, problem.linear_model
+        self._zeros = [Fraction(0)] * len(problem.agents)
 
     def solve(
         self,
@@ -115,33 +97,30 @@ class BipartiteSolver:
         incumbent: CostedLottery[LinearOutcome] | None = None,
     ) -> FairOptimum[LinearOutcome]:
         if (optimum := self._solved(caps, deadline)) is None:
-            if incumbent or (point := self._problem.baseline_point()) is None:
-                general: Solver[LinearOutcome] = self._general_solver()
+            if incumbent or not (point := self._problem.baseline_point()):
+                general = LinearProblem.make_solver(self._problem)
                 return general.solve(caps, deadline, reporter, incumbent)
             optimum = self.unimproved(caps, point)
         reporter.round(optimum.cost, optimum.lower_bound)
         return optimum
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
-        zeros = [Fraction(0)] * len(self._model.costs)
-        if (optimum := self._solved(None, deadline)) is None:
-            return replace(self.unimproved(zeros, {}), cost=None, lottery=(), certificate=None)
+        if (optimum := self._solved((), deadline)) is None:
+            return replace(self.unimproved((), {}), cost=None, lottery=(), certificate=None)
         # Every outcome of an optimal lottery is optimal itself.
-        best = [(Fraction(1), optimum.lottery[0][1])]
+        best = ((Fraction(1), optimum.lottery[0][1]),)
         expected = tuple(self._model.expected_costs(best))
-        return replace(optimum, lottery=tuple(best), expected=expected, caps=(), certificate=None)
+        return replace(optimum, lottery=best, expected=expected, caps=(), certificate=None)
 
     def _solved(
-        self, caps: Sequence[Fraction] | None, deadline: Deadline
+        self, caps: Sequence[Fraction], deadline: Deadline
     ) -> FairOptimum[LinearOutcome] | None:
-        """The exact optimum, or None if time runs out first."""
+        """The exact optimum, or None if time runs out first. There may be no caps at all."""
         from fairopt.lp.linear.relaxation import Relaxation
         from fairopt.lp.linear.safe_bounds import ScaledObjective
 
         costs, region = self._model.costs, self._model.region
-        cap_rows = [
-            Constraint.of(cost, None, cap) for cost, cap in zip(costs, caps or (), strict=False)
-        ]
+        cap_rows = [Constraint.of(cost, None, cap) for cost, cap in zip(costs, caps, strict=False)]
         quotient = Quotient(
             replace(region, constraints=cap_rows + region.constraints), self._model.total_cost
         )
@@ -153,19 +132,17 @@ class BipartiteSolver:
             return None
         status, values, all_duals = vertex
         duals = quotient.lift_duals(all_duals)
-        multipliers: list[Rational] = [0] * len(costs)
-        for agent in range(len(cap_rows)):
-            multipliers[agent] = -duals.pop(agent, 0) * costs[agent].denominator
+        multipliers = [-duals.pop(j, Fraction(0)) * costs[j].denominator for j in range(len(caps))]
         if status == "infeasible":
-            raise Infeasible(list(map(Fraction, multipliers)))
-        point = quotient.lift_point(values)
-        steps = self._problem.split(point, symmetric=len(quotient.region.lower) < len(region.lower))
-        others = {row - len(cap_rows): dual for row, dual in duals.items()}
-        return self._answer(caps or [Fraction(0)] * len(costs), point, steps, multipliers, others)
+            raise Infeasible(multipliers)
+        others = {row - len(caps): dual for row, dual in duals.items()}
+        symmetric = len(quotient.region.lower) < len(region.lower)
+        return self._answer(caps, quotient.lift_point(values), others, multipliers, symmetric)
 
     def unimproved(self, caps: Sequence[Fraction], point: Point) -> FairOptimum[LinearOutcome]:
         """This fair point, and the bound that no holder does better than its best item."""
         objective, duals = self._model.total_cost, {}
+        # The holders' constraints come first, and between them hold every variable once.
         uncovered = set(range(len(self._model.region.lower)))
         for row, (terms, lower, _) in enumerate(self._model.region.constraints):
             if uncovered.issuperset(terms):
@@ -174,16 +151,19 @@ class BipartiteSolver:
                 duals[row] = Fraction(
                     min(least, 0) if lower is None else least, objective.denominator
                 )
-        return self._answer(caps, point, self._problem.split(point), [0] * len(caps), duals)
+        return self._answer(caps, point, duals)
 
     def _answer(
         self,
         caps: Sequence[Fraction],
         point: Point,
-        steps: Sequence[Step],
-        multipliers: Sequence[Rational],
         duals: Mapping[int, Rational],
+        multipliers: Sequence[Fraction] = (),
+        symmetric: bool = True,
     ) -> FairOptimum[LinearOutcome]:
+        lottery = self._problem.split(point, symmetric=symmetric)
         expected = list(map(Fraction, self._model.costs_at(point)))
+        caps, multipliers = caps or self._zeros, multipliers or self._zeros
+        steps = steps_of(lottery)
         optimum = optimum_from_duals(self._problem, caps, steps, expected, multipliers, duals)
-        return self._problem.as_returned(optimum)
+        return replace(optimum, lottery=lottery)

@@ -8,7 +8,7 @@ arcs flips with it to conserve the flow. So each outcome differs little from the
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import pairwise
@@ -24,18 +24,18 @@ _SOURCE = object()
 
 
 def split_chances(
-    chances: Point, route: Callable[[int], Sequence[Hashable]]
+    chances: Point, routes: Mapping[int, Sequence[Hashable]]
 ) -> Iterator[tuple[Fraction, Point]]:
     """Each outcome's probability, and the variables in which it differs from the one before.
 
-    `route(variable)` gives the nodes that its flow passes. The first two are joined by no other
-    variable's route. Before the first outcome every variable is 0.
+    `routes` has the nodes that each variable's flow passes. The first two are joined by no other
+    route. Before the first outcome every variable is 0.
     """
     amounts, duration = over_common_denominator(list(chances.values()))
     flows: Counter[tuple[Hashable, Hashable]] = Counter()
     variables = {}
     for variable, amount in zip(chances, amounts, strict=True):
-        nodes = route(variable)
+        nodes = routes[variable]
         variables[nodes[0], nodes[1]] = variable
         for arc in pairwise([_SOURCE, *nodes, _SOURCE]):
             flows[arc] += amount
@@ -143,10 +143,7 @@ class _Rounding:
 
 
 def _grow(
-    frontier: list[int],
-    arcs: list[dict[int, int]],
-    reached: Reached,
-    goal: Reached,
+    frontier: list[int], arcs: list[dict[int, int]], reached: Reached, goal: Reached
 ) -> tuple[list[int], int | None]:
     """One level of a breadth-first search: the next frontier, and any node met in `goal`."""
     following: list[int] = []

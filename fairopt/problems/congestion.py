@@ -75,7 +75,7 @@ class SharedLink:
             for agent, demand in self.demands.items()
         }
         for first, second in combinations(self.demands, 2):
-            meet = model.continuous(self._meet(first, second))
+            meet = model.variable(self._meet(first, second))
             both: Terms = {use(first, self.link): 1, use(second, self.link): 1, meet: -1}
             model.require(both, "<=", 1, _MEETING)
             times[first][meet] = self.latency.slope * self.demands[second]
@@ -110,8 +110,8 @@ class SharedLink:
             times[agent] = {}
             for load in (demand + rest for rest in others):
                 if load not in bearers:
-                    bearers[load] = {model.continuous(self._load(load)): -load}
-                bear = model.continuous(self._bear(agent, load))
+                    bearers[load] = {model.variable(self._load(load)): -load}
+                bear = model.variable(self._bear(agent, load))
                 model.require({bear: 1, self._load(load): -1}, "<=", 0, _BEARING)
                 times[agent][bear], bearers[load][bear] = self.latency.at(load), demand
             one_load: Terms = {**dict.fromkeys(times[agent], 1), use(agent, self.link): -1}

@@ -1,7 +1,7 @@
 """Trips share the links' capacities and gain what is delivered: a multicommodity flow."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Self, TypeAlias
@@ -14,16 +14,7 @@ from fairopt.exact import Rational, json_fields
 from fairopt.problems.greedy_flow import greedy_flow
 from fairopt.problems.installed import Baseline, InstalledProblem, amount
 from fairopt.problems.model import ModelBuilder, Terms, require_size
-from fairopt.problems.network import (
-    Node,
-    Path,
-    Trips,
-    links_from,
-    links_of,
-    named_trips,
-    path_text,
-    simple_network,
-)
+from fairopt.problems.network import Network, Node, Path, Route, Trips, path_text
 from fairopt.readers.networks import read_tntp
 from fairopt.readers.options import FilePath
 from fairopt.readers.source import open_source
@@ -44,37 +35,35 @@ class Flow(InstalledProblem[Delivery]):
     baseline_label = "Random arrivals"
 
     def __init__(self, graph: "nx.Graph[Any]", trips: Trips, *, baseline: Any = None) -> None:
-        self._network = simple_network(graph, ("capacity", "delay"))
-        named = named_trips(self._network, trips)
-        self.trips = list(named.values())
-        self._links = list(self._network.edges)
-        self._places = {link: at for at, link in enumerate(self._links)}
+        network = self._network = Network(graph, trips, ("capacity", "delay"))
+        self.trips = list(network.trips.values())
         # Trips from one origin share their variables, since any such flow splits into paths.
         self._origins: dict[Node, list[int]] = defaultdict(list)
         for index, trip in enumerate(self.trips):
             self._origins[trip.origin].append(index)
-        require_size(len(self._origins) * len(self._links), "Use fewer origins or links.")
+        require_size(len(self._origins) * len(network.links), "Use fewer origins or links.")
 
         model = ModelBuilder()
         loads: dict[int, Terms] = defaultdict(dict)
         for origin, indices in self._origins.items():
             supply = sum(self.trips[index].demand for index in indices)
             surplus: dict[Node, Terms] = defaultdict(dict)
-            for tail, head in links_from(self._network, origin):
-                link = self._places[tail, head]
-                name = model.continuous(self._flow(origin, link), supply)
+            for (tail, head), link in network.open_links(origin).items():
+                name = model.variable(self._flow(origin, link), supply)
                 surplus[head][name], surplus[tail][name], loads[link][name] = 1, -1, 1
             for index in indices:
                 _, destination, demand = self.trips[index]
-                surplus[destination][model.continuous(f"delivered_{index}", demand)] = -1
+                surplus[destination][model.variable(f"delivered_{index}", demand)] = -1
             for node, terms in surplus.items():
                 if node != origin:
                     model.require(terms, "==", 0, "flow is conserved")
+        capacities = network.values("capacity")
         for link, terms in loads.items():
-            if (capacity := self._network.edges[self._links[link]].get("capacity")) is not None:
-                model.require(terms, "<=", capacity, "a link carries at most its capacity")
-        gains: dict[Hashable, Terms] = {n: {f"delivered_{at}": 1} for at, n in enumerate(named)}
-        super().__init__(model, gains, utilities=True, baseline=baseline)
+            if capacities[link] is not None:
+                model.require(terms, "<=", capacities[link], "a link carries at most its capacity")
+        gains: list[Terms] = [{f"delivered_{index}": 1} for index in range(len(self.trips))]
+        by_name = dict(zip(network.trips, gains, strict=True))
+        super().__init__(model, by_name, utilities=True, baseline=baseline)
 
     @classmethod
     def read(cls, network: FilePath, trips: FilePath | None = None) -> Self:
@@ -99,18 +88,26 @@ class Flow(InstalledProblem[Delivery]):
         return f"flow_{self._origins[origin][0]}_{link}"
 
     def _natural_baseline(self) -> Baseline:
-        sent, draws = greedy_flow(self._network, self.trips)
+        sent, draws = greedy_flow(self._network)
         # The mean of flows is a flow, so the whole lottery is one outcome.
-        expected = [sum(delivery.values()) for delivery in sent]
-        mechanism = "first come, first served in random order"
-        return Baseline(mechanism, expected, lambda: [(Fraction(1), self._encode(sent))], draws)
+        lottery = [(Fraction(1), self._sending(sent))]
+        return Baseline("first come, first served in random order", lottery, draws)
+
+    def _sending(self, amounts: Mapping[tuple[int, Route], Rational]) -> Terms:
+        """The variables when each trip sends these amounts on these routes."""
+        values: Terms = defaultdict(int)
+        for (index, route), sent in amounts.items():
+            values[f"delivered_{index}"] += sent
+            for link in route:
+                values[self._flow(self.trips[index].origin, link)] += sent
+        return dict(values)
 
     def _decode(self, values: Mapping[str, Rational]) -> list[Delivery]:
         deliveries: list[Delivery] = [{} for _ in self.trips]
         for origin, indices in self._origins.items():
             left: nx.DiGraph[Node] = nx.DiGraph()
             left.add_node(origin)
-            for link, ends in enumerate(self._links):
+            for ends, link in self._network.links.items():
                 if flow := values.get(self._flow(origin, link)):
                     left.add_edge(*ends, flow=flow)
             for index in indices:
@@ -126,13 +123,11 @@ class Flow(InstalledProblem[Delivery]):
         return deliveries
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
-        values: Terms = defaultdict(int)
+        amounts = {}
         for index, (trip, delivery) in enumerate(zip(self.trips, shares, strict=True)):
             if not isinstance(delivery or {}, Mapping):
                 raise InputError(f"{quoted(str(delivery))} is not a mapping of paths to amounts.")
             for path, given in (delivery or {}).items():
                 sent = amount(given, f"The amount on {quoted(str(path))}")
-                values[f"delivered_{index}"] += sent
-                for ends in links_of(self._network, trip, path):
-                    values[self._flow(trip.origin, self._places[ends])] += sent
-        return dict(values)
+                amounts[index, self._network.route(trip, path)] = sent
+        return self._sending(amounts)

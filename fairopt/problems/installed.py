@@ -1,7 +1,8 @@
 """What the installed problems share: outcomes in their own terms, and a stated baseline."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -14,26 +15,30 @@ from fairopt.problems.model import ModelBuilder, Terms
 from fairopt.text import count
 
 Share = TypeVar("Share")
+Found = TypeVar("Found")
 
 
 class Baseline(NamedTuple):
-    mechanism: str
-    expected: Sequence[Rational]
-    """Each agent's cost, or its utility."""
-    lottery: Callable[[], Iterable[tuple[Fraction, Terms]]]
-    """Outcomes that give just that, where they are known. Built only when a search wants them."""
+    name: str
+    given: Sequence[tuple[Fraction, Terms]] | Sequence[Rational]
+    """Its lottery, from which a search can start; or only each agent's expected cost or utility."""
     draws: int | None = None
 
 
 class InstalledProblem(LinearProblem, ABC, Generic[Share]):
-    """A linear problem whose outcomes give each agent a share: a task, a partner, a path."""
+    """A linear problem whose outcomes give each agent a share: a task, a partner, a path.
+
+    Attributes:
+        baseline_name: The baseline, in words.
+        baseline_draws: The size of the sample that stands for the baseline, or None if it is exact.
+        notes: What was assumed in reading or building the problem.
+    """
 
     noun: ClassVar[str] = "agent"
     share_heading: ClassVar[str]
     baseline_label: ClassVar[str]
     treats_equals_equally: ClassVar[bool] = False
     notes: Sequence[str] = ()
-    """What was assumed in reading or building the problem."""
 
     def __init__(
         self,
@@ -43,9 +48,10 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
         utilities: bool,
         baseline: Any,
     ) -> None:
-        self._natural = self._natural_baseline() if baseline is None else None
-        if self._natural:
-            baseline = list(self._natural.expected)
+        self.baseline_name = "the baseline given"
+        self.baseline_draws: int | None = None
+        if baseline is None:
+            self.baseline_name, baseline, self.baseline_draws = self._natural_baseline()
         side = {"utilities" if utilities else "costs": values}
         super().__init__(model, baseline=baseline, **side)
 
@@ -53,24 +59,6 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     def holders(self) -> Sequence[Hashable]:
         """Those who get a share each. They are the agents, except in an allocation."""
         return self.agents
-
-    @property
-    def baseline_name(self) -> str:
-        """The baseline, in words."""
-        return self._natural.mechanism if self._natural else "the baseline given"
-
-    @property
-    def baseline_draws(self) -> int | None:
-        """The size of the sample that stands for the baseline, or None if that is exact."""
-        return self._natural.draws if self._natural else None
-
-    def fair_lottery(self) -> Any:
-        return self._natural_lottery if self._natural else super().fair_lottery()
-
-    @cached_property
-    def _natural_lottery(self) -> list[tuple[Fraction, LinearOutcome]] | None:
-        entries = self._natural.lottery() if self._natural else ()
-        return [(chance, self.outcome(values)) for chance, values in entries] or None
 
     def outcome(self, values: Any) -> LinearOutcome:
         """The outcome for these shares, by agent or in order, or for these variables."""
@@ -100,27 +88,39 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     def share_json(self, share: Share) -> object:
         return share if share is None or isinstance(share, int) else str(share)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """The baseline's lottery is pickled in place of the function that builds it."""
-        if self._natural is None:
-            return vars(self)
-        lottery = self._natural_lottery
-        natural = self._natural._replace(lottery=list)
-        return vars(self) | {"_natural": natural, "_natural_lottery": lottery}
-
     def _read(self, model: Any) -> Any:
         return model
 
     @abstractmethod
     def _natural_baseline(self) -> Baseline: ...
 
-    @abstractmethod
-    def _decode(self, values: Mapping[str, Rational]) -> Sequence[Share]:
-        """Each agent's share, from the variables that are not 0."""
+    def _options(self, holder: int) -> Mapping[str, Share]:
+        """The variables that give this holder a share when they are 1, each with that share."""
+        return {}
 
-    @abstractmethod
+    @cached_property
+    def _receivers(self) -> dict[str, list[tuple[int, Share]]]:
+        """For each variable, the holders who get a share by it, each with that share."""
+        receivers = defaultdict(list)
+        for holder in range(len(self.holders)):
+            for name, share in self._options(holder).items():
+                receivers[name].append((holder, share))
+        return receivers
+
+    def _decode(self, values: Mapping[str, Rational]) -> Sequence[Any]:
+        """Each holder's share, from the variables that are not 0."""
+        shares = dict(pair for name in values for pair in self._receivers.get(name, ()))
+        return list(map(shares.get, range(len(self.holders))))
+
     def _encode(self, shares: Sequence[Any]) -> Terms:
-        """The variables that are not 0, from each agent's share."""
+        """The variables that are not 0, from each holder's share."""
+        values: Terms = {}
+        for holder, share in enumerate(shares):
+            if share is not None:
+                names = {option: name for name, option in self._options(holder).items()}
+                what = f"a {self.share_heading} that {quoted(str(self.holders[holder]))} can take"
+                values[look_up(names, share, what)] = 1
+        return values
 
 
 def amount(value: object, place: str) -> Rational:
@@ -129,11 +129,10 @@ def amount(value: object, place: str) -> Rational:
     return exact
 
 
-def position(places: Mapping[Any, int], name: object, what: str) -> int:
-    """Where the agent or the task of this name stands."""
-    if not isinstance(name, Hashable) or name not in places:
+def look_up(known: Mapping[Any, Found], name: object, what: str) -> Found:
+    if not isinstance(name, Hashable) or name not in known:
         raise InputError(f"{quoted(str(name))} is not {what}.")
-    return places[name]
+    return known[name]
 
 
 def require_graph(graph: object) -> None:

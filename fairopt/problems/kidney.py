@@ -1,17 +1,17 @@
 """Kidney exchange in short cycles and altruists' chains, against first come, first served."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import Any, NamedTuple, Self
 
 import networkx as nx
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import Rational, whole_number
+from fairopt.exact import whole_number
 from fairopt.problems.baselines import in_random_order
-from fairopt.problems.installed import Baseline, InstalledProblem, amount, position, require_graph
+from fairopt.problems.installed import Baseline, InstalledProblem, amount, look_up, require_graph
 from fairopt.problems.model import ModelBuilder, Terms, require_size
 from fairopt.readers.options import FilePath
 from fairopt.readers.pools import read_pool
@@ -60,7 +60,7 @@ class KidneyExchange(InstalledProblem[Hashable]):
             raise InputError("The pool has no patients.")
         self._nodes = patients + altruists
         self._patients, self._longest = len(patients), min(chain, len(patients))
-        places = {node: at for at, node in enumerate(self._nodes)}
+        places = self._places = {node: at for at, node in enumerate(self._nodes)}
         self._weights = {
             (places[donor], places[patient]): amount(
                 weight, f"The weight from {quoted(str(donor))} to {quoted(str(patient))}"
@@ -74,7 +74,7 @@ class KidneyExchange(InstalledProblem[Hashable]):
         self._gains: list[Terms] = [{} for _ in patients]
         passed_on: dict[tuple[int, int], Terms] = defaultdict(dict)
         for name, (gifts, _, step) in self._exchanges.items():
-            model.binary(name)
+            model.variable(name, integer=True)
             for donor, patient in gifts:
                 self._gains[patient][name] = self._weights[donor, patient]
                 if step:
@@ -95,23 +95,18 @@ class KidneyExchange(InstalledProblem[Hashable]):
         return cls(read_pool(path), cycle=cycle, chain=chain)
 
     def _cycles(self, longest: int) -> dict[str, _Exchange]:
-        def require_few(count: int) -> None:
-            if count > MAX_CYCLES:
-                raise InputError(
-                    f"The pool has more than {MAX_CYCLES:,} cycles of up to {longest} pairs. "
-                    "Allow only shorter ones (--cycle)."
-                )
-
+        graph = nx.DiGraph(list(self._weights))
         # Counting the triangles is far quicker than listing them.
-        if longest >= 3:
-            require_few(_triangles(list(self._weights)))
-        found = nx.simple_cycles(nx.DiGraph(list(self._weights)), length_bound=longest)
+        too_many = longest >= 3 and _has_too_many_triangles(graph)
+        found = () if too_many else nx.simple_cycles(graph, length_bound=longest)
         cycles = sorted(map(_from_least, islice(found, MAX_CYCLES + 1)))
-        require_few(len(cycles))
-        return {
-            _cycle(pairs): _Exchange(
-                tuple(pairwise([*pairs, pairs[0]])), sum(1 << p for p in pairs)
+        if too_many or len(cycles) > MAX_CYCLES:
+            raise InputError(
+                f"The pool has more than {MAX_CYCLES:,} cycles of up to {longest} pairs. "
+                "Allow only shorter ones (--cycle)."
             )
+        return {
+            _cycle(pairs): _Exchange(tuple(pairwise(pairs + pairs[:1])), sum(1 << p for p in pairs))
             for pairs in cycles
         }
 
@@ -154,30 +149,23 @@ class KidneyExchange(InstalledProblem[Hashable]):
 
         altruists = frozenset((donor, 0) for donor in range(self._patients, len(self._nodes)))
         hopeful = [patient for patient, own in enumerate(gains) if own]
-        chances = in_random_order(hopeful, _Pool(0, altruists, frozenset()), choices, after)
-        chosen: dict[str, Fraction] = defaultdict(Fraction)
-        for pool, chance in chances.of.items():
-            for name in pool.chosen:
-                chosen[name] += chance
-        expected = [
-            sum(own[name] * chosen[name] for name in own if name in chosen) for own in gains
+        chances, draws = in_random_order(hopeful, _Pool(0, altruists, frozenset()), choices, after)
+        lottery: list[tuple[Fraction, Terms]] = [
+            (chance, dict.fromkeys(pool.chosen, 1)) for pool, chance in chances.items()
         ]
-        return Baseline(
-            "first come, first served in random order",
-            expected,
-            lambda: [(p, dict.fromkeys(sorted(pool.chosen), 1)) for pool, p in chances.of.items()],
-            chances.draws,
-        )
+        return Baseline("first come, first served in random order", lottery, draws)
 
-    def _decode(self, values: Mapping[str, Rational]) -> list[Hashable]:
-        gifts = (gift for name in values for gift in self._exchanges[name].gifts)
-        donors = {patient: self._nodes[donor] for donor, patient in gifts}
-        return [donors.get(patient) for patient in range(self._patients)]
+    def _options(self, holder: int) -> dict[str, Hashable]:
+        return {
+            name: self._nodes[donor]
+            for name in self._gains[holder]
+            for donor, patient in self._exchanges[name].gifts
+            if patient == holder
+        }
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
-        places = {node: at for at, node in enumerate(self._nodes)}
         donors = {
-            patient: position(places, donor, "in the pool")
+            patient: look_up(self._places, donor, "in the pool")
             for patient, donor in enumerate(shares)
             if donor is not None
         }
@@ -201,15 +189,12 @@ class KidneyExchange(InstalledProblem[Hashable]):
         return values
 
 
-def _triangles(arcs: Sequence[tuple[int, int]]) -> int:
-    """How many cycles of three there are. The sets of neighbours are bit masks."""
-    arcs = [(tail, head) for tail, head in arcs if tail != head]
-    after: dict[int, int] = defaultdict(int)
-    before: dict[int, int] = defaultdict(int)
-    for tail, head in arcs:
-        after[tail] |= 1 << head
-        before[head] |= 1 << tail
-    return sum((after[head] & before[tail]).bit_count() for tail, head in arcs) // 3
+def _has_too_many_triangles(graph: "nx.DiGraph[int]") -> bool:
+    after = {node: set(graph.succ[node]) - {node} for node in graph}
+    before = {node: set(graph.pred[node]) - {node} for node in graph}
+    # Each triangle is met three times, once on each of its arcs.
+    on_arcs = (len(after[head] & before[tail]) for tail in graph for head in after[tail])
+    return any(total > 3 * MAX_CYCLES for total in accumulate(on_arcs))
 
 
 def _from_least(cycle: list[int]) -> list[int]:

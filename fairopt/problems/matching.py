@@ -1,6 +1,7 @@
 """Agents pair up along the edges of a graph, against a uniformly random maximum matching."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
 from itertools import product
 from typing import Any, Self
 
@@ -8,9 +9,10 @@ import networkx as nx
 
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
-from fairopt.problems.installed import Baseline, InstalledProblem, position, require_graph
+from fairopt.problems.baselines import sampled
+from fairopt.problems.installed import Baseline, InstalledProblem, require_graph
 from fairopt.problems.model import ModelBuilder, Terms
-from fairopt.problems.random_matching import Partners, random_matching
+from fairopt.problems.random_matching import MatchingChain, Partners, counted_chances, round_robin
 from fairopt.readers.edges import read_edges
 from fairopt.readers.options import FilePath, NameOrNumber, Options
 
@@ -68,7 +70,7 @@ class Matching(InstalledProblem[Hashable]):
 
         model = ModelBuilder()
         for edge in self._edges:
-            model.binary(_pair(*edge))
+            model.variable(_pair(*edge), integer=True)
         values = {}
         for node, agent in places.items():
             values[node] = {
@@ -118,36 +120,27 @@ class Matching(InstalledProblem[Hashable]):
             pairs |= {agent: stand_in, stand_in: agent}
         graph: nx.Graph[int] = nx.empty_graph(len(pairs))
         graph.add_edges_from([*self._edges, *product(range(agents), range(agents, len(pairs)))])
-        chances, lottery, draws = random_matching(graph, tuple(pairs[node] for node in graph))
+        name, size = f"a uniformly random {'maximum' if alone else 'perfect'} matching", len(graph)
+
+        if graph.number_of_edges() == size * (size - 1) // 2:
+            lottery, draws = dict.fromkeys(round_robin(size), Fraction(1, size - 1)), None
+        elif chances := counted_chances(graph):
+            expected = [
+                sum(worth * chances[agent][other] for other, worth in row.items())
+                for agent, row in enumerate(self._worth)
+            ]
+            return Baseline(name, expected)
+        else:
+            chain = MatchingChain(graph, tuple(pairs[node] for node in graph), size)
+            lottery, draws = sampled(lambda randomness: chain.draw(randomness.below), size)
 
         def pairing(partners: Partners) -> Terms:
             return {_pair(i, j): 1 for i, j in enumerate(partners) if i < j < agents}
 
-        return Baseline(
-            f"a uniformly random {'maximum' if alone else 'perfect'} matching",
-            [
-                sum(worth * chances[agent].get(other, 0) for other, worth in row.items())
-                for agent, row in enumerate(self._worth)
-            ],
-            lambda: [(chance, pairing(partners)) for partners, chance in lottery.items()],
-            draws,
-        )
+        return Baseline(name, [(chance, pairing(each)) for each, chance in lottery.items()], draws)
 
-    def _decode(self, values: Mapping[str, Rational]) -> list[Hashable]:
-        partners: list[Hashable] = [None] * len(self._worth)
-        for name in values:
-            first, second = map(int, name.split("_")[1:])
-            partners[first], partners[second] = self.agents[second], self.agents[first]
-        return partners
-
-    def _encode(self, shares: Sequence[Any]) -> Terms:
-        values: Terms = {}
-        for agent, partner in enumerate(shares):
-            if partner is not None:
-                near = {self.agents[other]: other for other in self._worth[agent]}
-                what = f"a neighbour of {quoted(str(self.agents[agent]))}"
-                values[_pair(agent, position(near, partner, what))] = 1
-        return values
+    def _options(self, holder: int) -> dict[str, Hashable]:
+        return {_pair(holder, other): self.agents[other] for other in self._worth[holder]}
 
 
 def _pair(first: int, second: int) -> str:

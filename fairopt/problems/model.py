@@ -26,11 +26,14 @@ class ModelBuilder:
         self.constraint_names: list[str] = []
         self._places: dict[str, int] = {}
 
-    def binary(self, name: str) -> str:
-        return self._variable(name, 1, integer=True)
-
-    def continuous(self, name: str, upper: Rational = 1) -> str:
-        return self._variable(name, upper, integer=False)
+    def variable(self, name: str, upper: Rational = 1, *, integer: bool = False) -> str:
+        """Add a variable that goes from 0 to `upper`, and return its name."""
+        self._places[name] = len(self.names)
+        self.names.append(name)
+        self.region.lower.append(0)
+        self.region.upper.append(upper)
+        self.region.integer.append(integer)
+        return name
 
     def require(
         self, terms: Terms, sense: Literal["<=", "==", ">="], limit: Rational, rule: str
@@ -43,11 +46,3 @@ class ModelBuilder:
 
     def expression(self, terms: Terms, where: str = "") -> LinearExpression:
         return LinearExpression.of({self._places[name]: value for name, value in terms.items()})
-
-    def _variable(self, name: str, upper: Rational, *, integer: bool) -> str:
-        self._places[name] = len(self.names)
-        self.names.append(name)
-        self.region.lower.append(0)
-        self.region.upper.append(upper)
-        self.region.integer.append(integer)
-        return name

@@ -42,37 +42,32 @@ def random_assignment(
     a sample does not depend on the order given. Agents with the same row share their chances.
     """
     colours = refine_colours(rows, [0] * len(agents), [0] * len(tasks))
-    sides = [
-        sorted(
-            (colour, repr(name), side, index)
-            for index, (colour, name) in enumerate(zip(*both, strict=True))
-        )
-        for side, both in enumerate(zip(colours, (agents, tasks), strict=True))
-    ]
-    smaller, larger = sorted(sides, key=len)
-    node = {(side, index): place for place, (*_, side, index) in enumerate(smaller + larger)}
-    edges = {
-        (agent, task): (node[0, agent], node[1, task])
-        for agent, row in enumerate(rows)
-        for task in row
-    }
-    graph: nx.Graph[int] = nx.empty_graph(len(node))
-    graph.add_edges_from(sorted(edges.values()))
-    by_node, draws = _chances(graph, len(smaller))
+    # The smaller side has the first nodes.
+    starts = (0, len(agents)) if len(agents) <= len(tasks) else (len(tasks), 0)
+    agent_node, task_node = map(_nodes, colours, (agents, tasks), starts)
+    edges = [(agent_node[agent], task_node[task]) for agent, row in enumerate(rows) for task in row]
+    graph: nx.Graph[int] = nx.empty_graph(len(agents) + len(tasks))
+    graph.add_edges_from(sorted(edges))
+    by_node, draws = _chances(graph, max(starts))
 
     equals = defaultdict(list)
     for agent, row in enumerate(rows):
         equals[frozenset(row.items())].append(agent)
     chances: list[dict[int, Fraction]] = [{} for _ in rows]
     for members in equals.values():
-        ends = {
-            task: [sorted(edges[agent, task]) for agent in members] for task in rows[members[0]]
-        }
-        sums = {task: sum(by_node[a].get(b, 0) for a, b in pairs) for task, pairs in ends.items()}
-        shared = {task: Fraction(total, len(members)) for task, total in sums.items() if total}
+        for task in rows[members[0]]:
+            ends = (sorted((agent_node[agent], task_node[task])) for agent in members)
+            if total := sum(by_node[first].get(second, 0) for first, second in ends):
+                chances[members[0]][task] = Fraction(total, len(members))
         for agent in members:
-            chances[agent] = shared
+            chances[agent] = chances[members[0]]
     return chances, draws
+
+
+def _nodes(colours: Sequence[int], names: Sequence[Hashable], first: int) -> dict[int, int]:
+    """A node for each index, counting from `first` in order of colour and then of name."""
+    order = sorted(range(len(names)), key=lambda index: (colours[index], repr(names[index])))
+    return {index: node for node, index in enumerate(order, first)}
 
 
 def _chances(graph: "nx.Graph[int]", smaller: int) -> tuple[list[dict[int, Fraction]], int | None]:
@@ -85,8 +80,7 @@ def _chances(graph: "nx.Graph[int]", smaller: int) -> tuple[list[dict[int, Fract
         if counted := counted_chances(square):
             return counted, None
     start = _maximum_matching(graph, smaller)
-    neighbours = [sorted(graph[node]) for node in range(smaller)]
-    chain = MatchingChain(neighbours, tuple(start.get(node, -1) for node in graph), smaller)
+    chain = MatchingChain(graph, tuple(start.get(node, -1) for node in graph), smaller)
     # The walks take millions of steps, for which SHA-256 would be slow. Python keeps the stream of
     # `random()` the same in every version.
     uniform, draws = Random(SEED).random, sample_size(size + spare)

@@ -3,48 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import networkx as nx
 
-from fairopt.problems.baselines import sampled
-
 Partners: TypeAlias = tuple[int, ...]
-Neighbours: TypeAlias = list[list[int]]
+"""Each node's partner. Nodes count from 0."""
 
 MAX_SUBSETS = 80_000
 """Enough for every graph of 24 nodes, and for much larger ones that are long and thin."""
 
 
-class RandomMatching(NamedTuple):
-    chances: list[dict[int, Fraction]]
-    """Each node's chance of each partner."""
-    lottery: dict[Partners, Fraction]
-    """Matchings that give those chances. Empty where the chances come from counting."""
-    draws: int | None = None
-
-
-def random_matching(graph: "nx.Graph[int]", perfect: Partners) -> RandomMatching:
-    """The graph's nodes count from 0, and `perfect` is any one of its perfect matchings."""
-    size = len(graph)
-    if graph.number_of_edges() == size * (size - 1) // 2:
-        return _of_lottery(dict.fromkeys(_round_robin(size), Fraction(1, size - 1)))
-    if chances := counted_chances(graph):
-        return RandomMatching(chances, {})
-    neighbours = [sorted(graph[node]) for node in range(size)]
-    chain = MatchingChain(neighbours, perfect, size)
-    return _of_lottery(*sampled(lambda randomness: chain.draw(randomness.below), size))
-
-
-def _of_lottery(lottery: dict[Partners, Fraction], draws: int | None = None) -> RandomMatching:
-    chances: list[dict[int, Fraction]] = [defaultdict(Fraction) for _ in next(iter(lottery))]
-    for partners, chance in lottery.items():
-        for node, partner in enumerate(partners):
-            chances[node][partner] += chance
-    return RandomMatching(chances, lottery, draws)
-
-
-def _round_robin(size: int) -> list[Partners]:
+def round_robin(size: int) -> list[Partners]:
     """The rounds of a tournament, in which each two nodes meet once."""
     last = size - 1
     return [
@@ -100,9 +70,9 @@ class MatchingChain:
     its reverse are equally likely, so the uniform distribution is the stationary one.
     """
 
-    def __init__(self, neighbours: Neighbours, start: Partners, movers: int) -> None:
-        self._neighbours, self._partners, self._movers = neighbours, list(start), movers
-        self._spacing = 0
+    def __init__(self, graph: "nx.Graph[int]", start: Partners, movers: int) -> None:
+        self._neighbours = [sorted(graph[node]) for node in range(movers)]
+        self._partners, self._movers, self._spacing = list(start), movers, 0
 
     def draw(self, below: Callable[[int], int]) -> Partners:
         """`below(n)` is a uniform integer from 0 to n − 1."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache, cached_property
 from itertools import islice, pairwise
 from typing import Any, Self, TypeAlias
@@ -15,18 +15,7 @@ from fairopt.problems.baselines import in_random_order
 from fairopt.problems.congestion import Latency, SharedLink, rounded, use
 from fairopt.problems.installed import Baseline, InstalledProblem
 from fairopt.problems.model import ModelBuilder, Terms
-from fairopt.problems.network import (
-    Node,
-    Path,
-    Trip,
-    Trips,
-    links_from,
-    links_of,
-    named_trips,
-    no_path,
-    path_text,
-    simple_network,
-)
+from fairopt.problems.network import Network, Node, Path, Trip, Trips, no_path, path_text
 from fairopt.problems.rerouting import Rerouting
 from fairopt.readers.networks import is_tntp, read_links, read_tntp
 from fairopt.readers.options import FilePath
@@ -60,19 +49,18 @@ class Routing(InstalledProblem[Path]):
         paths: int | None = None,
         baseline: Any = None,
     ) -> None:
-        self._network = simple_network(graph, Latency._fields)
-        named = named_trips(self._network, trips)
-        if len(named) > MAX_AGENTS:
+        network = self._network = Network(graph, trips, Latency._fields)
+        self.trips = list(network.trips.values())
+        if len(self.trips) > MAX_AGENTS:
             raise InputError(
-                f"{len(named):,} agents are more than a routing's limit of {MAX_AGENTS}. Keep the "
-                "largest trips, as with --trips 12, or solve it as a flow."
+                f"{len(self.trips):,} agents are more than a routing's limit of {MAX_AGENTS}. Keep "
+                "the largest trips, as with --trips 12, or solve it as a flow."
             )
-        self.trips = list(named.values())
         most = None if paths is None else whole_number("paths", paths, 1, 10_000)
         self._paths = [self._open_paths(trip, most) for trip in self.trips]
-        places = {ends: link for link, ends in enumerate(self._network.edges)}
         self._routes = [
-            [[places[ends] for ends in pairwise(path)] for path in own] for own in self._paths
+            [tuple(map(network.links.__getitem__, pairwise(path))) for path in own]
+            for own in self._paths
         ]
 
         model = ModelBuilder()
@@ -80,7 +68,7 @@ class Routing(InstalledProblem[Path]):
         for agent, trip in enumerate(self.trips):
             for link in self._add_choice(model, agent):
                 users[link][agent] = trip.demand
-        latencies = _latencies(self._network)
+        latencies = _latencies(network.graph)
         first_choices = [link for routes in self._routes for link in routes[0]]
         crowded = len(first_choices) >= _CROWD * len(set(first_choices))
         self._shared = {
@@ -90,7 +78,7 @@ class Routing(InstalledProblem[Path]):
         for shared in self._shared.values():
             for agent, terms in shared.add_to(model).items():
                 times[agent] |= terms
-        by_name = dict(zip(named, times, strict=True))
+        by_name = dict(zip(network.trips, times, strict=True))
         super().__init__(model, by_name, utilities=False, baseline=baseline)
 
     @classmethod
@@ -139,11 +127,11 @@ class Routing(InstalledProblem[Path]):
     def _open_paths(self, trip: Trip, most: int | None) -> list[Path]:
         roads: nx.DiGraph[Node] = nx.DiGraph()
         roads.add_nodes_from(trip[:2])
-        links = links_from(self._network, trip.origin)
-        delays, _ = over_common_denominator([self._network.edges[e].get("delay", 0) for e in links])
-        # Of paths that are equally quick, those of fewer links come first.
-        lengths = [delay * len(links) + 1 for delay in delays]
-        roads.add_weighted_edges_from((*e, n) for e, n in zip(links, lengths, strict=True))
+        links = self._network.open_links(trip.origin)
+        delays, _ = over_common_denominator(self._network.values("delay", 0))
+        for ends, link in links.items():
+            # Of paths that are equally quick, those of fewer links come first.
+            roads.add_edge(*ends, weight=delays[link] * len(links) + 1)
         if not nx.has_path(roads, *trip[:2]):
             raise no_path(*trip[:2])
         by_delay = nx.shortest_simple_paths(roads, trip.origin, trip.destination, "weight")
@@ -158,14 +146,14 @@ class Routing(InstalledProblem[Path]):
 
     def _add_choice(self, model: ModelBuilder, agent: int) -> list[int]:
         """The agent takes one path. Only its links are integer variables, as they fix the path."""
-        names = [model.continuous(f"path_{agent}_{at}") for at in range(len(self._routes[agent]))]
+        names = list(map(model.variable, self._options(agent)))
         model.require(dict.fromkeys(names, 1), "==", 1, "an agent takes one path")
         through: dict[int, Terms] = defaultdict(dict)
         for name, route in zip(names, self._routes[agent], strict=True):
             for link in route:
                 through[link][name] = 1
         for link, terms in through.items():
-            terms[model.binary(use(agent, link))] = -1
+            terms[model.variable(use(agent, link), integer=True)] = -1
             model.require(terms, "==", 0, "an agent uses the links of its path")
         return list(through)
 
@@ -180,13 +168,7 @@ class Routing(InstalledProblem[Path]):
         def time(link: int, load: Rational) -> Rational:
             return plain(scale * self._shared[link].latency.at(load))
 
-        def loads(choices: Choices) -> dict[int, Rational]:
-            totals: dict[int, Rational] = dict.fromkeys(self._shared, 0)
-            for trip, routes, choice in zip(self.trips, self._routes, choices, strict=True):
-                for link in () if choice is None else routes[choice]:
-                    totals[link] += trip.demand
-            return totals
-
+        # No route is quicker than it would be for the agent alone, which spares trying most.
         alone = [
             sorted(
                 (sum(time(link, trip.demand) for link in route), choice, route)
@@ -196,8 +178,11 @@ class Routing(InstalledProblem[Path]):
         ]
 
         def quickest(choices: Choices, agent: int) -> list[int]:
-            demand = self.trips[agent].demand
-            now = {link: time(link, load + demand) for link, load in loads(choices).items()}
+            loads = dict.fromkeys(self._shared, self.trips[agent].demand)
+            for trip, routes, choice in zip(self.trips, self._routes, choices, strict=True):
+                for link in () if choice is None else routes[choice]:
+                    loads[link] += trip.demand
+            now = {link: time(link, load) for link, load in loads.items()}
             times: dict[int, Rational] = {}
             least: Rational | float = math.inf
             for at_best, choice, route in alone[agent]:
@@ -213,18 +198,8 @@ class Routing(InstalledProblem[Path]):
         agents = range(len(self.trips))
         nobody: Choices = (None,) * len(agents)
         chances, draws = in_random_order(agents, nobody, quickest, after)
-        expected: list[Rational] = [0] * len(agents)
-        for choices, chance in chances.items():
-            load = loads(choices)
-            for agent, choice in enumerate(choices):
-                route = self._routes[agent][choice or 0]
-                expected[agent] += chance * sum(time(link, load[link]) for link in route) / scale
-        return Baseline(
-            "selfish choice on arrival, in random order",
-            expected,
-            lambda: [(chance, self._taking(choices)) for choices, chance in chances.items()],
-            draws,
-        )
+        lottery = [(chance, self._taking(choices)) for choices, chance in chances.items()]
+        return Baseline("selfish choice on arrival, in random order", lottery, draws)
 
     def _taking(self, choices: Choices) -> Terms:
         values: Terms = {}
@@ -237,15 +212,12 @@ class Routing(InstalledProblem[Path]):
             values |= self._shared[link].values(agents)
         return values
 
-    def _decode(self, values: Mapping[str, Rational]) -> list[Path]:
-        return [
-            next(path for choice, path in enumerate(paths) if f"path_{agent}_{choice}" in values)
-            for agent, paths in enumerate(self._paths)
-        ]
+    def _options(self, holder: int) -> dict[str, Path]:
+        return {f"path_{holder}_{choice}": path for choice, path in enumerate(self._paths[holder])}
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
         for trip, paths, path in zip(self.trips, self._paths, shares, strict=True):
-            links_of(self._network, trip, path)
+            self._network.route(trip, path)
             if tuple(path) not in paths:
                 raise InputError(f"The path {quoted(path_text(path))} is not open to its agent.")
         chosen = zip(self._paths, shares, strict=True)

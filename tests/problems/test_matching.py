@@ -8,7 +8,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fairopt
-from fairopt.problems import Matching, random_matching
+from fairopt.problems import Matching
+from fairopt.problems.baselines import sampled
+from fairopt.problems.random_matching import MatchingChain
 from tests.problems.proof import (
     assert_certified,
     assert_proved,
@@ -79,13 +81,13 @@ def test_a_long_thin_graph_is_counted_exactly():
     assert (problem.baseline()[0], problem.baseline_draws) == (Fraction(832_040, 1_346_269), None)
 
 
-def test_the_sample_is_close_to_uniform_where_degrees_differ(monkeypatch):
+def test_the_sample_is_close_to_uniform_where_degrees_differ():
     graph = nx.complete_graph(4)
     graph.add_edges_from([(4, 5), (4, 0), (5, 1), (5, 2)])
     nx.set_edge_attributes(graph, {edge: dict.fromkeys(edge, 0) for edge in graph.edges}, "values")
     perfect = [pairs for pairs in all_matchings(graph) if None not in pairs]
-    monkeypatch.setattr(random_matching, "MAX_SUBSETS", 0)
-    _, lottery, draws = random_matching.random_matching(graph, perfect[0])
+    chain = MatchingChain(graph, perfect[0], len(graph))
+    lottery, draws = sampled(lambda randomness: chain.draw(randomness.below), len(graph))
     assert (draws, Counter(lottery.keys())) == (1000, Counter(perfect))
     assert all(abs(chance - Fraction(1, 5)) < Fraction(1, 25) for chance in lottery.values())
 
