@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from itertools import compress
 from operator import mul
 from typing import Any, Generic
 
@@ -28,8 +29,31 @@ class Column(Generic[Outcome]):
     costs: tuple[int, ...]
     denominator: int
 
-    def weighted(self, weights: Sequence[int]) -> Fraction:
-        return Fraction(sum(map(mul, weights, self.costs)), self.denominator)
+    @classmethod
+    def of(cls, outcome: Outcome, costs: Sequence[Rational]) -> "Column[Outcome]":
+        numerators, denominator = over_common_denominator(costs)
+        return cls(outcome, tuple(numerators), denominator)
+
+    def weighted(self, weights: Sequence[Rational]) -> Fraction:
+        return exact_dot(weights, self.costs) / self.denominator
+
+
+def exact_dot(weights: Sequence[Rational], values: Sequence[Rational]) -> Fraction:
+    """Σ w_j·v_j, summed in integers. Most weights may be 0."""
+    left, left_unit = over_common_denominator(list(filter(None, weights)))
+    right, right_unit = over_common_denominator(list(compress(values, weights)))
+    return Fraction(sum(map(mul, left, right)), left_unit * right_unit)
+
+
+def cheapest(columns: Sequence[Column[Outcome]], weights: Sequence[Rational]) -> Column[Outcome]:
+    """The first column of least weighted cost."""
+    whole, _ = over_common_denominator(weights)
+
+    def weighted(column: Column[Outcome]) -> Rational:
+        total: int = sum(map(mul, whole, column.costs))
+        return total if column.denominator == 1 else Fraction(total, column.denominator)
+
+    return min(columns, key=weighted)
 
 
 def column_of(
@@ -43,12 +67,11 @@ def column_of(
             f"{method_name(problem, 'costs')} returned {len(costs)} numbers for the outcome "
             f"{quoted(repr(outcome))}, but baseline() has {agents} agents."
         )
-    numerators, denominator = over_common_denominator(costs)
-    return Column(outcome, tuple(numerators), denominator)
+    return Column.of(outcome, costs)
 
 
 def lottery_over(shares: Sequence[tuple[Fraction, Column[Any]]]) -> CostedLottery[Any]:
-    """The lottery that plays each column with its share, a column of `as_one_column` included."""
+    """The lottery that plays each column with its share. A column may stand for a whole lottery."""
     odds, denominator = over_common_denominator([p / column.denominator for p, column in shares])
     by_agent = zip(*(column.costs for _, column in shares), strict=True)
     expected = [Fraction(sum(map(mul, odds, costs)), denominator) for costs in by_agent]
@@ -58,11 +81,6 @@ def lottery_over(shares: Sequence[tuple[Fraction, Column[Any]]]) -> CostedLotter
         for part, outcome in played.entries if isinstance(played, CostedLottery) else [(1, played)]:
             chances[outcome] = chances.get(outcome, 0) + share * part
     return CostedLottery([(chance, outcome) for outcome, chance in chances.items()], expected)
-
-
-def as_one_column(lottery: CostedLottery[Any]) -> Column[Any]:
-    numerators, denominator = over_common_denominator(lottery.expected)
-    return Column(lottery, tuple(numerators), denominator)
 
 
 def costed(

@@ -6,14 +6,13 @@ either lies on both, which makes that a corner, or gives a new tangent (Eisner a
 
 from fractions import Fraction
 from itertools import pairwise
-from operator import mul
 from typing import Any, NamedTuple
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import rounded_text
-from fairopt.lp.columns import baseline_of, cap, column_of
-from fairopt.lp.problem import Grounds, Infeasible, Problem, Reporter
+from fairopt.lp.columns import baseline_of, cap, column_of, exact_dot
+from fairopt.lp.problem import CostedLottery, Grounds, Infeasible, Problem, Reporter
 from fairopt.lp.solve import solver_of
 
 _SUSPICIOUS_EPS = 10**9
@@ -34,6 +33,7 @@ class CornerSearch:
         self._baseline = baseline_of(problem)
         self._widths = list(map(abs, self._baseline))
         self._solver = solver_of(problem)
+        self._last: CostedLottery[Any] | None = None
         self.grounds: Grounds = "exact"
 
     def run(self) -> list[tuple[Fraction, Fraction]]:
@@ -45,10 +45,8 @@ class CornerSearch:
             if left.at(right.eps) == right.cost or right.at(left.eps) == left.cost:
                 done.append(ahead.pop())
             else:
-                crossing = (right.at(Fraction(0)) - left.at(Fraction(0))) / (
-                    left.slope - right.slope
-                )
-                ahead.append(self._tangent(crossing))
+                apart = right.at(Fraction(0)) - left.at(Fraction(0))
+                ahead.append(self._tangent(apart / (left.slope - right.slope)))
 
         slopes = [(b.cost - a.cost) / (b.eps - a.eps) for a, b in pairwise(done)]
         bends = zip(done, pairwise([None, *slopes, 0]), strict=True)
@@ -62,11 +60,10 @@ class CornerSearch:
                 return self._tangent(eps)
             except Infeasible as error:
                 weights = error.weights
-                if not (width := sum(map(mul, weights, self._widths))):
+                if not (width := exact_dot(weights, self._widths)):
                     raise
             best = column_of(self._problem, self._problem.best(list(weights)), len(weights))
-            least = Fraction(sum(map(mul, weights, best.costs)), best.denominator)
-            eps = (least - sum(map(mul, weights, self._baseline))) / width
+            eps = (best.weighted(weights) - exact_dot(weights, self._baseline)) / width
 
     def _level(self, tangent: _Tangent) -> _Tangent:
         while tangent.slope:
@@ -77,7 +74,7 @@ class CornerSearch:
 
     def _tangent(self, eps: Fraction) -> _Tangent:
         caps = [cap(cost, eps) for cost in self._baseline]
-        solution = self._solver.solve(caps, Deadline(), self._reporter)
+        solution = self._solver.solve(caps, Deadline(), self._reporter, self._last)
         if solution.status != "optimal":
             raise InputError(
                 f"The optimum at eps = {rounded_text(eps)} is too hard to prove, so the frontier's "
@@ -85,5 +82,5 @@ class CornerSearch:
             )
         if solution.grounds != "exact":
             self.grounds = solution.grounds
-        slope = -sum(map(mul, solution.multipliers, self._widths), Fraction(0))
-        return _Tangent(eps, solution.lower_bound, slope)
+        self._last = CostedLottery(solution.lottery, tuple(solution.expected))
+        return _Tangent(eps, solution.lower_bound, -exact_dot(solution.multipliers, self._widths))

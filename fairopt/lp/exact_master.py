@@ -10,8 +10,7 @@ from operator import mul
 from typing import Generic
 
 from fairopt.exact import over_common_denominator
-from fairopt.lp.bound import cheapest
-from fairopt.lp.columns import Column
+from fairopt.lp.columns import Column, cheapest
 from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression
 from fairopt.lp.problem import Outcome
 from fairopt.lp.simplex import Basis, Simplex
@@ -64,6 +63,9 @@ class ExactMaster(Generic[Outcome]):
     def lottery(self) -> list[tuple[Fraction, Column[Outcome]]]:
         played = [(x, self._working[index]) for index, x in sorted(self._simplex.point().items())]
         return [(Fraction(share * column.denominator), column) for share, column in played]
+
+    def cost(self) -> Fraction:
+        return self._objective.at(self._simplex.point())
 
     def basis(self) -> Basis:
         basis = self._simplex.basis()

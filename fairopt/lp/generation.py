@@ -1,6 +1,7 @@
 """Column generation: floats find the columns, and the exact simplex finishes and proves."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
 from typing import Any, Generic
@@ -8,13 +9,13 @@ from typing import Any, Generic
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.columns import Column, as_one_column, column_of, fair_lottery_of, lottery_over
+from fairopt.lp.columns import Column, lottery_over
 from fairopt.lp.exact_master import ExactMaster
 from fairopt.lp.highs import TOLERANCE, Floats
-from fairopt.lp.master import FloatMaster, MasterSolution
-from fairopt.lp.pricing import OraclePricing, Pricing
-from fairopt.lp.problem import CostedLottery, FairOptimum, Outcome, Problem, Progress, Reporter
-from fairopt.lp.scaling import Scaling
+from fairopt.lp.master import MasterSolution
+from fairopt.lp.problem import Bound, CostedLottery, FairOptimum, Outcome, Reporter
+from fairopt.lp.program import FairProgram
+from fairopt.lp.scaling import ScaledMaster
 from fairopt.lp.smoothing import Smoothing
 
 _FINISHING_SECONDS = 0.5
@@ -26,35 +27,46 @@ _PATIENCE = 0.1
 _LARGEST_REGRET_MULTIPLIER = 1e4
 
 
-class ColumnGeneration(Generic[Outcome]):
-    """One search for the cheapest lottery that meets the caps.
+class ColumnGeneration(ABC, Generic[Outcome]):
+    """One search for the cheapest fair lottery, from a first column and a first bound.
 
-    It prices by `problem.best`, unless it is given a `pricing`. `objective` gives each agent's
-    weight in the cost, if they are not all 1.
+    A subclass does the pricing, which finds columns of negative reduced cost and raises `_bound`.
     """
 
     def __init__(
         self,
-        problem: Problem[Outcome],
-        caps: Sequence[Fraction],
+        program: FairProgram[Outcome],
+        first: Column[Outcome],
+        bound: Bound,
         deadline: Deadline,
-        progress: Callable[[Progress], None] | Reporter | None = None,
-        *,
-        objective: Sequence[int] | None = None,
-        pricing: Pricing[Outcome] | None = None,
+        reporter: Reporter,
     ) -> None:
-        self._problem = problem
-        self._caps = caps
-        self._deadline = self._lottery_deadline = deadline
-        self._reporter = progress if isinstance(progress, Reporter) else Reporter(progress)
-        self._objective = objective = objective or [1] * len(caps)
-        self._pricing: Pricing[Outcome] = pricing or OraclePricing(problem, caps, objective)
+        self._program, self._bound, self._reporter = program, bound, reporter
+        self._deadline = deadline
+        self._lottery_deadline = deadline
+        """From then on any fair lottery will do, and the time that is left goes to the bound."""
         self._patience = Deadline()
         self._smoothing: Smoothing | None = None
         self._last_multipliers: Floats | None = None
         """Set when time runs out: the multipliers that promise the best bound."""
-        self._columns: list[Column[Any]] = [self._pricing.first]
-        self._known = set(self._columns)
+        self._columns: list[Column[Any]] = [first]
+        self._known = {first}
+
+    @abstractmethod
+    def _guesses(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
+        """Columns that may improve the master, from the quickest to find to the surest."""
+
+    @abstractmethod
+    def _price(self, multipliers: Sequence[Fraction]) -> Column[Outcome] | None:
+        """A column that beats all known ones at these multipliers, if one can be found."""
+
+    @abstractmethod
+    def _price_ray(self, ray: Sequence[Fraction]) -> Column[Outcome] | None:
+        """The same at an infeasible master's Farkas ray. Raises `Infeasible` if none helps."""
+
+    @abstractmethod
+    def _finish(self, multipliers: Floats | None) -> None:
+        """Settle the bound. `multipliers` are the most promising, if the search was cut short."""
 
     def run(
         self,
@@ -62,55 +74,46 @@ class ColumnGeneration(Generic[Outcome]):
         *,
         incumbent: CostedLottery[Outcome] | None = None,
         smooth: bool = False,
-        lottery_deadline: Deadline | None = None,
     ) -> FairOptimum[Outcome]:
         """Search from the outcomes in `start`, which need not mix into a fair lottery.
 
         The answer costs no more than `incumbent` or the problem's `fair_lottery`, if they are fair.
-        After `lottery_deadline` any fair lottery will do, and the time left goes to the bound.
         """
-        self._lottery_deadline = lottery_deadline or self._deadline
-        alone = lottery_over([(Fraction(1), self._pricing.first)])
-        if not incumbent and alone.meets(self._caps) and self._is_optimal(alone):
-            return self._pricing.bound.with_lottery(alone, self._caps, self._objective)
+        program = self._program
+        best = program.cheapest_fair([lottery_over([(Fraction(1), self._columns[0])])])
+        if self._is_optimal(best) and not incumbent:
+            return program.optimum(best, self._bound)
 
-        agents = len(self._caps)
-        given = list(filter(None, [fair_lottery_of(self._problem, agents), incumbent]))
-        lotteries = [lottery for lottery in (alone, *given) if lottery.meets(self._caps)]
-        if not lotteries:
+        given = program.given(incumbent)
+        if not (best := program.cheapest_fair([best, *given])):
             self._patience = self._deadline.share(_PATIENCE)
-        if not (lotteries and self._deadline.passed):
-            for outcome in start:
-                self._remember(column_of(self._problem, outcome, agents))
-            for lottery in given:
-                self._start_from(lottery)
-            if generated := self._generate(smooth):
-                lotteries.insert(0, generated)
+        if not (best and self._deadline.passed):
+            self._columns = list(dict.fromkeys(self._starting_columns(start, given)))
+            self._known = set(self._columns)
+            best = program.cheapest_fair([self._generate(smooth), best])
+        self._finish(None if self._is_optimal(best) else self._last_multipliers)
+        return program.optimum(best, self._bound)
 
-        best = min(lotteries, key=lambda lottery: lottery.cost(self._objective), default=None)
-        multipliers = None if best and self._is_optimal(best) else self._last_multipliers
-        bound = self._pricing.finish(multipliers, self._columns)
-        return bound.with_lottery(best, self._caps, self._objective)
-
-    def _start_from(self, lottery: CostedLottery[Outcome]) -> None:
-        if len(lottery.entries) * len(self._caps) > _MOST_STARTING_COSTS:
-            self._remember(as_one_column(lottery))
-            return
-        for _, outcome in lottery.entries:
-            self._remember(column_of(self._problem, outcome, len(self._caps)))
+    def _starting_columns(
+        self, start: Iterable[Outcome], given: Sequence[CostedLottery[Outcome]]
+    ) -> Iterator[Column[Any]]:
+        yield self._columns[0]
+        yield from map(self._program.column, start)
+        for lottery in given:
+            if len(lottery.entries) * len(lottery.expected) > _MOST_STARTING_COSTS:
+                yield Column.of(lottery, lottery.expected)
+            else:
+                yield from (self._program.column(outcome) for _, outcome in lottery.entries)
 
     def _generate(self, smooth: bool) -> CostedLottery[Outcome] | None:
         """The cheapest fair lottery that can be found in time."""
-        self._scaling = scaling = Scaling(self._caps, self._columns, self._objective)
-        self._master = FloatMaster(len(self._caps))
-        for column in self._columns:
-            self._master.add(scaling.column(column))
+        program, lottery = self._program, None
+        self._master = master = ScaledMaster(program, self._columns)
         if smooth:
-            centre = np.array(self._pricing.bound.multipliers, float) / scaling.multiplier_units
-            self._smoothing = Smoothing(centre, scaling.column(self._pricing.first))
-        lottery = None
+            centre = np.array(self._bound.multipliers, float) / master.multiplier_units
+            self._smoothing = Smoothing(centre, master.scaled(self._columns[0]))
         while self._search_in_floats():
-            exact = ExactMaster(self._caps, self._columns, self._master.basis(), self._objective)
+            exact = ExactMaster(program.caps, self._columns, master.basis(), program.objective)
             resume = self._finish_exactly(exact)
             lottery = lottery_over(exact.lottery()) if exact.feasible else lottery
             if not resume:
@@ -123,10 +126,10 @@ class ColumnGeneration(Generic[Outcome]):
             if not solution.fair and self._patience.passed:
                 self._seek_any_fair_lottery()
                 continue
-            lowest = self._scaling.real_cost(solution.cost - TOLERANCE)
-            if self._smoothing and solution.fair and lowest < self._pricing.bound.value:
+            lowest = self._master.real_cost(solution.cost - TOLERANCE)
+            if self._smoothing and solution.fair and lowest < self._bound.value:
                 break
-            for column in self._candidates(solution):
+            for column in self._smoothed_candidates(solution):
                 if column not in self._known and self._improves(column):
                     self._add(column)
                     break
@@ -140,8 +143,8 @@ class ColumnGeneration(Generic[Outcome]):
     def _solve_master(self) -> MasterSolution | None:
         self._solution = solution = self._master.solve(self._deadline.at_least(_FINISHING_SECONDS))
         if solution:
-            cost = self._scaling.real_cost(solution.cost) if solution.fair else None
-            self._reporter.round(cost, self._pricing.bound.value)
+            cost = self._master.real_cost(solution.cost) if solution.fair else None
+            self._report(cost, self._bound.value)
         return solution
 
     def _seek_any_fair_lottery(self) -> None:
@@ -152,13 +155,12 @@ class ColumnGeneration(Generic[Outcome]):
         them. Some time is kept back, to show that they cannot be met.
         """
         self._patience, limit = Deadline(), self._deadline.share(0.8)
-        regrets = np.maximum(self._scaling.column(self._pricing.first).excess, 0)
+        regrets = np.maximum(self._master.excesses[0], 0)
         while not limit.passed:
-            multipliers = regrets * self._scaling.multiplier_units
+            multipliers = regrets * self._master.multiplier_units
             multipliers *= _LARGEST_REGRET_MULTIPLIER / (multipliers.max() or 1)
-            if (column := next(self._pricing.candidates(multipliers), None)) is None:
-                return
-            excess = self._scaling.column(column).excess
+            column = next(self._candidates(multipliers))
+            excess = self._master.scaled(column).excess
             if column in self._known and excess @ regrets > 0:
                 return  # Even the best outcome is over the caps, so no lottery may be fair.
             regrets = np.maximum(regrets + excess, 0)
@@ -166,20 +168,27 @@ class ColumnGeneration(Generic[Outcome]):
             if (solution := self._solve_master()) is None or solution.fair:
                 return
 
-    def _candidates(self, solution: MasterSolution) -> Iterator[Column[Outcome]]:
-        """Columns to try, until time is up."""
+    def _smoothed_candidates(self, solution: MasterSolution) -> Iterator[Column[Outcome]]:
+        """Columns to try: one at each smoothed point, then all at the duals, until time is up."""
         duals, smoothing = solution.multipliers, self._smoothing
-        units = self._scaling.multiplier_units
+        units = self._master.multiplier_units
         limit = self._lottery_deadline if solution.fair else self._deadline
         if smoothing:
             for point in takewhile(lambda _: not limit.passed, smoothing.points(duals)):
-                if column := next(self._pricing.candidates(point * units), None):
-                    smoothing.update(point, duals, self._scaling.column(column))
-                    yield column
+                column = next(self._candidates(point * units))
+                smoothing.update(point, duals, self._master.scaled(column))
+                yield column
         if not limit.passed:
-            yield from self._pricing.candidates(duals * units)
+            yield from self._candidates(duals * units)
         if limit.passed:
             self._last_multipliers = (smoothing.centre if smoothing else duals) * units
+
+    def _candidates(self, multipliers: Floats) -> Iterator[Column[Outcome]]:
+        """The problem's own suggestion, if it makes any, and then at least one guess."""
+        if suggest := getattr(self._program.problem, "suggest", None):
+            weights = self._program.objective + multipliers
+            yield self._program.column(suggest(weights.tolist()), "suggest")
+        yield from self._guesses(multipliers)
 
     def _finish_exactly(self, exact: ExactMaster[Outcome]) -> bool:
         """Pivot and price exactly. True if that finds a column with which floats can go on."""
@@ -190,39 +199,38 @@ class ColumnGeneration(Generic[Outcome]):
                 continue
             if self._deadline.passed or (exact.feasible and self._last_multipliers is not None):
                 break
-            if (column := self._price_exactly(exact)) is None:
+            if exact.feasible:
+                cost = exact.cost()
+                column = None if cost == self._bound.value else self._price(exact.multipliers())
+            else:
+                cost, column = None, self._price_ray(exact.multipliers())
+            self._report(cost, self._bound.value)
+            if column is None:
                 break
             self._add(column)
             if exact.feasible and self._improves(column):
                 return True
         return False
 
-    def _price_exactly(self, exact: ExactMaster[Outcome]) -> Column[Outcome] | None:
-        cost = column = None
-        if not exact.feasible:
-            column = self._pricing.price_ray(exact.multipliers(), self._columns)
-        else:
-            cost = sum(p * played.weighted(self._objective) for p, played in exact.lottery())
-            if cost != self._pricing.bound.value:
-                column = self._pricing.price(exact.multipliers(), self._columns)
-        self._reporter.round(None if cost is None else Fraction(cost), self._pricing.bound.value)
-        return column
+    def _report(self, cost: Fraction | None, lower_bound: Fraction) -> None:
+        self._reporter.round(cost, lower_bound)
 
     def _improves(self, column: Column[Outcome]) -> bool:
         """Whether the column's reduced cost looks negative at the master's last solution."""
         solution = self._solution
-        return solution is not None and solution.is_improved_by(self._scaling.column(column))
+        return solution is not None and solution.is_improved_by(self._master.scaled(column))
 
-    def _is_optimal(self, lottery: CostedLottery[Outcome]) -> bool:
-        return lottery.cost(self._objective) == self._pricing.bound.value
-
-    def _remember(self, column: Column[Any]) -> bool:
-        """Say whether the column is new."""
-        if is_new := column not in self._known:
-            self._known.add(column)
-            self._columns.append(column)
-        return is_new
+    def _is_optimal(self, lottery: CostedLottery[Outcome] | None) -> bool:
+        return lottery is not None and self._program.cost(lottery) == self._bound.value
 
     def _add(self, column: Column[Outcome]) -> None:
-        if self._remember(column):
-            self._master.add(self._scaling.column(column))
+        if column not in self._known:
+            self._known.add(column)
+            self._columns.append(column)
+            self._master.add(self._master.scaled(column))
+
+
+def shortened(multipliers: Floats) -> list[Fraction]:
+    """Any nonnegative multipliers give a true bound, so these may be cut to a short length."""
+    zero = Fraction(0)
+    return [Fraction(int(each * 2**48), 2**48) if each else zero for each in multipliers.tolist()]

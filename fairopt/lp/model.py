@@ -15,6 +15,9 @@ Point: TypeAlias = dict[int, Rational]
 Limit: TypeAlias = Rational | None
 """A lower or upper bound, or None if there is none."""
 
+Numbering: TypeAlias = Mapping[int, int] | Sequence[int]
+"""A new index for each old one."""
+
 
 class LinearExpression(NamedTuple):
     """(Σ terms[i]·x_i + constant) / denominator. Duals are stored so too, by constraint."""
@@ -35,6 +38,9 @@ class LinearExpression(NamedTuple):
     def negated(self) -> "LinearExpression":
         terms = {index: -value for index, value in self.terms.items()}
         return LinearExpression(terms, -self.constant, self.denominator)
+
+    def renumbered(self, numbers: Numbering) -> "LinearExpression":
+        return self._replace(terms={numbers[index]: value for index, value in self.terms.items()})
 
     def round_up(self, bound: Fraction, step: Fraction) -> Fraction:
         """The least value from `bound` on, if the expression moves in multiples of `step`."""
@@ -89,7 +95,11 @@ def within(value: Rational, lower: Limit, upper: Limit) -> bool:
 
 @dataclass
 class FeasibleRegion:
-    """Each variable's bounds and whether it is an integer, and the constraints, which may grow."""
+    """Each variable's bounds and whether it is an integer, and the constraints, which may grow.
+
+    Where the two are treated alike, the index ~i, which is negative, stands for the activity of
+    constraint i.
+    """
 
     lower: list[Limit]
     upper: list[Limit]
@@ -102,6 +112,17 @@ class FeasibleRegion:
         self._columns: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._broken_by_zero: set[int] = set()
         self._indexed = 0
+
+    def limits(self, index: int) -> tuple[Limit, Limit]:
+        """Those of a variable, or for the index ~i those of constraint i."""
+        return self.constraints[~index][1:] if index < 0 else (self.lower[index], self.upper[index])
+
+    def set_limits(self, index: int, lower: Limit, upper: Limit) -> None:
+        if index < 0:
+            self.constraints[~index] = Constraint(self.constraints[~index].terms, lower, upper)
+            self._broken_by_zero.add(~index)
+        else:
+            self.lower[index], self.upper[index] = lower, upper
 
     def contains(self, point: Point) -> bool:
         return self.broken_variable(point) is None and self.broken_constraint(point) is None
@@ -133,10 +154,6 @@ class FeasibleRegion:
         broken = (i for i, total in activities.items() if not within(total, *constraints[i][1:]))
         return min(broken, default=None)
 
-    def set_limits(self, constraint: int, lower: Limit, upper: Limit) -> None:
-        self.constraints[constraint] = Constraint(self.constraints[constraint].terms, lower, upper)
-        self._broken_by_zero.add(constraint)
-
     def on_variables(self, free: Sequence[int], fixed: Point) -> "FeasibleRegion":
         """The region of the `free` variables, numbered in that order, with the rest at `fixed`."""
         places = {variable: place for place, variable in enumerate(free)}
@@ -149,6 +166,17 @@ class FeasibleRegion:
                 part.constraints.append(Constraint(moving, *left))
         return part
 
+    def written_out(self, terms: Mapping[int, int]) -> dict[int, int]:
+        """A weighted sum of variables and activities, in variables alone."""
+        total: dict[int, int] = defaultdict(int)
+        for index, weight in terms.items():
+            if index >= 0:
+                total[index] += weight
+            elif weight:
+                for variable, coefficient in self.constraints[~index].terms.items():
+                    total[variable] += weight * coefficient
+        return {variable: value for variable, value in total.items() if value}
+
     def step(self, objective: LinearExpression) -> Fraction:
         """The distance between the objective's values at integer points; 0 if there is none."""
         if not all(map(self.integer.__getitem__, objective.terms)):
@@ -159,26 +187,20 @@ class FeasibleRegion:
         return Fraction(math.gcd(sum(values), *values), objective.denominator)
 
     def dual_bound(self, objective: LinearExpression, duals: LinearExpression) -> Fraction | None:
-        """A lower bound on the objective over the LP relaxation, or None if the duals give none.
+        """A lower bound on the objective at integer points, or None if the duals give none.
 
         Any duals y will do: c·x = y·Ax + (c − yA)·x, and each term is least at one of its bounds.
         """
         unit = math.lcm(objective.denominator, duals.denominator)
         scale, dual_scale = unit // objective.denominator, unit // duals.denominator
-        charges = dict.fromkeys(objective.terms, 0)
-        least: Rational = 0
-        for index, dual in duals.terms.items():
-            terms, lower, upper = self.constraints[index]
-            if (limit := lower if dual > 0 else upper) is None:
-                return None
-            least += dual * limit
-            for variable, coefficient in terms.items():
-                charges[variable] = charges.get(variable, 0) + dual * coefficient
-
-        least = least * dual_scale + objective.constant * scale
-        for variable, charge in charges.items():
-            if reduced := objective.terms.get(variable, 0) * scale - charge * dual_scale:
-                if (limit := (self.lower if reduced > 0 else self.upper)[variable]) is None:
+        factors = {~row: dual * dual_scale for row, dual in duals.terms.items()}
+        charges = self.written_out(factors)
+        for variable in objective.terms.keys() | charges.keys():
+            factors[variable] = objective.terms.get(variable, 0) * scale - charges.get(variable, 0)
+        least: Rational = objective.constant * scale
+        for index, factor in factors.items():
+            if factor:
+                if (limit := self.limits(index)[factor < 0]) is None:
                     return None
-                least += reduced * limit
-        return Fraction(least, unit)
+                least += factor * limit
+        return objective.round_up(Fraction(least, unit), self.step(objective))

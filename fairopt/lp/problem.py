@@ -1,15 +1,13 @@
 """What a problem must offer, and what solving it gives back."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from operator import le, mul
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from fairopt.deadline import Deadline
-from fairopt.exact import Rational, over_common_denominator
+from fairopt.exact import Rational
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
@@ -44,41 +42,27 @@ def is_problem(value: object) -> "TypeIs[Problem[Any]]":
     return any(callable(getattr(value, name, None)) for name in ("baseline", "costs", "best"))
 
 
-@dataclass(frozen=True)
-class CostedLottery(Generic[Outcome]):
+class CostedLottery(NamedTuple, Generic[Outcome]):
     """(probability, outcome) pairs, and each agent's expected cost under them."""
 
     entries: Sequence[tuple[Fraction, Outcome]]
     expected: Sequence[Fraction]
 
-    def cost(self, objective: Sequence[int]) -> Fraction:
-        """The sum of the expected costs, each with its weight in `objective`."""
-        numerators, denominator = over_common_denominator(self.expected)
-        return Fraction(sum(map(mul, objective, numerators)), denominator)
 
-    def meets(self, caps: Sequence[Fraction]) -> bool:
-        return all(map(le, self.expected, caps))
+@dataclass(frozen=True)
+class Bound:
+    """No fair lottery costs less than `value`, the Lagrangian bound at the `multipliers`."""
 
-
-class Judgement(NamedTuple):
-    """A mechanism's lottery, its cost and the verdict on it, for a certificate to prove."""
-
-    lottery: Sequence[tuple[Fraction, Any]]
-    cost: Fraction
-    verdict: str
-
-
-class Certificate(Protocol):
-    def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None: ...
+    value: Fraction
+    multipliers: tuple[Fraction, ...]
+    grounds: Grounds = field(default="oracle", kw_only=True)
 
 
 @dataclass(frozen=True, repr=False)
 class FairOptimum(Generic[Outcome]):
     """The cheapest fair lottery found, and a bound on what any fair lottery costs.
 
-    With λ the `multipliers`, `lower_bound` is the Lagrangian bound: the least cost of one outcome
-    under the weights 1 + λ, less Σ λ_j·cap_j. `cost` is None if time ran out before any fair
-    lottery was found.
+    `cost` is None if time ran out before any fair lottery was found.
     """
 
     cost: Fraction | None
@@ -86,11 +70,12 @@ class FairOptimum(Generic[Outcome]):
     lottery: Sequence[tuple[Fraction, Outcome]]
     multipliers: tuple[Fraction, ...]
     expected: tuple[Fraction, ...] | dict[Any, Fraction] = ()
-    """Each agent's expected cost; by name if the agents were given by name."""
+    """Each agent's expected cost. A `Solution` has them by name, if the agents have names."""
     caps: tuple[Fraction, ...] | dict[Any, Fraction] = ()
     grounds: Grounds = "oracle"
     problem: Any = field(default=None, compare=False)
-    certificate: Certificate | None = field(default=None, compare=False)
+    proof: Bound | None = field(default=None, compare=False)
+    """The bound that a certificate would hold."""
     solver_bound: Fraction | None = field(default=None, compare=False)
     """A higher bound than `lower_bound` that HiGHS reports in floats, if any. It is not proved."""
 
@@ -131,29 +116,14 @@ class Reporter:
     """Counts the rounds, and tells a caller's `progress` of each."""
 
     def __init__(self, progress: Callable[[Progress], None] | None) -> None:
-        self._progress = progress
-        self._rounds = 0
-        self._solver_bound: Fraction | None = None
-        self.cost: Fraction | None = None
+        self._progress, self._rounds = progress, 0
 
-    def round(self, cost: Fraction | None, lower_bound: Fraction) -> None:
+    def round(
+        self, cost: Fraction | None, lower_bound: Fraction, solver_bound: Fraction | None = None
+    ) -> None:
         self._rounds += 1
-        self.cost = cost
         if self._progress:
-            unproved = self.solver_bound(cost, lower_bound)
-            self._progress(Progress(self._rounds, cost, lower_bound, unproved))
-
-    def note_solver_bound(self, bound: Fraction | None) -> None:
-        """Keep the highest. None forgets them all, for a search under new caps."""
-        known = self._solver_bound
-        self._solver_bound = bound if bound is None or known is None else max(known, bound)
-
-    def solver_bound(self, cost: Fraction | None, lower_bound: Fraction) -> Fraction | None:
-        """The highest that was noted, if it says more than the proved bound."""
-        if (bound := self._solver_bound) is None:
-            return None
-        bound = bound if cost is None else min(bound, cost)
-        return bound if bound > lower_bound else None
+            self._progress(Progress(self._rounds, cost, lower_bound, solver_bound))
 
 
 class Solver(Protocol[Outcome]):
@@ -166,10 +136,12 @@ class Solver(Protocol[Outcome]):
         reporter: Reporter,
         incumbent: CostedLottery[Outcome] | None = None,
     ) -> FairOptimum[Outcome]:
-        """The cheapest lottery that meets the caps. If `incumbent` does, it costs no more."""
+        """The cheapest lottery that meets the caps. The search may start from `incumbent`, and if
+        that is fair the answer costs no more.
+        """
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[Outcome]:
-        """The cheapest outcome of all, as a lottery of one."""
+        """The cheapest outcome of all, as a lottery of one. Its `caps` mean nothing."""
 
 
 class ModelledProblem(ABC, Generic[Outcome]):

@@ -1,4 +1,4 @@
-"""From exact columns to floats near 1 for the master program, and back."""
+"""The master program in floats, for exact columns, which are scaled to be near 1."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,22 +10,23 @@ from numpy.typing import NDArray
 from fairopt.exact import over_common_denominator
 from fairopt.lp.columns import Column
 from fairopt.lp.highs import Floats
-from fairopt.lp.master import FloatColumn
+from fairopt.lp.master import FloatColumn, FloatMaster
+from fairopt.lp.program import FairProgram
 
 _LARGEST_COEFFICIENT = 10**9
 
 
-class Scaling:
+class ScaledMaster(FloatMaster):
     """Each cap is subtracted in exact arithmetic, which keeps costs like 1e13 + {0, 1, 2} apart.
 
-    The `columns` are a sample, from which the units are chosen. The arrays hold Python's integers.
+    The units are chosen from the first `columns`. The arrays hold Python's integers.
     """
 
-    def __init__(
-        self, caps: Sequence[Fraction], columns: Sequence[Column[Any]], objective: Sequence[int]
-    ) -> None:
-        numerators, self._denominator = over_common_denominator(caps)
-        self._caps, self._objective = np.array(numerators, object), np.array(objective, object)
+    def __init__(self, program: FairProgram[Any], columns: Sequence[Column[Any]]) -> None:
+        super().__init__(len(program.caps))
+        numerators, self._denominator = over_common_denominator(program.caps)
+        self._caps = np.array(numerators, object)
+        self._objective = np.array(program.objective, object)
         self._cost_at_caps: int = self._objective @ self._caps
         spread = max(abs(self._excess(column)).max() // column.denominator for column in columns)
         units = [min(abs(cap), spread) or spread or 1 for cap in numerators]
@@ -34,8 +35,11 @@ class Scaling:
         self.multiplier_units = _ratios(self._cost_unit, self._units[:-1], 10**100)
         """A multiplier of the scaled program, times this, is one of the exact program."""
         self._last: tuple[Column[Any], FloatColumn] | None = None
+        for column in columns:
+            self.add(self.scaled(column))
 
-    def column(self, column: Column[Any]) -> FloatColumn:
+    def scaled(self, column: Column[Any]) -> FloatColumn:
+        # A search asks for each new column a few times in a row.
         if self._last is None or self._last[0] is not column:
             excess = self._excess(column)
             with_total = np.append(excess, np.array([self._objective @ excess], object))

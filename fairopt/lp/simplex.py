@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat
 
 from fairopt.exact import Rational
 from fairopt.lp.elimination import solve_sparse
-from fairopt.lp.model import ZERO, FeasibleRegion, Limit, LinearExpression, Point, dot
+from fairopt.lp.model import ZERO, FeasibleRegion, LinearExpression, Point, dot
 
 _STALLS_BEFORE_BLAND = 30
 
@@ -88,7 +88,7 @@ class Simplex:
             # A value that is out of bounds stops where it comes in, and never if it moves away.
             if rate and violation * rate <= 0:
                 upwards = violation > 0 if violation else rate > 0
-                if (limit := self._limits(index)[upwards]) is not None:
+                if (limit := self._region.limits(index)[upwards]) is not None:
                     steps.append(((_fmpq(limit) - self._values.get(index, 0)) / rate, index))
         if not steps:
             self._unbounded = True
@@ -110,18 +110,12 @@ class Simplex:
         self._basic, self._tight = set(guess.variables), set(guess.tight)
         at_upper, resting = set(guess.at_upper), {}
         for index in [*range(len(self._region.lower)), *(~row for row in self._tight)]:
-            lower, upper = self._limits(index)
+            lower, upper = self._region.limits(index)
             limit = upper if lower is None or (index in at_upper and upper is not None) else lower
             if limit and index not in self._basic:
                 resting[index] = _fmpq(limit)
         self._values = self._completed(resting)
         self._note_violations()
-
-    def _limits(self, index: int) -> tuple[Limit, Limit]:
-        region = self._region
-        if index < 0:
-            return region.constraints[~index][1:]
-        return region.lower[index], region.upper[index]
 
     def _completed(self, nonbasic: dict[int, Any]) -> dict[int, Any]:
         """These nonbasic values, with the basic values and the activities that follow from them."""
@@ -146,7 +140,7 @@ class Simplex:
         self._violations: dict[int, int] = {}
         self._duals: LinearExpression | None = None
         for index, value in self._values.items():
-            lower, upper = self._limits(index)
+            lower, upper = self._region.limits(index)
             if lower is not None and value < _fmpq(lower):
                 self._violations[index] = -1
             elif upper is not None and value > _fmpq(upper):
@@ -181,7 +175,7 @@ class Simplex:
         improving = {}
         for index, rate in [*((~row, duals.get(row)) for row in self._tight), *enumerate(reduced)]:
             if rate:
-                limit, value = self._limits(index)[rate < 0], self._values.get(index)
+                limit, value = self._region.limits(index)[rate < 0], self._values.get(index)
                 if limit is None or limit != (_exact(value) if value else 0):
                     improving[index] = rate
         if not improving:

@@ -106,11 +106,11 @@ class BipartiteSolver:
 
     def unconstrained(self, deadline: Deadline) -> FairOptimum[LinearOutcome]:
         if (optimum := self._solved((), deadline)) is None:
-            return replace(self.unimproved((), {}), cost=None, lottery=(), certificate=None)
+            return replace(self.unimproved((), {}), cost=None, lottery=())
         # Every outcome of an optimal lottery is optimal itself.
         best = ((Fraction(1), optimum.lottery[0][1]),)
         expected = tuple(self._model.expected_costs(best))
-        return replace(optimum, lottery=best, expected=expected, caps=(), certificate=None)
+        return replace(optimum, lottery=best, expected=expected, caps=())
 
     def _solved(
         self, caps: Sequence[Fraction], deadline: Deadline

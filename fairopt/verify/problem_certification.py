@@ -13,15 +13,8 @@ from fairopt.deadline import Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import parse_eps
 from fairopt.lp.columns import baseline_of, cap, costed, lottery_of
-from fairopt.lp.problem import (
-    CostedLottery,
-    Grounds,
-    Judgement,
-    Problem,
-    Progress,
-    Reporter,
-    by_name,
-)
+from fairopt.lp.linear.certificate import Judgement, LinearCertificate
+from fairopt.lp.problem import CostedLottery, Grounds, Problem, Progress, Reporter, by_name
 from fairopt.lp.solve import solver_of
 from fairopt.plots.certification import plot_changes
 from fairopt.plots.figures import MAX_LABELLED, Axes
@@ -78,7 +71,7 @@ class ProblemCertification(BaseCertification):
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Save a proof of the verdict, for `check`. It needs a `LinearProblem`."""
         judgement = Judgement(self.mechanism.lottery, self.mechanism.cost, self.verdict)
-        self.optimum.required_certificate().write(path, judgement)
+        LinearCertificate(self.optimum).write(path, judgement)
 
     def lazy_json(self) -> dict[str, Any]:
         agents = len(self.mechanism.expected)

@@ -15,10 +15,11 @@ from fairopt.errors import InputError
 from fairopt.exact import exact_text, json_fields, over_common_denominator, rounded_text
 from fairopt.lazy import plain_json
 from fairopt.lp.columns import baseline_of
+from fairopt.lp.linear.certificate import LinearCertificate
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.problem import Certificate, FairOptimum, Outcome
-from fairopt.lp.solve import unconstrained
+from fairopt.lp.problem import FairOptimum, Outcome, by_name
+from fairopt.lp.solve import solver_of
 from fairopt.plots.figures import Axes
 from fairopt.plots.solution import plot_expectations
 from fairopt.problems.baselines import SEED
@@ -73,6 +74,8 @@ class Solution(FairOptimum[Outcome], Result):
     @classmethod
     def of(cls, optimum: FairOptimum[Outcome], eps: Fraction | None, deadline: Deadline) -> Self:
         found = {each.name: getattr(optimum, each.name) for each in fields(optimum)}
+        for name in ("expected", "caps"):
+            found[name] = by_name(optimum.problem, found[name])
         spare = max(deadline.remaining, UNCONSTRAINED_SHARE * deadline.length)
         return cls(**found, eps=eps, _spare_seconds=spare)
 
@@ -101,15 +104,7 @@ class Solution(FairOptimum[Outcome], Result):
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Save the model, the lottery and the proof of the bound, for `check`."""
-        self.required_certificate().write(path)
-
-    def required_certificate(self) -> Certificate:
-        if self.certificate is None:
-            raise InputError(
-                "This bound rests on the problem's own best(), which a checker cannot verify. "
-                "For a certificate, state the problem as a fairopt.LinearProblem."
-            )
-        return self.certificate
+        LinearCertificate(self).write(path)
 
     def to_json(self, seed: str | int | None = None) -> dict[str, Any]:
         """What `solve --json` prints, with the outcome that `seed` draws if one is given."""
@@ -211,7 +206,7 @@ class Solution(FairOptimum[Outcome], Result):
     def _unconstrained(self) -> FairOptimum[Outcome]:
         if self.status == "optimal" and not any(self.multipliers):
             return self  # The proof did not use the caps.
-        return unconstrained(self.problem, time_limit=self._spare_seconds)
+        return solver_of(self.problem).unconstrained(Deadline.after(self._spare_seconds))
 
     def __hash__(self) -> int:
         return hash((self.cost, self.lower_bound, self.lottery, self.multipliers))

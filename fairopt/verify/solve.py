@@ -5,8 +5,9 @@ from typing import Any
 
 from fairopt.deadline import Deadline
 from fairopt.exact import DEFAULT_EPS, Number, parse_eps
-from fairopt.lp.problem import Outcome, Problem, Progress
-from fairopt.lp.solve import fair_optimum
+from fairopt.lp.columns import caps_of
+from fairopt.lp.problem import Outcome, Problem, Progress, Reporter
+from fairopt.lp.solve import solver_of
 from fairopt.verify.allocation import solution_of
 from fairopt.verify.solution import Solution
 
@@ -33,5 +34,6 @@ def solve(
     deadline, eps = Deadline.after(time_limit), DEFAULT_EPS if eps is None else eps
     for_each = isinstance(eps, Iterable) and not isinstance(eps, str | bytes)
     shared = None if for_each and getattr(eps, "ndim", None) != 0 else parse_eps(eps)
-    optimum = fair_optimum(problem, eps, time_limit=time_limit, progress=progress)
+    caps = caps_of(problem, eps)
+    optimum = solver_of(problem).solve(caps, deadline, Reporter(progress))
     return solution_of(optimum, shared, deadline)

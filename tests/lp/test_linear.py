@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fairopt
+from fairopt.deadline import Deadline
 from fairopt.lp.linear import relaxation
 from fairopt.lp.linear.tree import BranchAndBound
-from fairopt.lp.solve import unconstrained
 from tests.lp.models import assignment, boxes, dot, knapsack, machines, matching
 
 
@@ -70,7 +70,7 @@ def test_best_and_the_unconstrained_optimum_are_exact(box):
     weights = [1 + Fraction(agent, 10**30) for agent in problem.agents]
     least = min(dot(weights, costs) for costs in box.table)
     assert dot(weights, problem.costs(problem.best(weights))) == least
-    free = unconstrained(problem)
+    free = problem.make_solver().unconstrained(Deadline())
     assert free.cost == free.lower_bound == min(map(sum, box.table))
 
 

@@ -12,7 +12,7 @@ import pytest
 
 import fairopt
 from fairopt.deadline import Deadline, stopping_at_ctrl_c
-from fairopt.lp.linear.cuts.gomory import Aggregation, gomory_cut
+from fairopt.lp.linear.cuts.gomory import gomory_cut
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.linear.safe_bounds import ScaledObjective, safe_bound
 from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression, dot
@@ -33,8 +33,7 @@ def test_a_gomory_cut_from_any_sum_keeps_every_outcome(size):
     for _ in range(60):
         region, weights = random_region(rng, size), {0: rng.randint(-5, 5), 1: rng.randint(1, 5)}
         sides = np.array([rng.random() < 0.5 for _ in range(3)])
-        aggregation = Aggregation(weights, rng.randint(2, size), {0: True, 1: True}, sides)
-        if cut := gomory_cut(region, aggregation):
+        if cut := gomory_cut(region, weights, rng.randint(2, size), sides, [True, True]):
             terms, lower, _ = cut.constraint
             assert all(dot(terms, point) >= lower for point in points if region.contains(point))
             cuts += 1
@@ -45,7 +44,7 @@ def test_rounding_a_big_m_constraint_gives_the_implied_bound():
     # From x + z ≤ 1000·y with x at its upper bound, the cut is x ≤ y.
     big_m = Constraint({0: 1, 1: 1, 2: -1000}, None, 0)
     region = FeasibleRegion([0] * 3, [1] * 3, [False, False, True], [big_m])
-    cut = gomory_cut(region, Aggregation({0: 1}, 1000, {0: True}, np.array([True, False, True])))
+    cut = gomory_cut(region, {0: 1}, 1000, [True, False, True], [True])
     assert cut.constraint == ({0: -1, 2: 1}, 0, None)
 
 

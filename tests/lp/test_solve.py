@@ -14,9 +14,11 @@ import fairopt
 from fairopt.deadline import Deadline
 from fairopt.lp import master
 from fairopt.lp.columns import caps_of, column_of
-from fairopt.lp.enumeration import solve_each, solve_over
+from fairopt.lp.enumeration import solve_over
 from fairopt.lp.exact_master import ExactMaster
-from fairopt.lp.generation import ColumnGeneration
+from fairopt.lp.oracle import OracleGeneration
+from fairopt.lp.problem import Reporter
+from fairopt.lp.program import FairProgram
 from fairopt.lp.simplex import Basis
 from tests.lp.models import Table
 
@@ -53,6 +55,10 @@ def assert_proved(problem, caps, solution, objective=None):
     assert solution.status == "optimal"
 
 
+def enumerated(problem, caps, objective=()):
+    return next(solve_over([FairProgram(problem, caps, objective)], range(len(problem.rows))))
+
+
 def assert_refuted(problem, caps, weights):
     assert min(weights) >= 0
     assert all(sum(map(mul, weights, row)) > sum(map(mul, weights, caps)) for row in problem.rows)
@@ -62,7 +68,7 @@ def assert_refuted(problem, caps, weights):
 def test_generation_and_enumeration_both_prove_the_optimum(problem, eps):
     caps = [(1 + eps) * mean for mean in problem.means]
     assert_proved(problem, caps, fairopt.solve(problem, eps))
-    assert_proved(problem, caps, solve_over(problem, range(len(problem.rows)), caps))
+    assert_proved(problem, caps, enumerated(problem, caps))
 
 
 @given(tables())
@@ -71,7 +77,7 @@ def test_tighter_caps_end_in_a_proof_either_way(rows):
     problem = Table(rows, caps)
     for method in (
         lambda: fairopt.solve(problem, 0),
-        lambda: solve_over(problem, range(len(rows)), caps),
+        lambda: enumerated(problem, caps),
     ):
         try:
             assert_proved(problem, caps, method())
@@ -107,13 +113,12 @@ def test_the_simplex_reaches_the_optimum_from_every_guess_however_wrong():
 def test_every_method_proves_the_optimum_of_a_weighted_objective(problem, weights):
     outcomes, objective = range(len(problem.rows)), weights[: len(problem.means)]
     all_caps = [caps_of(problem, eps) for eps in ("1/20", 0, 1)]
-    warm = solve_each(problem, outcomes, all_caps, objective=objective)
+    programs = [FairProgram(problem, caps, objective) for caps in all_caps]
+    warm = solve_over(programs, outcomes, floats=False)
     for caps, solution in zip(all_caps, warm, strict=True):
         assert_proved(problem, caps, solution, objective)
-    assert_proved(
-        problem, caps, solve_over(problem, outcomes, caps, objective=objective), objective
-    )
-    search = ColumnGeneration(problem, all_caps[1], Deadline(), objective=objective)
+    assert_proved(problem, caps, enumerated(problem, caps, objective), objective)
+    search = OracleGeneration(programs[1], Deadline(), Reporter(None))
     assert_proved(problem, all_caps[1], search.run(), objective)
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, problem_of
+from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, program_of
 from tests import brute
 from tests.strategies import batches
 
@@ -21,7 +21,7 @@ def test_pricing_finds_the_least_weighted_schedule(batch, machines, weights):
     def cost(schedule):
         return sum(map(mul, weights, brute.finishes(sizes, schedule)))
 
-    best = problem_of(instance).best(weights)
+    best = program_of(instance, 0).problem.best(weights)
     assert len(best) <= machines
     assert cost(best) == min(map(cost, brute.schedules(len(sizes), machines)))
 

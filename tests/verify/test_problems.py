@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import fairopt
 from fairopt.lp.enumeration import solve_over
+from fairopt.lp.program import FairProgram
 from tests.lp.models import Table, assignment, boxes, row_means
 
 UTILITIES = [[10, 1, 0], [1, 10, 0], [5, 4, 3]]
@@ -57,7 +58,7 @@ def test_the_corners_are_all_the_bends_of_the_optimum(box):
 
     def optimum(eps):
         caps = [mean + eps * abs(mean) for mean in table.means]
-        return solve_over(table, range(len(box.table)), caps).cost
+        return next(solve_over([FairProgram(table, caps)], range(len(box.table)))).cost
 
     corners = fairopt.frontier(box.problem(table.means)).corners
     assert corners == fairopt.frontier(table).corners

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fairopt.deadline import Deadline
 from fairopt.lp.highs import Floats
 from fairopt.lp.linear.sparse import Indices
 
@@ -31,17 +32,19 @@ class Pseudocosts:
             self._total, self._seen = self._total + per_unit, self._seen + 1
 
     def choose(
-        self, variables: Indices, parts: Floats, trial: Callable[[int], tuple[float, float] | None]
+        self,
+        variables: Indices,
+        parts: Floats,
+        trial: Callable[[int], list[float]],
+        deadline: Deadline,
     ) -> int:
-        """The place of the best of these variables. `trial` gives a place's two gains, or stops."""
+        """The place of the best of these variables. `trial` gives a place's two gains."""
         counts, typical = self._counts[:, variables], self._total / self._seen if self._seen else 1
         means = np.where(counts > 0, self._gains[:, variables] / np.maximum(counts, 1), typical)
-        scores = np.maximum(means[0] * parts, _LEAST_GAIN) * np.maximum(
-            means[1] * (1 - parts), _LEAST_GAIN
-        )
+        scores = np.maximum(means * [parts, 1 - parts], _LEAST_GAIN).prod(axis=0)
         unreliable = np.flatnonzero((counts.min(axis=0) < _RELIABLE) & (len(parts) > 1))
-        for place in sorted(unreliable, key=lambda place: -scores[place])[:_MOST_TRIALS]:
-            if (gains := trial(int(place))) is None:
-                break
-            scores[place] = math.prod(max(_LEAST_GAIN, gain) for gain in gains)
+        for place in sorted(unreliable.tolist(), key=lambda place: -scores[place])[:_MOST_TRIALS]:
+            if not deadline.passed:
+                down, up = trial(place)
+                scores[place] = max(_LEAST_GAIN, down) * max(_LEAST_GAIN, up)
         return int(np.argmax(scores))

@@ -1,47 +1,85 @@
-"""Writing a linear problem's certificate, as docs/linear-certificates.md describes it."""
+"""The proof of a lower bound, and the certificate that docs/linear-certificates.md describes."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+from fairopt.errors import InputError
 from fairopt.exact import Rational, exact_text
 from fairopt.files import atomic_path
 from fairopt.lazy import json_pieces, lazily
 from fairopt.lp.linear.lottery import steps_of
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome
-from fairopt.lp.linear.proof import Branch, Cut, Leaf, TreeBound
-from fairopt.lp.model import LinearExpression
-from fairopt.lp.problem import FairOptimum, Judgement, Problem, by_name
+from fairopt.lp.model import Constraint, LinearExpression, Numbering
+from fairopt.lp.problem import Bound, FairOptimum, Grounds
 
 
-def certified(
-    problem: Problem[LinearOutcome],
-    model: LinearModel,
-    optimum: FairOptimum[LinearOutcome],
-    bound: TreeBound,
-) -> FairOptimum[LinearOutcome]:
-    """The optimum with its problem, its agents' names and the certificate of this bound."""
-    return replace(
-        optimum,
-        expected=by_name(problem, list(optimum.expected)),
-        caps=by_name(problem, list(optimum.caps)),
-        grounds="exact",
-        problem=problem,
-        certificate=LinearCertificate(
-            model, list(map(Fraction, problem.baseline())), optimum, bound
-        ),
-    )
+class Split(NamedTuple):
+    """At every outcome, Σ terms[i]·x_i is at most `at` or at least `at` + 1."""
+
+    terms: dict[int, int]
+    at: int
 
 
-@dataclass(frozen=True, repr=False)
+class Cut(NamedTuple):
+    """A constraint that every outcome meets.
+
+    Without a split, one set of duals proves it from the model's constraints and earlier cuts. With
+    one, there is a set for each side, in which that side is the constraint with the cut's number.
+    """
+
+    constraint: Constraint
+    duals: tuple[LinearExpression, ...]
+    split: Split | None = None
+
+    def renumbered(self, numbers: Numbering) -> "Cut":
+        return self._replace(duals=tuple(duals.renumbered(numbers) for duals in self.duals))
+
+
+class Branch(NamedTuple):
+    """Two subtrees follow: one for variable ≤ at, and one for variable ≥ at + 1."""
+
+    variable: int
+    at: int
+
+
+class Leaf(NamedTuple):
+    duals: LinearExpression
+    is_empty: bool = False
+    """If so, the duals are a Farkas ray."""
+
+
+@dataclass(frozen=True)
+class TreeBound(Bound):
+    """The tree is in preorder. Its duals number the cuts on from the model's constraints."""
+
+    tree: Sequence[Branch | Leaf]
+    cuts: Sequence[Cut] = ()
+    grounds: Grounds = field(default="exact", kw_only=True)
+
+
+class Judgement(NamedTuple):
+    """A mechanism's lottery, its cost and the verdict on it, for a certificate to prove."""
+
+    lottery: Sequence[tuple[Fraction, LinearOutcome]]
+    cost: Fraction
+    verdict: str
+
+
 class LinearCertificate:
-    model: LinearModel
-    baseline: Sequence[Fraction]
-    optimum: FairOptimum[LinearOutcome]
-    bound: TreeBound
+    def __init__(self, optimum: FairOptimum[Any]) -> None:
+        if not isinstance(optimum.proof, TreeBound):
+            raise InputError(
+                "This bound rests on the problem's own best(), which a checker cannot verify. "
+                "For a certificate, state the problem as a fairopt.LinearProblem."
+            )
+        self._optimum, self._bound = optimum, optimum.proof
+        self._model: LinearModel = optimum.problem.linear_model
+        self._baseline = optimum.problem.baseline()
+        self._caps = optimum.problem.in_agent_order(optimum.caps, "caps")
 
     def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None:
         with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
@@ -49,8 +87,8 @@ class LinearCertificate:
             file.write("\n")
 
     def _document(self, judgement: Judgement | None) -> dict[str, Any]:
-        bound, tree = self.bound, self.bound.tree
-        claim = {"cost": _text(self.optimum.cost), "lower_bound": _text(bound.value)}
+        bound, tree = self._bound, self._bound.tree
+        claim = {"cost": _text(self._optimum.cost), "lower_bound": _text(bound.value)}
         judged = {}
         if judgement:
             claim |= {"mechanism_cost": _text(judgement.cost), "verdict": judgement.verdict}
@@ -58,20 +96,20 @@ class LinearCertificate:
         return {
             "format": "fairopt-linear-certificate",
             "version": 2,
-            "model": self._model(),
-            "agents": lazily(len(self.baseline), lambda *span: map(self._agent, range(*span))),
+            "model": self._region(),
+            "agents": lazily(len(self._caps), lambda *span: map(self._agent, range(*span))),
             **judged,
             "claim": claim,
             "proof": {
-                "lottery": self._lottery(self.optimum.lottery),
+                "lottery": self._lottery(self._optimum.lottery),
                 "multipliers": list(map(_text, bound.multipliers)),
                 "cuts": list(map(self._cut, bound.cuts)),
                 "tree": lazily(len(tree), lambda start, stop: map(self._node, tree[start:stop])),
             },
         }
 
-    def _model(self) -> dict[str, Any]:
-        region, names = self.model.region, self.model.variables.in_order
+    def _region(self) -> dict[str, Any]:
+        region, names = self._model.region, self._model.variables.in_order
         variables = zip(names, region.lower, region.upper, region.integer, strict=True)
         return {
             "variables": {
@@ -85,17 +123,13 @@ class LinearCertificate:
         }
 
     def _agent(self, agent: int) -> dict[str, Any]:
-        cost, baseline, cap = (
-            self.model.costs[agent],
-            self.baseline[agent],
-            self.optimum.caps[agent],
-        )
+        cost, baseline, cap = self._model.costs[agent], self._baseline[agent], self._caps[agent]
         return {
-            "name": str(self.model.agents[agent]),
+            "name": str(self._model.agents[agent]),
             "terms": self._named(_coefficients(cost)),
             "constant": _text(Fraction(cost.constant, cost.denominator)),
             "baseline": _text(baseline),
-            "eps": _text((cap - baseline) / abs(baseline) if baseline else 0),
+            "eps": _text(Fraction(cap - baseline, abs(baseline)) if baseline else 0),
         }
 
     def _lottery(self, lottery: Iterable[tuple[Fraction, LinearOutcome]]) -> list[dict[str, Any]]:
@@ -115,11 +149,11 @@ class LinearCertificate:
 
     def _node(self, node: Branch | Leaf) -> dict[str, Any]:
         if isinstance(node, Branch):
-            return {"branch": self.model.variables.in_order[node.variable], "at": _text(node.at)}
+            return {"branch": self._model.variables.in_order[node.variable], "at": _text(node.at)}
         return {"ray" if node.is_empty else "duals": _duals(node.duals)}
 
     def _named(self, values: Mapping[int, Rational]) -> dict[str, str]:
-        names = self.model.variables.in_order
+        names = self._model.variables.in_order
         return {names[variable]: exact_text(values[variable]) for variable in sorted(values)}
 
 

@@ -7,7 +7,6 @@ It always succeeds where the relaxation's vertices are integral, and stops short
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 from fairopt.deadline import Deadline
@@ -18,24 +17,6 @@ from fairopt.lp.model import FeasibleRegion, Point, dot
 
 _TURNS = 100
 _REACH = 1000
-
-
-@dataclass(slots=True)
-class _Inequality:
-    """sign·(activity − limit) ≥ 0 for a constraint or a variable. The rest meets it by `slack`."""
-
-    is_constraint: bool
-    index: int
-    sign: int
-    limit: Rational
-    slack: Rational = 0
-
-    def slack_at(self, face: FeasibleRegion, point: Point, mass: int = 1) -> Rational:
-        if self.is_constraint:
-            activity = dot(face.constraints[self.index].terms, point)
-        else:
-            activity = point.get(self.index, 0)
-        return self.sign * (activity - self.limit * mass)
 
 
 def decompose(
@@ -50,25 +31,30 @@ def decompose(
     # Counting probability in units of 1/scale keeps the arithmetic whole for a unimodular model.
     scale = math.lcm(*{value.denominator for value in point.values()})
     scaled = {place: plain(point.get(variable, 0) * scale) for place, variable in enumerate(free)}
-    loose = list(_inequalities(face))
-    for inequality in loose:
-        inequality.slack = inequality.slack_at(face, scaled, scale)
-
+    # For each limit that the rest does not touch yet, how far the rest is above it.
+    gaps = {
+        (index, limit): _value(face, index, scaled) - limit * scale
+        for index in [*range(len(free)), *range(-1, ~len(face.constraints), -1)]
+        for limit in face.limits(index)
+        if limit is not None
+    }
     mass: Rational = scale
     while mass and not deadline.passed:
-        for tight in (inequality for inequality in loose if not inequality.slack):
-            fix = relaxation.set_limits if tight.is_constraint else relaxation.set_bounds
-            fix(tight.index, tight.limit, tight.limit)
-        loose = [inequality for inequality in loose if inequality.slack]
-        found = dive(relaxation, _TURNS, deadline).point
-        if found is None or (outcome := relaxation.outcome_near(found, deadline)) is None:
+        for index, limit in [touched for touched, gap in gaps.items() if not gap]:
+            relaxation.set_limits(index, limit, limit)
+            del gaps[index, limit]
+        if (outcome := dive(relaxation, _TURNS, deadline)[0]) is None:
             return
-        # Taking a share of the outcome uses up each inequality's slack at the outcome's own.
-        rates = [(each, rate) for each in loose if (rate := each.slack_at(face, outcome))]
-        most = (each.slack if rate == 1 else Fraction(each.slack, rate) for each, rate in rates)
+        # Taking a share of the outcome closes each gap at the rate of the outcome's own.
+        rates = {
+            (index, limit): rate
+            for index, limit in gaps
+            if (rate := _value(face, index, outcome) - limit)
+        }
+        most = (gaps[at] * r if abs(r) == 1 else Fraction(gaps[at], r) for at, r in rates.items())
         share = plain(min([mass, *most]))
-        for inequality, rate in rates:
-            inequality.slack -= share * rate
+        for at, rate in rates.items():
+            gaps[at] -= share * rate
         mass -= share
         yield Fraction(share, scale), fixed | {free[place]: x for place, x in outcome.items()}
 
@@ -95,11 +81,6 @@ def _face_around(region: FeasibleRegion, point: Point) -> tuple[list[int], Point
     return free, fixed, face
 
 
-def _inequalities(face: FeasibleRegion) -> Iterator[_Inequality]:
-    variables = zip(face.lower, face.upper, strict=True)
-    constraints = ((lower, upper) for _, lower, upper in face.constraints)
-    for is_constraint, limits in ((False, variables), (True, constraints)):
-        for index, (lower, upper) in enumerate(limits):
-            for sign, limit in ((1, lower), (-1, upper)):
-                if limit is not None:
-                    yield _Inequality(is_constraint, index, sign, limit)
+def _value(region: FeasibleRegion, index: int, point: Point) -> Rational:
+    """That of a variable, or for the index ~i the activity of constraint i."""
+    return dot(region.constraints[~index].terms, point) if index < 0 else point.get(index, 0)

@@ -7,15 +7,13 @@ LP leaves them.
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.lp.highs import Floats
 from fairopt.lp.linear.diving import below, dive
-from fairopt.lp.linear.mip import MipSolver
+from fairopt.lp.linear.mip import solve_mip
 from fairopt.lp.linear.relaxation import Relaxation
 from fairopt.lp.model import FeasibleRegion, Point
 
@@ -25,56 +23,47 @@ _CORE_PER_CONSTRAINT = 2
 _CORE_NODES = 200
 
 
-class Finding(NamedTuple):
-    points: list[Point]
-    """Exactly feasible, the best last."""
-    bound: float = -math.inf
-    """Floats see no outcome below this."""
-
-
 class Heuristics:
-    def __init__(self, region: FeasibleRegion) -> None:
-        self.relaxation = Relaxation(region)
+    def __init__(self, region: FeasibleRegion, most_nodes: int | None = None) -> None:
+        self._relaxation, self._most_nodes = Relaxation(region), most_nodes
         self._random = np.random.default_rng(0)
 
-    @cached_property
-    def _mip(self) -> MipSolver:
-        return MipSolver(self.relaxation)
-
     def search(
-        self, costs: Floats, cutoff: float, deadline: Deadline, most_nodes: int | None = None
-    ) -> Iterator[Finding]:
-        """Outcomes at which costs·x is below the cutoff, each finding better than the last."""
-        relaxation = self.relaxation
+        self, costs: Floats, cutoff: float, deadline: Deadline
+    ) -> Iterator[tuple[list[Point], float]]:
+        """After each step, outcomes that it found with the best last, and a bound in floats.
+
+        Only outcomes at which costs·x is below the cutoff are sought, and each step tries to beat
+        the one before. A caller who wants a quick answer takes only the first.
+        """
+        relaxation = self._relaxation
         relaxation.set_costs(costs)
         size = _LEAST_CORE + _CORE_PER_CONSTRAINT * len(relaxation.labels)
         if len(costs) > 4 * size and math.isfinite(least := relaxation.run(deadline)):
-            for points in (
-                self._search_core(costs, cutoff, size, deadline) if least < cutoff else ()
-            ):
-                cutoff = below(_value(costs, points[-1]))
-                yield Finding(points, least)
+            if least < cutoff:
+                for points in self._search_core(costs, cutoff, size, deadline):
+                    cutoff = _to_beat(costs, points[-1])
+                    yield points, least
             is_exhaustive = least >= cutoff
         else:
             dived, is_exhaustive = dive(relaxation, _TURNS, deadline, cutoff)
-            if points := self._exact([] if dived is None else [dived], deadline):
-                cutoff = below(_value(costs, points[-1]))
-                yield Finding(points)
-            is_exhaustive &= bool(points) or dived is None
-        # A caller who wants only a quick answer stops here.
-        yield Finding([], cutoff if is_exhaustive else -math.inf)
+            if dived is not None:
+                cutoff = _to_beat(costs, dived)
+                yield [dived], -math.inf
+        yield [], cutoff if is_exhaustive else -math.inf
         while not (is_exhaustive or deadline.passed):
-            found, bound, is_final = self._mip.solve(costs, cutoff, deadline, most_nodes)
-            points = self._exact(found, deadline.at_least(0.1))
-            yield Finding(points, bound)
-            if is_final or not points or (value := below(_value(costs, points[-1]))) >= cutoff:
+            found, bound, paused = solve_mip(relaxation, costs, cutoff, deadline, self._most_nodes)
+            limit = deadline.at_least(0.1)
+            near = (relaxation.outcome_near(point, limit) for point in found)
+            yield (points := [point for point in near if point is not None]), bound
+            if not (paused and points) or _to_beat(costs, points[-1]) >= cutoff:
                 return
-            cutoff = value
+            cutoff = _to_beat(costs, points[-1])
 
     def _search_core(
         self, costs: Floats, cutoff: float, size: int, deadline: Deadline
     ) -> Iterator[list[Point]]:
-        relaxation, region = self.relaxation, self.relaxation.region
+        relaxation, region = self._relaxation, self._relaxation.region
         point = relaxation.point()
         at_lower, at_upper = point == relaxation.lower, point == relaxation.upper
         reduced = np.abs(costs - relaxation.matrix.weighted(relaxation.duals())).round(9)
@@ -88,16 +77,12 @@ class Heuristics:
             for variable in point.nonzero()[0].tolist()
         }
         variables, cutoff = core.tolist(), cutoff - (costs * point).sum()
-        inner = Heuristics(region.on_variables(variables, fixed))
-        for points, _ in inner.search(costs[core], cutoff, deadline, _CORE_NODES):
+        inner = Heuristics(region.on_variables(variables, fixed), _CORE_NODES)
+        for points, _ in inner.search(costs[core], cutoff, deadline):
             whole = (fixed | {variables[place]: x for place, x in part.items()} for part in points)
             if feasible := list(filter(region.contains, whole)):
                 yield feasible
 
-    def _exact(self, points: list[Floats], deadline: Deadline) -> list[Point]:
-        near = (self.relaxation.outcome_near(point, deadline) for point in points)
-        return [point for point in near if point is not None]
 
-
-def _value(costs: Floats, point: Point) -> float:
-    return float((costs[list(point)] * np.array(list(point.values()), dtype=float)).sum())
+def _to_beat(costs: Floats, point: Point) -> float:
+    return below(float((costs[list(point)] * np.array(list(point.values()), dtype=float)).sum()))

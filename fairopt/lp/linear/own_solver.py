@@ -1,17 +1,17 @@
 """For a `LinearProblem` whose `make_solver` returns a solver of its own."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from fairopt.exact import Rational
-from fairopt.lp.bound import allowance
-from fairopt.lp.linear.certificate import certified
+from fairopt.lp.linear.certificate import Leaf, TreeBound
 from fairopt.lp.linear.lottery import IncrementalLottery, Step
 from fairopt.lp.linear.outcome import LinearOutcome
 from fairopt.lp.linear.problem import LinearProblem
-from fairopt.lp.linear.proof import Leaf, TreeBound
 from fairopt.lp.model import LinearExpression
 from fairopt.lp.problem import CostedLottery, FairOptimum
+from fairopt.lp.program import FairProgram
 
 
 def optimum_from_duals(
@@ -33,16 +33,11 @@ def optimum_from_duals(
         duals: By the constraint's index, those of the LP that minimises Σ (1 + λ_j)·cost_j. A dual
             is positive on a constraint's lower limit and negative on its upper.
     """
-    model, ones, leaf = problem.linear_model, [1] * len(caps), LinearExpression.of(duals)
-    objective = model.priced_cost(multipliers)
-    if (least := model.region.dual_bound(objective, leaf)) is None:
+    model, program = problem.linear_model, FairProgram(problem, caps)
+    leaf = LinearExpression.of(duals)
+    if (least := model.region.dual_bound(model.priced_cost(multipliers), leaf)) is None:
         raise ValueError("A dual or a reduced cost calls for a bound that the model lacks.")
-    least = objective.round_up(least, model.region.step(objective))
-    allowed = allowance(multipliers, caps)
-    bound = TreeBound(least - allowed, tuple(map(Fraction, multipliers)), [Leaf(leaf)])
-    lottery = IncrementalLottery(model.variables, steps)
-    cost = CostedLottery(lottery, expected).cost(ones)
-    optimum = FairOptimum(
-        cost, bound.value, lottery, bound.multipliers, tuple(expected), tuple(caps)
-    )
-    return certified(problem, model, optimum, bound)
+    value = least - program.allowance(multipliers)
+    bound = TreeBound(value, tuple(map(Fraction, multipliers)), [Leaf(leaf)])
+    optimum = program.optimum(CostedLottery((), expected), bound)
+    return replace(optimum, lottery=IncrementalLottery(model.variables, steps))

@@ -1,15 +1,17 @@
 """A problem whose outcomes are the feasible points of a PuLP model."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
+from fairopt.deadline import NEVER
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
 from fairopt.lp.columns import is_mechanism, lottery_of
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome, VariableNames
-from fairopt.lp.model import Point
+from fairopt.lp.model import Point, weighted_sum
 from fairopt.lp.problem import CostedLottery, ModelledProblem, Solver
 
 
@@ -80,9 +82,13 @@ class LinearProblem(ModelledProblem[LinearOutcome]):
 
     def best(self, weights: Sequence[Rational], /) -> LinearOutcome:
         """An outcome of least weighted cost, proved so by exact branch and bound."""
-        from fairopt.lp.linear.solver import LinearSolver
+        from fairopt.lp.linear.optimiser import Optimiser
 
-        return LinearSolver(self, self.linear_model).best(self._numbers(weights, "weights"))
+        model = self.linear_model
+        objective = weighted_sum(model.costs, self._numbers(weights, "weights"))
+        point, _ = Optimiser(model).minimise(objective, NEVER, math.inf)
+        assert point is not None
+        return model.outcome(point)
 
     def make_solver(self) -> Solver[LinearOutcome]:
         """What `solve`, `certify` and `frontier` use. A subclass may return a solver of its own."""

@@ -35,12 +35,13 @@ class Relaxation:
     """`region` is the LP as it now stands, and the arrays are the same in floats.
 
     Row i of `matrix` is constraint i over 2^exponents[i]. `labels[i]` is what its owner calls it,
-    which stays the same as other rows are removed.
+    which stays the same as other rows are removed. The rows before `first_added` are the region's.
     """
 
     def __init__(self, region: FeasibleRegion) -> None:
-        self._unrestricted = region
-        self._restriction: Restriction = {}
+        self.first_added = len(region.constraints)
+        self._replaced: dict[int, tuple[Limit, Limit]] = {}
+        """The bounds in whose place the last restriction stands."""
         self.region = FeasibleRegion(list(region.lower), list(region.upper), region.integer, [])
         self.is_integer: Bools = np.array(region.integer, dtype=bool)
         self.integers = np.flatnonzero(self.is_integer)
@@ -48,13 +49,12 @@ class Relaxation:
         self.upper = _float_limits(region.upper, math.inf)
         self.matrix = SparseMatrix.of(len(self.lower), [], [])
         self.row_lower, self.row_upper = np.empty(0), np.empty(0)
-        self.exponents: list[int] = []
-        self.labels: list[int] = []
+        self.exponents, self.labels = np.empty(0, np.intp), np.empty(0, np.intp)
         self._highs, self._is_cold = new_highs(), True
         self._highs.addVars(len(self.lower), self.lower, self.upper)
         self.add(region.constraints, range(len(region.constraints)))
 
-    def add(self, constraints: Sequence[Constraint], labels: Iterable[int]) -> None:
+    def add(self, constraints: Sequence[Constraint], labels: Sequence[int]) -> None:
         exponents = [typical_exponent(terms.values()) for terms, _, _ in constraints]
         divisors = [1 << exponent for exponent in exponents]
         new = SparseMatrix.of(len(self.lower), [terms for terms, _, _ in constraints], divisors)
@@ -68,8 +68,8 @@ class Relaxation:
         self.matrix = self.matrix.above(new)
         self.row_lower = np.concatenate([self.row_lower, lower])
         self.row_upper = np.concatenate([self.row_upper, upper])
-        self.exponents = [*self.exponents, *exponents]
-        self.labels = [*self.labels, *labels]
+        self.exponents = np.concatenate([self.exponents, np.array(exponents, np.intp)])
+        self.labels = np.concatenate([self.labels, np.array(labels, np.intp)])
 
     def remove(self, rows: Bools) -> None:
         if rows.any():
@@ -79,30 +79,34 @@ class Relaxation:
             self.region = replace(self.region, constraints=constraints)
             self.matrix = self.matrix.only(kept)
             self.row_lower, self.row_upper = self.row_lower[kept], self.row_upper[kept]
-            self.exponents = list(compress(self.exponents, kept))
-            self.labels = list(compress(self.labels, kept))
+            self.exponents, self.labels = self.exponents[kept], self.labels[kept]
 
-    def set_limits(self, row: int, lower: Limit, upper: Limit) -> None:
-        self.region.set_limits(row, lower, upper)
-        self.row_lower[row] = low = float_limit(lower, -math.inf, 1 << self.exponents[row])
-        self.row_upper[row] = high = float_limit(upper, math.inf, 1 << self.exponents[row])
-        self._highs.changeRowBounds(row, low, high)
-
-    def set_bounds(self, variable: int, lower: Limit, upper: Limit) -> None:
-        self.region.lower[variable], self.region.upper[variable] = lower, upper
-        self.lower[variable] = low = float_limit(lower, -math.inf)
-        self.upper[variable] = high = float_limit(upper, math.inf)
-        self._highs.changeColBounds(variable, low, high)
+    def set_limits(self, index: int, lower: Limit, upper: Limit) -> None:
+        """Those of a variable, or for the index ~i those of constraint i."""
+        self.region.set_limits(index, lower, upper)
+        divisor = 1 << int(self.exponents[~index]) if index < 0 else 1
+        low, high = float_limit(lower, -math.inf, divisor), float_limit(upper, math.inf, divisor)
+        if index < 0:
+            self.row_lower[~index], self.row_upper[~index] = low, high
+            self._highs.changeRowBounds(~index, low, high)
+        else:
+            self.lower[index], self.upper[index] = low, high
+            self._highs.changeColBounds(index, low, high)
 
     def restrict(self, restriction: Restriction) -> None:
         """Put these bounds in place of the last restriction's."""
-        last, free = self._restriction, self._unrestricted
-        for variable in last.keys() - restriction.keys():
-            self.set_bounds(variable, free.lower[variable], free.upper[variable])
+        for variable in self._replaced.keys() - restriction.keys():
+            self.set_limits(variable, *self._replaced.pop(variable))
         for variable, bounds in restriction.items():
-            if last.get(variable) != bounds:
-                self.set_bounds(variable, *bounds)
-        self._restriction = restriction
+            if (present := self.region.limits(variable)) != bounds:
+                self._replaced.setdefault(variable, present)
+                self.set_limits(variable, *bounds)
+
+    def children(self, restriction: Restriction, variable: int, floor: int) -> list[Restriction]:
+        """The restriction with the variable at most `floor`, and with it above that."""
+        unrestricted = self._replaced.get(variable) or self.region.limits(variable)
+        lower, upper = restriction.get(variable, unrestricted)
+        return [{**restriction, variable: side} for side in [(lower, floor), (floor + 1, upper)]]
 
     def set_costs(self, costs: Floats) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
@@ -150,9 +154,8 @@ class Relaxation:
     def fractional(self, point: Floats) -> Indices:
         """The integer variables that are not whole at this point."""
         values = point[self.integers]
-        return self.integers[
-            np.abs(values - np.rint(values)) > INTEGRALITY + 1e-12 * np.abs(values)
-        ]
+        tolerances = INTEGRALITY + 1e-12 * np.abs(values)
+        return self.integers[np.abs(values - np.rint(values)) > tolerances]
 
     def basis(self) -> Any:
         return self._highs.getBasis()
@@ -184,14 +187,13 @@ class Relaxation:
             whole: Point = {v: int(rounded[v]) for v in np.flatnonzero(rounded).tolist()}
             return whole if region.contains(whole) else None
 
-        saved = [(v, region.lower[v], region.upper[v]) for v in self.integers.tolist()]
-        for (variable, _, _), value in zip(saved, map(int, rounded), strict=True):
-            self.set_bounds(variable, value, value)
+        fixed = zip(self.integers.tolist(), map(int, rounded), strict=True)
+        self.restrict({variable: (value, value) for variable, value in fixed})
         vertex = self.exact(ZERO, deadline) if math.isfinite(self.run(deadline)) else None
-        for bounds in saved:
-            self.set_bounds(*bounds)
-        found = vertex and vertex.status == "optimal" and region.contains(vertex.values)
-        return vertex.values if vertex and found else None
+        self.restrict({})
+        if vertex and vertex.status == "optimal" and region.contains(vertex.values):
+            return vertex.values
+        return None
 
 
 def typical_exponent(coefficients: Iterable[int]) -> int:

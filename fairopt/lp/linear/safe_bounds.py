@@ -44,10 +44,10 @@ class ShortDuals(NamedTuple):
     rows: Indices
     values: Floats
 
-    def exact(self, exponent: int, row_exponents: list[int]) -> LinearExpression:
+    def exact(self, exponent: int, row_exponents: Indices) -> LinearExpression:
         """As duals of the exact constraints, for an objective that was scaled by 2^exponent."""
         rows = self.rows.tolist()
-        shifts = [exponent - row_exponents[row] - _DUAL_BITS for row in rows]
+        shifts = (exponent - row_exponents[rows] - _DUAL_BITS).tolist()
         lowest, whole = min([0, *shifts]), map(int, (self.values * 2.0**_DUAL_BITS).tolist())
         entries = zip(rows, whole, shifts, strict=True)
         terms = {row: value << (shift - lowest) for row, value, shift in entries}

@@ -10,18 +10,18 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import count
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairopt.deadline import NEVER, Deadline
 from fairopt.lazy import lazily
-from fairopt.lp.highs import Floats
+from fairopt.lp.highs import TOLERANCE
 from fairopt.lp.linear.branching import Pseudocosts
+from fairopt.lp.linear.certificate import Branch, Cut, Leaf
 from fairopt.lp.linear.cuts.pool import CutPool
-from fairopt.lp.linear.proof import Branch, Cut, Leaf, renumbered
 from fairopt.lp.linear.relaxation import Relaxation, Restriction
 from fairopt.lp.linear.safe_bounds import ScaledObjective, ShortDuals, safe_bound
 from fairopt.lp.linear.sparse import Indices
@@ -45,8 +45,8 @@ class _Fractions:
     """What it takes to branch at a node: the variables that are not whole, and the LP's state."""
 
     variables: Indices
-    floors: Sequence[int] | Floats
-    parts: Floats
+    values: NDArray[Any]
+    """Floats, or fractions from an exact basis."""
     basis: Any
 
 
@@ -76,7 +76,7 @@ class BranchAndBound:
     ) -> None:
         self._relaxation, self._pool, self._deadline = relaxation, pool, deadline
         self._objective, self._step = objective, relaxation.region.step(objective)
-        self._scale = ScaledObjective(objective, len(relaxation.lower))
+        self.scale = ScaledObjective(objective, len(relaxation.lower))
         self._pseudocosts = Pseudocosts(len(relaxation.lower))
         self._open: list[tuple[float, int, _Node, Restriction]] = []
         self._order = count()
@@ -91,11 +91,12 @@ class BranchAndBound:
         """Whether the incumbent is proved to be the least, or None because there is no outcome."""
         return not self._open or self._open[0][0] > self._cutoff
 
-    def least(self) -> Fraction | None:
-        """The bound that the tree proves so far, or None if it proves that there is no outcome."""
+    def least(self) -> Fraction:
+        """The bound that the tree proves so far, unless it proves that there is no outcome."""
         if self.is_finished:
-            return self._incumbent
-        return self._objective.round_up(self._scale.real(self._open[0][0]), self._step)
+            assert self.incumbent is not None
+            return self.incumbent
+        return self._objective.round_up(self.scale.real(self._open[0][0]), self._step)
 
     def run(
         self,
@@ -118,9 +119,9 @@ class BranchAndBound:
 
     def proof(self) -> tuple[Sequence[Branch | Leaf], list[Cut]]:
         """The tree in preorder, whose exact duals are made as they are read, and its cuts."""
-        cuts, numbers = self._pool.proof_of(self._relaxation.labels)
-        by_row = [numbers[label] for label in self._relaxation.labels]
-        exponent, row_exponents = self._scale.exponent, self._relaxation.exponents
+        cuts, numbers = self._pool.proof_of(labels := self._relaxation.labels.tolist())
+        by_row = [numbers[label] for label in labels]
+        exponent, row_exponents = self.scale.exponent, self._relaxation.exponents
         nodes, stack = [], [self._root]
         while stack:
             node = stack.pop()
@@ -133,19 +134,19 @@ class BranchAndBound:
             duals, is_empty = node
             if isinstance(duals, ShortDuals):
                 duals = duals.exact(0 if is_empty else exponent, row_exponents)
-            return Leaf(renumbered(duals, by_row), is_empty)
+            return Leaf(duals.renumbered(by_row), is_empty)
 
         return lazily(len(nodes), lambda start, stop: map(written, nodes[start:stop])), cuts
 
     def _set_incumbent(self, value: Fraction | None) -> None:
-        self._incumbent, self._cutoff = value, math.inf
+        self.incumbent, self._cutoff = value, math.inf
         if value is not None:
             # The objective moves in steps, so a bound need only pass the value one step lower.
             beaten = self._objective.round_up(value, self._step) - self._step
-            self._cutoff = self._scale.scaled(beaten, math.inf)
+            self._cutoff = self.scale.scaled(beaten, math.inf)
 
     def _solve_root(self) -> float:
-        relaxation, costs = self._relaxation, self._scale.costs
+        relaxation, costs = self._relaxation, self.scale.costs
         # A safe bound needs each variable that lacks a bound to have a reduced cost of known sign.
         # Solving for a slightly lower cost, towards that side, leaves the true one that margin.
         sides = np.isinf(relaxation.upper).astype(float) - np.isinf(relaxation.lower)
@@ -155,62 +156,45 @@ class BranchAndBound:
         value = self._pool.tighten(relaxation, self._deadline, self._cutoff - _TIE)
         if not math.isfinite(value) or self._deadline.passed:
             return value
-        self._pool.drop_idle_cuts(relaxation)
+        is_cut = relaxation.labels >= relaxation.first_added
+        relaxation.remove(is_cut & (np.abs(relaxation.duals()) <= TOLERANCE))
         return relaxation.run(self._deadline.at_least(0.2))
 
     def _split(self, node: _Node, restriction: Restriction) -> None:
-        fractions = node.fractions
+        relaxation, fractions = self._relaxation, node.fractions
         assert fractions is not None
-        trial = partial(self._trial, node, restriction)
-        self._relaxation.restrict(restriction)
-        place = self._pseudocosts.choose(fractions.variables, fractions.parts, trial)
-        below, above = (
-            self._evaluate(value, narrower, node)
-            for value, narrower in self._each_side(node, restriction, place)
-        )
-        branch = Branch(int(fractions.variables[place]), int(fractions.floors[place]))
+        parts = (fractions.values % 1).astype(float)
+
+        def branch_at(place: int) -> Branch:
+            return Branch(int(fractions.variables[place]), math.floor(fractions.values[place]))
+
+        def each_side(place: int) -> Iterator[tuple[float, Restriction]]:
+            """Leave the relaxation solved in each child in turn, and note the pseudocosts."""
+            for side, narrower in enumerate(relaxation.children(restriction, *branch_at(place))):
+                relaxation.restrict(narrower)
+                relaxation.restore(fractions.basis)
+                value = relaxation.run(self._deadline)
+                gain = (self._cutoff if value == math.inf else value) - node.bound
+                self._pseudocosts.note(fractions.variables[place], parts[place], side, gain)
+                yield value, narrower
+
+        def trial(place: int) -> list[float]:
+            values = (value for value, _ in each_side(place))
+            return [math.inf if value > self._cutoff else value - node.bound for value in values]
+
+        place = self._pseudocosts.choose(fractions.variables, parts, trial, self._deadline)
+        below, above = (self._evaluate(*child, node) for child in each_side(place))
         self._size -= _size(node)
-        node.branch, node.duals, node.fractions = (branch, below, above), None, None
-
-    def _trial(
-        self, node: _Node, restriction: Restriction, place: int
-    ) -> tuple[float, float] | None:
-        if self._deadline.passed:
-            return None
-        down, up = (
-            math.inf if value > self._cutoff else value - node.bound
-            for value, _ in self._each_side(node, restriction, place)
-        )
-        return down, up
-
-    def _each_side(
-        self, node: _Node, restriction: Restriction, place: int
-    ) -> Iterator[tuple[float, Restriction]]:
-        """Leave the relaxation solved in each child in turn, and note the pseudocosts."""
-        relaxation, fractions, region = self._relaxation, node.fractions, self._pool.region
-        assert fractions is not None
-        variable, floor = int(fractions.variables[place]), int(fractions.floors[place])
-        lower, upper = restriction.get(variable, (region.lower[variable], region.upper[variable]))
-        for side, bounds in enumerate([(lower, floor), (floor + 1, upper)]):
-            relaxation.restrict(narrower := {**restriction, variable: bounds})
-            relaxation.restore(fractions.basis)
-            value = relaxation.run(self._deadline)
-            gain = (
-                min(value, self._cutoff) - node.bound if value == math.inf else value - node.bound
-            )
-            self._pseudocosts.note(variable, fractions.parts[place], side, gain)
-            yield value, narrower
+        node.branch, node.duals, node.fractions = (branch_at(place), below, above), None, None
 
     def _evaluate(self, value: float, restriction: Restriction, parent: _Node | None) -> _Node:
         """The node that the relaxation has just solved, to the optimum `value`."""
         node = self._from_floats(value)
-        is_decided = node.is_closed or node.fractions
-        if not is_decided and (
-            not self._deadline.passed or (not parent and node.bound == -math.inf)
-        ):
+        if not (node.is_closed or node.fractions):
             # The root must have some bound, however long that takes.
             deadline = self._deadline if parent or node.bound > -math.inf else NEVER
-            node = self._from_exact_basis(deadline) or node
+            if not deadline.passed:
+                node = self._from_exact_basis(deadline) or node
         if parent and not node.is_closed and node.bound < parent.bound:
             node.bound, node.duals = parent.bound, parent.duals
         self._size += _size(node)
@@ -219,7 +203,7 @@ class BranchAndBound:
         return node
 
     def _from_floats(self, value: float) -> _Node:
-        relaxation, costs = self._relaxation, self._scale.costs
+        relaxation, costs = self._relaxation, self.scale.costs
         if value == math.inf:
             margin, ray = safe_bound(relaxation, 0 * costs, relaxation.ray())
             if margin > 0:
@@ -227,9 +211,8 @@ class BranchAndBound:
             # A ray needs reduced costs of exactly 0 where bounds are missing, and rounding spoils
             # that. The root's duals have a margin there, and far along the ray they close the node.
             for length in _RAY_LENGTHS:
-                bound, duals = safe_bound(
-                    relaxation, costs, self._root_duals + length * relaxation.ray()
-                )
+                far = self._root_duals + length * relaxation.ray()
+                bound, duals = safe_bound(relaxation, costs, far)
                 if bound > self._cutoff:
                     return _Node(bound, duals, is_closed=True)
         node = _Node(*safe_bound(relaxation, costs, relaxation.duals()))
@@ -238,8 +221,7 @@ class BranchAndBound:
         if is_clear and not node.is_closed:
             point = relaxation.point()
             if (variables := relaxation.fractional(point)).size:
-                floors, parts = np.divmod(point[variables], 1)
-                node.fractions = _Fractions(variables, floors, parts, relaxation.basis())
+                node.fractions = _Fractions(variables, point[variables], relaxation.basis())
         return node
 
     def _from_exact_basis(self, deadline: Deadline) -> _Node | None:
@@ -251,16 +233,13 @@ class BranchAndBound:
         if status == "infeasible":
             return _Node(math.inf, duals, is_closed=True)
         value, integer = self._objective.at(point), self._relaxation.region.integer
-        node = _Node(max(self._scale.scaled(value, -math.inf), -1e300), duals)
+        node = _Node(max(self.scale.scaled(value, -math.inf), -1e300), duals)
         least = self._objective.round_up(value, self._step)
-        node.is_closed = self._incumbent is not None and least >= self._incumbent
+        node.is_closed = self.incumbent is not None and least >= self.incumbent
         if not node.is_closed:
-            if fractional := {v: x for v, x in point.items() if integer[v] and x.denominator != 1}:
-                floors = list(map(math.floor, fractional.values()))
-                parts = np.array([float(x % 1) for x in fractional.values()])
-                node.fractions = _Fractions(
-                    np.array(list(fractional)), floors, parts, self._relaxation.basis()
-                )
+            if variables := [v for v, x in point.items() if integer[v] and x.denominator != 1]:
+                values = np.array([point[variable] for variable in variables], object)
+                node.fractions = _Fractions(np.array(variables), values, self._relaxation.basis())
             else:
                 self.best, node.is_closed = point, True
                 self._set_incumbent(value)

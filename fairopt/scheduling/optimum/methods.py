@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of
-from fairopt.lp.problem import FairOptimum, Progress
+from fairopt.lp.problem import FairOptimum, Progress, Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
@@ -20,7 +20,7 @@ from fairopt.scheduling.optimum.machines.fair_queues import fair_queues
 from fairopt.scheduling.optimum.machines.shortened import shortened_bound
 from fairopt.scheduling.optimum.machines.work import Work
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
-from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, problem_of
+from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, program_of
 from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof, unconstrained_bound
 from fairopt.scheduling.sequencing import Ranks
 
@@ -126,11 +126,10 @@ def briefly_improved(
 
 def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> list[Fraction]:
     """The optimum at each ε, by an LP over all schedules, each warm-started from the last."""
-    from fairopt.lp.enumeration import solve_each
+    from fairopt.lp.enumeration import solve_over
 
-    caps = [instance.caps_by_rank(eps) for eps in allowances]
-    weights = instance.weights.tolist()
-    solutions = solve_each(problem_of(instance), all_schedules(instance), caps, objective=weights)
+    programs = [program_of(instance, eps) for eps in allowances]
+    solutions = solve_over(programs, all_schedules(instance), floats=False)
     return [solution.lower_bound for solution in solutions]
 
 
@@ -141,8 +140,7 @@ def _baseline(instance: Instance) -> FairLottery:
 def _enumerate(instance: Instance, eps: Fraction) -> Proof:
     from fairopt.lp.enumeration import solve_over
 
-    caps, weights = instance.caps_by_rank(eps), instance.weights.tolist()
-    solution = solve_over(problem_of(instance), all_schedules(instance), caps, objective=weights)
+    (solution,) = solve_over([program_of(instance, eps)], all_schedules(instance))
     assert solution.cost is not None
     upper = FairLottery(solution.cost, Mixture(instance, solution.lottery))
     return Proof(upper, _dual_bound(instance, solution))
@@ -166,11 +164,10 @@ def _exact_columns(
     time_limit: float | None,
     progress: Callable[[Progress], None] | None,
 ) -> Proof:
-    from fairopt.lp.generation import ColumnGeneration
+    from fairopt.lp.oracle import OracleGeneration
 
     deadline = Deadline.after(time_limit)
-    caps, weights = instance.caps_by_rank(eps), instance.weights.tolist()
-    search = ColumnGeneration(problem_of(instance), caps, deadline, progress, objective=weights)
+    search = OracleGeneration(program_of(instance, eps), deadline, Reporter(progress))
     solution = search.run(schedule for _, schedule in known.upper.lottery.expand() or ())
 
     upper = known.upper

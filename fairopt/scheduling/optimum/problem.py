@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from fairopt.exact import over_common_denominator
+from fairopt.lp.program import FairProgram
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.pricing import best_partition, ratio_order
 from fairopt.scheduling.sequencing import Ranks, canonical, completion_times
@@ -47,10 +48,9 @@ class SeveralMachinesProblem(OneMachineProblem):
         return best_partition(order, self._float_sizes, array, self.instance.machines)
 
 
-def problem_of(instance: Instance) -> OneMachineProblem:
-    return (
-        OneMachineProblem(instance) if instance.machines == 1 else SeveralMachinesProblem(instance)
-    )
+def program_of(instance: Instance, eps: Fraction) -> FairProgram[Ranks]:
+    kind = OneMachineProblem if instance.machines == 1 else SeveralMachinesProblem
+    return FairProgram(kind(instance), instance.caps_by_rank(eps), instance.weights.tolist())
 
 
 def count_schedules(instance: Instance) -> float:

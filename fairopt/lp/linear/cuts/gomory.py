@@ -11,53 +11,44 @@ On both sides of this split, Σ max((D − f)·e_j, −f·e_j)·t_j ≥ f·(D �
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
-from fractions import Fraction
-from typing import NamedTuple
 
 from fairopt.exact import Rational
-from fairopt.lp.linear.proof import Cut, Split
+from fairopt.lp.linear.certificate import Cut, Split
 from fairopt.lp.linear.sparse import Bools
 from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression
 
+LEAST_FRACTION = 0.01
+"""A cut whose f/D is nearer than this to 0 or 1 is not worth making."""
 _COEFFICIENT_BITS = 14
 """A cut with longer coefficients is rounded, and weakened to make up for that."""
 
 
-class Aggregation(NamedTuple):
-    """The weights and the divisor, and which bound each z is measured from."""
+def gomory_cut(
+    region: FeasibleRegion,
+    weights: Mapping[int, int],
+    divisor: int,
+    at_upper: Bools,
+    rows_at_upper: Bools,
+) -> Cut | None:
+    """The last two arguments say which variables and activities are measured from above.
 
-    weights: Mapping[int, int]
-    divisor: int
-    rows_at_upper: Mapping[int, bool]
-    at_upper: Bools
-
-
-def gomory_cut(region: FeasibleRegion, aggregation: Aggregation) -> Cut | None:
-    """None if the sum has a variable with no bound, or gives nothing new."""
-    weights, divisor, rows_at_upper, at_upper = aggregation
+    It is None if the sum has a variable with no bound, or gives nothing new.
+    """
     constraints = region.constraints
-    # As in the simplex method, the index ~i stands for the activity of constraint i.
-    equation = _in_variables(region, {~row: weight for row, weight in weights.items()})
-    equation |= {~row: -weight for row, weight in weights.items()}
+    activities = {~row: weight for row, weight in weights.items() if weight}
+    equation = region.written_out(activities) | {i: -weight for i, weight in activities.items()}
     signs, bounds, whole, fixed = {}, {}, set(), set()
     for index in equation:
-        if index < 0:
-            terms, lower, upper = constraints[~index]
-            is_whole, from_upper = (
-                all(map(region.integer.__getitem__, terms)),
-                rows_at_upper[~index],
-            )
-        else:
-            lower, upper = region.lower[index], region.upper[index]
-            is_whole, from_upper = region.integer[index], at_upper[index]
+        lower, upper = region.limits(index)
+        from_upper = rows_at_upper[~index] if index < 0 else at_upper[index]
+        variables = constraints[~index].terms if index < 0 else [index]
         if (bound := upper if from_upper else lower) is None:
             return None
         signs[index], bounds[index] = -1 if from_upper else 1, bound
         if lower == upper:
             fixed.add(index)
-        elif is_whole and bound.denominator == 1:
+        elif bound.denominator == 1 and all(map(region.integer.__getitem__, variables)):
             whole.add(index)
 
     side: Rational = -sum(equation[index] * bound for index, bound in bounds.items())
@@ -78,23 +69,11 @@ def gomory_cut(region: FeasibleRegion, aggregation: Aggregation) -> Cut | None:
     below[len(constraints)] = -(divisor - fraction) * divisor
     above[len(constraints)] = fraction * divisor
 
-    terms, shrinkage = _shortened(region, _in_variables(region, cut))
+    terms, shrinkage = _shortened(region, region.written_out(cut))
     duals = [
         LinearExpression({i: y for i, y in d.items() if y}, 0, shrinkage) for d in (below, above)
     ]
-    return _strongest(region, terms, Split(_in_variables(region, split), floor), duals)
-
-
-def _in_variables(region: FeasibleRegion, terms: Mapping[int, int]) -> dict[int, int]:
-    """The same sum, with each activity written out."""
-    total: dict[int, int] = defaultdict(int)
-    for index, weight in terms.items():
-        if index >= 0:
-            total[index] += weight
-        elif weight:
-            for variable, coefficient in region.constraints[~index].terms.items():
-                total[variable] += weight * coefficient
-    return {variable: value for variable, value in total.items() if value}
+    return _strongest(region, terms, Split(region.written_out(split), floor), duals)
 
 
 def _shortened(region: FeasibleRegion, terms: dict[int, int]) -> tuple[dict[int, int], int]:
@@ -106,12 +85,9 @@ def _shortened(region: FeasibleRegion, terms: dict[int, int]) -> tuple[dict[int,
     rounded = {}
     for variable, value in terms.items():
         # The proof charges what rounding adds to a variable's bound, which must therefore exist.
-        if region.upper[variable] is None:
-            rounded[variable] = -(-value // divisor)
-        else:
-            rounded[variable] = (
-                value + (region.lower[variable] is not None) * divisor // 2
-            ) // divisor
+        lower, upper = region.limits(variable)
+        upwards = divisor - 1 if upper is None else 0 if lower is None else divisor // 2
+        rounded[variable] = (value + upwards) // divisor
     return {variable: value for variable, value in rounded.items() if value}, divisor
 
 
@@ -127,10 +103,10 @@ def _strongest(
         if bound is None or not terms:
             return None
         bounds.append(bound)
-    least = expression.round_up(min(bounds), region.step(expression))
+    least = min(bounds)
     # The right side must be whole. A fraction is multiplied out, as far as coefficients may grow.
     room = max((1 << _COEFFICIENT_BITS) // max(map(abs, terms.values())), 1)
-    factor = Fraction(least).denominator if least.denominator <= room else room
+    factor = min(least.denominator, room)
     return Cut(
         Constraint(_times(expression, factor).terms, math.floor(least * factor), None),
         tuple(_times(side, factor) for side in duals),

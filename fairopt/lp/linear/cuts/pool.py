@@ -1,22 +1,27 @@
 """The cutting-plane loop. A cut slows every later LP, so it is kept only while it pays."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
 from fairopt.deadline import Deadline
-from fairopt.lp.highs import TOLERANCE, Floats
-from fairopt.lp.linear.cuts.aggregations import Aggregator
-from fairopt.lp.linear.cuts.gomory import gomory_cut
+from fairopt.lp.linear.certificate import Cut
+from fairopt.lp.linear.cuts.point import FractionalPoint
+from fairopt.lp.linear.cuts.rounding import rounding_cuts
+from fairopt.lp.linear.cuts.tableau import tableau_cuts
 from fairopt.lp.linear.cuts.zero_half import zero_half_cuts
-from fairopt.lp.linear.proof import Cut, renumbered
 from fairopt.lp.linear.relaxation import Relaxation
-from fairopt.lp.linear.sparse import Bools, SparseMatrix
+from fairopt.lp.linear.sparse import SparseMatrix
 from fairopt.lp.model import FeasibleRegion
 
+Family: TypeAlias = Callable[[FractionalPoint], Iterable[Cut | None]]
+"""It tries to cut the point off. Its duals are those of the relaxation's rows."""
+
+_FAMILIES = rounding_cuts, tableau_cuts, zero_half_cuts
 _MOST_ROUNDS = 50
 _PATIENCE = 4
 """The loop ends once this many rounds together add under `_LEAST_GAIN` of what all have gained."""
@@ -29,12 +34,15 @@ _DENSEST = 2000
 
 
 class CutPool:
-    """Every cut so far. A relaxation labels a row by its index in `region`, or with a negative."""
+    """Every cut so far. A relaxation labels each row by its index in `region`.
 
-    def __init__(self, region: FeasibleRegion) -> None:
+    A row that does not hold for every outcome, as a cap does not, has a negative label.
+    """
+
+    def __init__(self, region: FeasibleRegion, families: Sequence[Family] = _FAMILIES) -> None:
         self.region = replace(region, constraints=list(region.constraints))
-        self._first = len(region.constraints)
-        self._cuts: list[Cut] = []
+        self._families, self._first = families, len(region.constraints)
+        self._cuts: dict[int, Cut] = {}
 
     def tighten(
         self, relaxation: Relaxation, deadline: Deadline, enough: float = math.inf
@@ -44,99 +52,59 @@ class CutPool:
         last_round = deadline.share(_SHARE_OF_TIME)
         values = [relaxation.run(deadline)]
         while -math.inf < values[-1] < enough and _is_paying(values) and not last_round.passed:
-            point = relaxation.point()
-            if not relaxation.fractional(point).size:
+            point = FractionalPoint(relaxation, last_round)
+            if not (point.fractional.size and (cuts := _deepest(self._candidates(point), point))):
                 break
-            if not (
-                labels := self._chosen(
-                    relaxation, point, self._candidates(relaxation, point, last_round), last_round
-                )
-            ):
-                break
-            relaxation.remove(self._slack_cuts(relaxation, point))
-            relaxation.add([self.region.constraints[label] for label in labels], labels)
+            labels = [self._keep(cut, relaxation) for cut in cuts]
+            relaxation.remove((relaxation.labels >= self._first) & (point.slacks > 1e-4))
+            relaxation.add([cut.constraint for cut in cuts], labels)
             values.append(relaxation.run(deadline))
         return values[-1]
-
-    def region_with(self, labels: Iterable[int]) -> FeasibleRegion:
-        """The model's, with these cuts."""
-        cuts = [self.region.constraints[label] for label in labels]
-        return replace(self.region, constraints=self.region.constraints[: self._first] + cuts)
-
-    def drop_idle_cuts(self, relaxation: Relaxation) -> None:
-        """Remove the cuts on which the relaxation's last optimum does not rest."""
-        relaxation.remove(self._is_cut(relaxation) & (np.abs(relaxation.duals()) <= TOLERANCE))
 
     def proof_of(self, labels: Iterable[int]) -> tuple[list[Cut], dict[int, int]]:
         """These cuts and those that they follow from, and each label's number in a certificate."""
         needed = {*labels, *range(self._first)}
-        for label in reversed(range(self._first, len(self.region.constraints))):
+        for label, cut in reversed(self._cuts.items()):
             if label in needed:
-                needed.update(*(duals.terms for duals in self._cuts[label - self._first].duals))
+                needed.update(*(duals.terms for duals in cut.duals))
         numbers = {label: number for number, label in enumerate(sorted(needed))}
-        cuts = (self._cuts[label - self._first] for label in numbers if label >= self._first)
-        return [
-            cut._replace(duals=tuple(renumbered(duals, numbers) for duals in cut.duals))
-            for cut in cuts
-        ], numbers
+        cuts = [cut.renumbered(numbers) for label, cut in self._cuts.items() if label in needed]
+        return cuts, numbers
 
-    def _is_cut(self, relaxation: Relaxation) -> Bools:
-        return np.array(relaxation.labels, dtype=int) >= self._first
-
-    def _slack_cuts(self, relaxation: Relaxation, point: Floats) -> Bools:
-        slacks = relaxation.matrix.times(point) - relaxation.row_lower
-        return self._is_cut(relaxation) & (slacks > 1e-4)
-
-    def _candidates(
-        self, relaxation: Relaxation, point: Floats, deadline: Deadline
-    ) -> Iterator[Cut | None]:
-        valid = np.array(relaxation.labels, dtype=int) >= 0
-        aggregator = Aggregator(relaxation, point, valid, valid & ~self._is_cut(relaxation))
-        for aggregation in chain(aggregator.from_single_rows(), aggregator.from_tableau(deadline)):
-            yield gomory_cut(self.region, aggregation)
-        yield from zero_half_cuts(self.region, relaxation, point)
-
-    def _chosen(
-        self,
-        relaxation: Relaxation,
-        point: Floats,
-        candidates: Iterable[Cut | None],
-        deadline: Deadline,
-    ) -> list[int]:
-        """Keep the deepest cuts that are unlike each other, and return their labels."""
+    def _candidates(self, point: FractionalPoint) -> list[Cut]:
         cuts = []
-        for cut in candidates:
+        for cut in chain.from_iterable(family(point) for family in self._families):
             if cut and len(cut.constraint.terms) <= _DENSEST:
                 cuts.append(cut)
-            if deadline.passed:
+            if point.deadline.passed:
                 break
-        rows = [cut.constraint.terms for cut in cuts]
-        norms = [math.isqrt(sum(value * value for value in row.values()) - 1) + 1 for row in rows]
-        matrix = SparseMatrix.of(len(point), rows, norms)
-        sides = [
-            float((cut.constraint.lower or 0) / norm) for cut, norm in zip(cuts, norms, strict=True)
-        ]
-        efficacies = sides - matrix.times(point)
+        return cuts
 
-        known, labels = len(self.region.constraints), []
-        room = _ENTRIES_A_ROUND + len(relaxation.matrix.values) // 10
-        # Of two cuts that are about as deep, the sparser comes first.
-        for best in np.argsort(-efficacies / matrix.lengths**0.25, kind="stable").tolist():
-            if efficacies[best] > _LEAST_EFFICACY and room > 0:
-                room -= len(rows[best])
-                labels.append(self._keep(cuts[best], known))
-                direction = matrix.weighted((np.arange(len(cuts)) == best).astype(float))
-                efficacies[matrix.times(direction) > _MOST_PARALLEL] = 0
-        return labels
-
-    def _keep(self, cut: Cut, split_label: int) -> int:
-        """`split_label` is the number that the cut's duals give to its split."""
+    def _keep(self, cut: Cut, relaxation: Relaxation) -> int:
         label = len(self.region.constraints)
-        for duals in cut.duals if cut.split else ():
-            duals.terms[label] = duals.terms.pop(split_label)
         self.region.constraints.append(cut.constraint)
-        self._cuts.append(cut)
+        # A split is one more row, and gets the cut's own label.
+        self._cuts[label] = cut.renumbered([*relaxation.labels.tolist(), label])
         return label
+
+
+def _deepest(cuts: list[Cut], point: FractionalPoint) -> list[Cut]:
+    """Those furthest from the point that are unlike each other."""
+    rows = [cut.constraint.terms for cut in cuts]
+    norms = [math.isqrt(sum(value * value for value in row.values()) - 1) + 1 for row in rows]
+    matrix = SparseMatrix.of(len(point.values), rows, norms)
+    sides = [(cut.constraint.lower or 0) / norm for cut, norm in zip(cuts, norms, strict=True)]
+    efficacies = np.array(sides, float) - matrix.times(point.values)
+
+    chosen, room = [], _ENTRIES_A_ROUND + len(point.relaxation.matrix.values) // 10
+    # Of two cuts that are about as deep, the sparser comes first.
+    for best in np.argsort(-efficacies / matrix.lengths**0.25, kind="stable").tolist():
+        if efficacies[best] > _LEAST_EFFICACY and room > 0:
+            room -= len(rows[best])
+            chosen.append(cuts[best])
+            direction = matrix.weighted((np.arange(len(cuts)) == best).astype(float))
+            efficacies[matrix.times(direction) > _MOST_PARALLEL] = 0
+    return chosen
 
 
 def _is_paying(values: list[float]) -> bool:

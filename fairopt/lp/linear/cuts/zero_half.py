@@ -11,12 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairopt.exact import Rational
-from fairopt.lp.highs import Floats
-from fairopt.lp.linear.proof import Cut
-from fairopt.lp.linear.relaxation import INTEGRALITY, Relaxation
-from fairopt.lp.linear.sparse import Bools
-from fairopt.lp.model import Constraint, FeasibleRegion, LinearExpression
+from fairopt.lp.linear.certificate import Cut
+from fairopt.lp.linear.cuts.point import FractionalPoint
+from fairopt.lp.linear.relaxation import INTEGRALITY
+from fairopt.lp.model import Constraint, LinearExpression
 
 _MOST_SLACK = 0.95
 _MOST_ROWS = 3000
@@ -33,71 +31,43 @@ class _Sum(NamedTuple):
     members: int
 
 
-def zero_half_cuts(
-    region: FeasibleRegion, relaxation: Relaxation, point: Floats
-) -> Iterator[Cut | None]:
-    """Cuts that the point breaks. The relaxation's labels are indices in `region`."""
-    at_upper = relaxation.upper - point < point - relaxation.lower
-    nearest = np.where(at_upper, relaxation.upper, relaxation.lower)
-    distance = np.abs(point - nearest)
+def zero_half_cuts(point: FractionalPoint) -> Iterator[Cut | None]:
+    """From the rows of integer variables that have little slack."""
+    relaxation, nearest = point.relaxation, point.nearest
+    distance = np.abs(point.values - nearest)
     loose = np.flatnonzero(distance > INTEGRALITY).tolist()
     bits = {variable: 1 << bit for bit, variable in enumerate(loose)}
     odd_bounds = set(np.flatnonzero(np.where(np.isfinite(nearest), nearest, 0) % 2).tolist())
     slacks = distance[loose].tolist()
 
-    sums: list[_Sum] = []
-    members: list[tuple[int, int]] = []
-    for label, sign, slack in _nearly_tight(relaxation, point):
-        terms, lower, upper = region.constraints[label]
-        limit = lower if sign > 0 else upper
+    row_slacks = point.slacks * 2.0 ** np.minimum(relaxation.exponents, 60)
+    is_whole = relaxation.matrix.magnitudes.times((~relaxation.is_integer).astype(float)) == 0
+    usable = is_whole & (relaxation.labels >= 0) & (row_slacks < _MOST_SLACK)
+    rows, sums = np.flatnonzero(usable)[:_MOST_ROWS].tolist(), []
+    for place, row in enumerate(rows):
+        terms, lower, upper = relaxation.region.constraints[row]
+        limit = upper if point.rows_at_upper[row] else lower
         if limit is not None and limit.denominator == 1 and terms.keys() & bits.keys():
             mask = sum(bits[v] for v in terms.keys() & bits.keys() if terms[v] % 2)
-            if slack > INTEGRALITY:
+            if row_slacks[row] > INTEGRALITY:
                 mask |= 1 << len(slacks)
-                slacks.append(slack)
+                slacks.append(float(row_slacks[row]))
             side = int(limit) - sum(terms[v] for v in terms.keys() & odd_bounds)
-            sums.append(_Sum(mask, side % 2, 1 << len(members)))
-            members.append((label, sign))
-    for chosen in _light_sums(sums, slacks)[:_MOST_CUTS]:
-        yield _halved(region, dict(members[place] for place in _ones(chosen)), at_upper)
+            sums.append(_Sum(mask, side % 2, 1 << place))
+    for members in _light_sums(sums, slacks)[:_MOST_CUTS]:
+        yield _halved(point, [rows[place] for place in _ones(members)])
 
 
-def _nearly_tight(relaxation: Relaxation, point: Floats) -> list[tuple[int, int, float]]:
-    """Rows of integer variables with little slack: each label, side (1 for lower) and slack."""
-    matrix, labels = relaxation.matrix, np.array(relaxation.labels, dtype=int)
-    activities, units = matrix.times(point), 2.0 ** np.minimum(relaxation.exponents, 60)
-    below, above = (
-        (activities - relaxation.row_lower) * units,
-        (relaxation.row_upper - activities) * units,
-    )
-    slacks, signs = np.minimum(below, above), np.where(below < above - INTEGRALITY, 1, -1)
-    whole = matrix.magnitudes.times((~relaxation.is_integer).astype(float)) == 0
-    rows = np.flatnonzero(whole & (labels >= 0) & (slacks < _MOST_SLACK))[:_MOST_ROWS]
-    return list(
-        zip(labels[rows].tolist(), signs[rows].tolist(), slacks[rows].tolist(), strict=True)
-    )
-
-
-def _halved(region: FeasibleRegion, signs: dict[int, int], at_upper: Bools) -> Cut | None:
-    """Sum the rows, add bounds to make each coefficient even, halve, and round the side up."""
-    terms: dict[int, int] = {}
-    side: Rational = 0
-    for index, sign in signs.items():
-        row = region.constraints[index]
-        side += sign * ((row.lower if sign > 0 else row.upper) or 0)
-        for variable, coefficient in row.terms.items():
-            terms[variable] = terms.get(variable, 0) + sign * coefficient
-    for variable, coefficient in terms.items():
-        if coefficient % 2:
-            sign, bounds = (-1, region.upper) if at_upper[variable] else (1, region.lower)
-            if (bound := bounds[variable]) is None:
-                return None
-            terms[variable] += sign
-            side += sign * bound
-    halved = {variable: value // 2 for variable, value in terms.items() if value}
-    if not halved or side % 2 == 0:
+def _halved(point: FractionalPoint, rows: list[int]) -> Cut | None:
+    """Half the sum of the rows. Each coefficient is rounded at the expense of its nearer bound."""
+    region = point.relaxation.region
+    duals = LinearExpression({row: -1 if point.rows_at_upper[row] else 1 for row in rows}, 0, 2)
+    total = region.written_out({~row: sign for row, sign in duals.terms.items()})
+    halves = {v: (value + (not point.at_upper[v])) // 2 for v, value in total.items()}
+    cut = LinearExpression.of(halves)
+    if not cut.terms or (least := region.dual_bound(cut, duals)) is None:
         return None
-    return Cut(Constraint(halved, (side + 1) // 2, None), (LinearExpression(signs, 0, 2),))
+    return Cut(Constraint(cut.terms, int(least), None), (duals,))
 
 
 def _light_sums(sums: list[_Sum], weights: list[float]) -> list[int]:
