@@ -9,7 +9,7 @@ from .lp.problem import Infeasible as Infeasible
 from .lp.problem import Problem as Problem
 from .readers.jobs import read_jobs as read_jobs
 from .rule_checker import RuleClaim as RuleClaim
-from .sweeps.sweep import Sweep as Sweep
+from .sweeps.summary import Sweep as Sweep
 from .sweeps.sweep import sweep as sweep
 from .verify.certify import certify as certify
 from .verify.check import check as check

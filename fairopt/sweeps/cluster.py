@@ -3,52 +3,58 @@
 import pickle
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import closing, contextmanager, nullcontext, suppress
 from typing import Any
 
 from fairopt.errors import InputError, printable
-from fairopt.sweeps.chunks import Chunk
-from fairopt.sweeps.parcels import build, pickled_call
+from fairopt.sweeps.connection import connected
+from fairopt.sweeps.dispatch import POLL_SECONDS, Chunk
+from fairopt.sweeps.parcels import Parcel, build
 from fairopt.sweeps.tasks import SweepRecord
 
 NO_WORKER_SECONDS = 120
 SILENT_SECONDS = 30
-_POLL_SECONDS = 1
 _RESUME = "Run the same command again to resume."
 
 
-class ClusterPool:
-    """The workers of a Dask client. `notify` is told when there are none."""
+@contextmanager
+def cluster_pool(scheduler: Any, notify: Callable[[str], None]) -> Iterator["ClusterPool"]:
+    """The workers at an address, or those of a client. `notify` is told when there are none."""
+    connection = connected(scheduler) if isinstance(scheduler, str) else nullcontext(scheduler)
+    with connection as client, closing(ClusterPool(client, notify)) as pool:
+        yield pool
 
+
+class ClusterPool:
     def __init__(self, client: Any, notify: Callable[[str], None]) -> None:
         if client.scheduler is None:
             raise InputError("This Dask client is closed. Connect another.")
-        self.slots = 1
         self._client, self._notify = client, notify
         self._label = printable(client.scheduler.address)
         # An executor's future finishes only once its result has arrived. A plain Dask future
         # finishes sooner, and fetching its result blocks for ever if the last worker has died.
-        self._executor = client.get_executor(pure=False)
-        self._chunks: dict[Future[list[SweepRecord]], Chunk] = {}
-        self._counted_at = 0.0
+        self._executor: Executor = client.get_executor(pure=False)
         self._empty_since: float | None = None
         self._count_workers()
 
-    def submit(self, chunk: Chunk) -> None:
-        call = pickled_call(chunk)
-        with self._scheduler_errors():
-            self._chunks[self._executor.submit(pickle.loads, call)] = chunk
+    def slots(self) -> int:
+        if time.monotonic() - self._counted_at >= POLL_SECONDS:
+            self._count_workers()
+        return max(1, 2 * self._threads)  # A second chunk for each hides the time on the network.
 
-    def collect(self) -> tuple[Chunk, list[SweepRecord] | None]:
+    def submit(self, chunk: Chunk) -> Future[Any]:
+        parcel = pickle.dumps(Parcel(chunk))
+        with self._scheduler_errors():
+            return self._executor.submit(pickle.loads, parcel)
+
+    def records(self, finished: Future[list[SweepRecord]]) -> list[SweepRecord] | None:
         from distributed import KilledWorker
 
-        future = self._next_finished()
-        chunk = self._chunks.pop(future)
         try:
-            return chunk, future.result()
+            return finished.result()
         except KilledWorker:
-            return chunk, None
+            return None
         except CancelledError:
             raise self._lost() from None
         except Exception as error:  # A task catches its own errors, so this one never started.
@@ -57,24 +63,14 @@ class ClusterPool:
 
     def close(self) -> None:
         """A caller's own client stays open, and would go on with what was submitted."""
-        if self._chunks:
-            self._client.loop.add_callback(lambda: [future.cancel() for future in self._chunks])
-
-    def _next_finished(self) -> Future[list[SweepRecord]]:
-        while True:
-            if time.monotonic() - self._counted_at >= _POLL_SECONDS:
-                self._count_workers()
-            finished, _ = wait(self._chunks, _POLL_SECONDS, FIRST_COMPLETED)
-            if finished:
-                return finished.pop()
+        with suppress(Exception):  # The scheduler may be gone.
+            self._executor.shutdown(wait=False)
 
     def _count_workers(self) -> None:
         with self._scheduler_errors():
-            threads = sum(self._ask(self._client.nthreads).values())
-        # A second chunk for each thread hides the time on the network.
-        self.slots = max(1, 2 * threads)
+            self._threads: int = sum(self._ask(self._client.nthreads).values())
         self._counted_at = now = time.monotonic()
-        if threads:
+        if self._threads:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = now

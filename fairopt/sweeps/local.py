@@ -10,12 +10,12 @@ import pickle
 import subprocess
 import sys
 import threading
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, suppress
 from queue import SimpleQueue
 from typing import Any
 
-from fairopt.sweeps.chunks import Chunk, work
+from fairopt.sweeps.dispatch import Chunk, work
 from fairopt.sweeps.tasks import SweepRecord
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -23,76 +23,63 @@ _RECORDS_FOLLOW = b"fairopt records\n"
 """Sets a worker's answer apart from anything that its Python printed as it started."""
 
 # In a process group of its own, a worker does not get Ctrl-C. The parent does, and ends it.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
-    _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-else:
-    _OWN_GROUP: dict[str, Any] = {"process_group": 0}
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
 
-def _available_cores() -> int:
-    # Under Slurm or taskset, the process may use only some of the machine's cores.
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+class LocalPool(AbstractContextManager["LocalPool"]):
+    """A process is started when a chunk finds none idle, and a thread waits for each answer."""
 
+    def __init__(self, workers: int | None) -> None:
+        # Under Slurm or taskset, the process may use only some of the machine's cores.
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._slots = workers or cores or 1
+        self._threads = ThreadPoolExecutor(self._slots)
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._idle: list[subprocess.Popen[bytes]] = []
 
-class _Worker:
-    def __init__(self) -> None:
-        self.process: Any = subprocess.Popen(
+    def slots(self) -> int:
+        return self._slots
+
+    def submit(self, chunk: Chunk) -> Future[Any]:
+        if self._idle:
+            return self._threads.submit(self._ask, self._idle.pop(), chunk)
+        worker = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             **_OWN_GROUP,
         )
+        self._started.append(worker)
+        return self._threads.submit(self._ask, worker, chunk)
 
-    def ask(self, chunk: Chunk) -> list[SweepRecord] | None:
-        """The records that `work` gives, or None if the process has died."""
+    def records(self, finished: Future[list[SweepRecord] | None]) -> list[SweepRecord] | None:
+        return finished.result()
+
+    def _ask(self, worker: Any, chunk: Chunk) -> Any:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump(chunk, self.process.stdin)
-            self.process.stdin.flush()
-            if any(line.endswith(_RECORDS_FOLLOW) for line in self.process.stdout):
-                records: list[SweepRecord] = pickle.load(self.process.stdout)
+            pickle.dump(chunk, worker.stdin)
+            worker.stdin.flush()
+            if any(line.endswith(_RECORDS_FOLLOW) for line in worker.stdout):
+                records = pickle.load(worker.stdout)
+                self._idle.append(worker)
                 return records
+        _close(worker)
         return None
 
-    def close(self) -> None:
-        with suppress(OSError), self.process:
-            self.process.kill()
-
-
-class LocalPool:
-    def __init__(self, workers: int | None) -> None:
-        self.slots = workers or _available_cores()
-        self._threads = ThreadPoolExecutor(self.slots)
-        self._workers: set[_Worker] = set()
-        self._idle: list[_Worker] = []
-        self._busy: dict[Future[list[SweepRecord] | None], tuple[_Worker, Chunk]] = {}
-
-    def submit(self, chunk: Chunk) -> None:
-        worker = self._idle.pop() if self._idle else _Worker()
-        self._workers.add(worker)
-        self._busy[self._threads.submit(worker.ask, chunk)] = worker, chunk
-
-    def collect(self) -> tuple[Chunk, list[SweepRecord] | None]:
-        # On Windows, Ctrl-C cannot end a wait that has no timeout.
-        while not (finished := wait(self._busy, 1, FIRST_COMPLETED).done):
-            pass
-        answer = finished.pop()
-        worker, chunk = self._busy.pop(answer)
-        if (records := answer.result()) is None:
-            self._workers.remove(worker)
-            worker.close()
-        else:
-            self._idle.append(worker)
-        return chunk, records
-
-    def close(self) -> None:
-        for worker in self._workers:
-            worker.process.kill()
+    def __exit__(self, *_: object) -> None:
+        for worker in self._started:
+            worker.kill()
         self._threads.shutdown()
-        for worker in self._workers:
-            worker.close()
+        for worker in self._started:
+            _close(worker)
+
+
+def _close(worker: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError), worker:
+        worker.kill()
 
 
 def _serve() -> None:

@@ -2,23 +2,28 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import fairopt
-from fairopt.sweeps.chunks import Chunk, work
+from fairopt.sweeps.dispatch import Chunk, work
 from fairopt.sweeps.tasks import SweepRecord
 
 
-def pickled_call(chunk: Chunk) -> bytes:
-    """Bytes that, when `pickle.loads` reads them, run the chunk and return its records.
+@dataclass
+class Parcel:
+    """Its pickle, when `pickle.loads` reads it, runs the chunk and returns the records.
 
     Dask then sees only bytes and `pickle.loads`. So the scheduler needs no fairopt, and on a
     worker that lacks it the import fails inside the task, from where the error comes back.
     """
-    return pickle.dumps(_CallOnLoad(work_as, (build(), pickle.dumps(chunk))))
+
+    chunk: Chunk
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return work_as, (build(), pickle.dumps(self.chunk))
 
 
 def work_as(wanted: str, chunk: bytes) -> list[SweepRecord]:
@@ -36,14 +41,3 @@ def build() -> str:
     for source in sorted(sources, key=Path.as_posix):
         digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return f"{fairopt.__version__} (source {digest.hexdigest()[:8]})"
-
-
-@dataclass(frozen=True)
-class _CallOnLoad:
-    """A call that is made when this is unpickled."""
-
-    function: Callable[..., object]
-    arguments: tuple[object, ...]
-
-    def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
-        return self.function, self.arguments

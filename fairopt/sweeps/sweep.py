@@ -1,10 +1,8 @@
-"""`sweep` and its result."""
+"""`sweep`: `certify` on many instances, in parallel."""
 
-import json
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from inspect import signature
 from pathlib import Path
@@ -12,112 +10,17 @@ from typing import Any
 
 from fairopt.errors import InputError, printable
 from fairopt.exact import Number, whole_number
-from fairopt.plots.figures import Axes
-from fairopt.plots.sweep import plot_gaps
 from fairopt.readers.jobs import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
-from fairopt.sweeps.chunks import WorkerPool, dispatch
-from fairopt.sweeps.cluster import ClusterPool
-from fairopt.sweeps.connection import connected
+from fairopt.sweeps.cluster import cluster_pool
+from fairopt.sweeps.dispatch import WorkerPool, dispatch
 from fairopt.sweeps.inputs import Inputs, gather
-from fairopt.sweeps.journal import open_journal
+from fairopt.sweeps.journal import Journal, locked
 from fairopt.sweeps.local import LocalPool
-from fairopt.sweeps.summary import Gap, flattened
-from fairopt.sweeps.tasks import Place, SweepRecord, SweepSettings, TaskGrid
-from fairopt.tables.table import ResultTable
-from fairopt.verify.result import Result
+from fairopt.sweeps.summary import Sweep
+from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 MAX_WORKERS = 1024
-
-
-@dataclass(frozen=True, repr=False)
-class Sweep(Result):
-    """A sweep's results. Iterate over it for the objects that `--out` holds, one a line.
-
-    Its JSON is the summary. Its table has a row for each instance, with `gap` and `possible_gap`.
-    A gap is the mechanism's cost over the optimum, less 1.
-
-    Attributes:
-        verdicts: How many instances got each verdict.
-        worst_gap: The largest gap that is proved, as its `share` and `place`, or None if it is 0.
-        worst_possible_gap: The same for the largest gap that the bounds leave open.
-        failures: How many instances failed.
-        first_failure: The first one's place and error, or None.
-    """
-
-    verdicts: dict[str, int]
-    worst_gap: Gap | None
-    worst_possible_gap: Gap | None
-    failures: int
-    first_failure: tuple[Place, str] | None
-    _lines: Path | bytes = field(compare=False)
-
-    def __len__(self) -> int:
-        return sum(self.verdicts.values()) + self.failures
-
-    def __iter__(self) -> Iterator[SweepRecord]:
-        if isinstance(self._lines, bytes):
-            yield from map(json.loads, self._lines.splitlines())
-        else:
-            with self._lines.open("rb") as lines:
-                yield from map(json.loads, lines)
-
-    def lazy_json(self) -> dict[str, Any]:
-        failure = self.first_failure
-        return {
-            "instances": len(self),
-            "verdicts": self.verdicts,
-            "worst_gap": self.worst_gap and self.worst_gap.to_json(),
-            "worst_possible_gap": self.worst_possible_gap and self.worst_possible_gap.to_json(),
-            "failures": self.failures,
-            "first_failure": failure and {**failure[0].to_json(), "error": failure[1]},
-        }
-
-    def table(self) -> ResultTable:
-        rows = list(map(flattened, sorted(self, key=Place.of)))
-        return ResultTable.of_rows(list(rows[0]), (list(row.values()) for row in rows))
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """How far the mechanism is from the optimum, for each ε and machine count."""
-        gaps = (
-            (record["machines"], Place.of(record).eps, flattened(record)["gap"]) for record in self
-        )
-        return plot_gaps(ax, gaps)
-
-    def __repr__(self) -> str:
-        counts = self.verdicts | {"failed": self.failures}
-        found = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
-        gap = f"; worst gap {float(100 * self.worst_gap.share):.3g}%" if self.worst_gap else ""
-        return f"Sweep({found}{gap})"
-
-
-@dataclass(frozen=True)
-class WorkerChoice:
-    """Who does the work: local processes, or a Dask cluster."""
-
-    workers: int | None = None
-    scheduler: Any = None
-
-    def __post_init__(self) -> None:
-        if self.workers is not None and self.scheduler is not None:
-            raise InputError("--workers is for local processes. Leave it out with --scheduler.")
-        if self.workers is not None:
-            whole_number("workers", self.workers, 1, MAX_WORKERS)
-        if isinstance(self.scheduler, str):
-            if not self.scheduler.strip():
-                raise InputError("--scheduler is empty. Write its address as tcp://HOST:PORT.")
-        elif self.scheduler is not None and not hasattr(self.scheduler, "get_executor"):
-            raise InputError("scheduler must be an address, as tcp://HOST:PORT, or a Dask Client.")
-
-    @contextmanager
-    def pool(self, notify: Callable[[str], None]) -> Iterator[WorkerPool]:
-        with ExitStack() as stack:
-            if (client := self.scheduler) is None:
-                yield stack.enter_context(closing(LocalPool(self.workers)))
-            elif isinstance(client, str):
-                yield ClusterPool(stack.enter_context(connected(client)), notify)
-            else:
-                yield stack.enter_context(closing(ClusterPool(client, notify)))
 
 
 def sweep(
@@ -155,40 +58,50 @@ def sweep(
         progress: Is called with the number of instances done, and the number in all.
         **reading: Keywords for `read_jobs`, such as `size`.
     """
-    settings = SweepSettings.of(
-        _listed(eps), _listed(machines), batch, baseline, method, time_limit, mechanism
-    )
-    chosen_workers = WorkerChoice(workers, scheduler)
+    settings = SweepSettings(eps, machines, batch, baseline, method, time_limit, mechanism)
+    pool = worker_pool(workers, scheduler, notify=_ignore)
     signature(read_jobs).bind_partial(**reading)  # A misspelt keyword fails also with no files.
     grid = TaskGrid(gather(inputs, partial(read_jobs, **reading), weights), settings)
-    return run_sweep(
-        grid, out, chosen_workers, progress or (lambda done, total: None), lambda _: None
-    )
+    return run_sweep(grid, out, pool, progress or _ignore, notify=_ignore)
+
+
+def worker_pool(
+    workers: int | None, scheduler: Any, notify: Callable[[str], None]
+) -> AbstractContextManager[WorkerPool]:
+    """Local processes, or a Dask cluster. Nothing starts or connects until it is entered."""
+    if scheduler is None:
+        return LocalPool(
+            None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+        )
+    if workers is not None:
+        raise InputError("--workers is for local processes. Leave it out with --scheduler.")
+    if isinstance(scheduler, str) and not scheduler.strip():
+        raise InputError("--scheduler is empty. Write its address as tcp://HOST:PORT.")
+    if not isinstance(scheduler, str) and not hasattr(scheduler, "get_executor"):
+        raise InputError("scheduler must be an address, as tcp://HOST:PORT, or a Dask Client.")
+    return cluster_pool(scheduler, notify)
 
 
 def run_sweep(
     grid: TaskGrid,
     out: str | os.PathLike[str] | None,
-    chosen_workers: WorkerChoice,
+    pool: AbstractContextManager[WorkerPool],
     progress: Callable[[int, int], None],
     notify: Callable[[str], None],
 ) -> Sweep:
-    """Run the tasks that `out` lacks. `notify` is told of earlier results, and of waits."""
-    total = len(grid)
-    with open_journal(out, grid) as journal:
-        if done := total - journal.missing:
+    """Run the tasks that `out` lacks. `notify` is told of earlier results."""
+    path, total = None if out is None else Path(out), len(grid.done)
+    with locked(path) if path else nullcontext():
+        journal = Journal(path, grid)
+        if done := len(journal.result):
             notify(f"{printable(str(out))} has {done:,} of {total:,} results already.")
-        if journal.missing:
-            with chosen_workers.pool(notify) as pool:
-                journal.tidy()
-                for records in dispatch(journal.missing_tasks(), journal.missing, pool):
-                    journal.append(records)
-                    progress(total - journal.missing, total)
-        else:
+        with pool if done < total else nullcontext() as workers:
             journal.tidy()
-    return Sweep(**vars(journal.summary), _lines=journal.lines)
+            for records in dispatch(grid.missing_tasks(), total - done, workers) if workers else ():
+                journal.append(records)
+                progress(len(journal.result), total)
+    return journal.result
 
 
-def _listed(values: Any) -> list[Any]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several else [values]
+def _ignore(*_: object) -> None:
+    pass

@@ -5,16 +5,14 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, whole_number
 from fairopt.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
-from fairopt.scheduling.optimum.methods import choose_method
+from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.sweeps.mechanisms import DEFAULT, PickledMechanism
 from fairopt.verify.certify import certify
 
@@ -42,39 +40,32 @@ class Place(NamedTuple):
         return self._asdict() | json_fields(eps=self.eps)
 
 
-@dataclass(frozen=True)
 class SweepSettings:
-    eps: tuple[Fraction, ...]
-    machines: tuple[int, ...]
-    batch: int | None
-    baseline: str
-    method: str
-    time_limit: float | None
-    mechanism: PickledMechanism
+    """The arguments of `sweep`, checked. ε and the machine counts are sorted and rid of repeats."""
 
-    @classmethod
-    def of(
-        cls,
-        eps: Iterable[Number],
-        machines: Iterable[object] = (1,),
+    def __init__(
+        self,
+        eps: Number | Iterable[Number],
+        machines: object = 1,
         batch: int | None = None,
         baseline: str = "independent",
         method: str = "auto",
         time_limit: float | None = None,
         mechanism: object = None,
-    ) -> "SweepSettings":
-        """From a caller's arguments, which are checked, sorted and rid of repeats."""
-        counts = {whole_number("machines", count, 1, MAX_MACHINES) for count in machines}
+    ) -> None:
+        counts = {whole_number("machines", count, 1, MAX_MACHINES) for count in _listed(machines)}
         # Every method suits one job on one machine, so only an unknown name is refused.
-        choose_method(Instance.of([1], 1, baseline), method)
-        Deadline.after(time_limit)
-        if batch is not None:
-            whole_number("batch", batch, 1, MAX_JOBS)
-        targets = {parse_eps(value) for value in eps}
-        if not targets or not counts:
+        Effort(method, time_limit).method_for(Instance.of([1], 1, baseline))
+        self.batch = None if batch is None else whole_number("batch", batch, 1, MAX_JOBS)
+        self.eps, self.machines = sorted(set(map(parse_eps, _listed(eps)))), sorted(counts)
+        if not self.eps or not self.machines:
             raise InputError("A sweep needs at least one value of eps and one of machines.")
-        axes = tuple(sorted(targets)), tuple(sorted(counts))
-        return cls(*axes, batch, baseline, method, time_limit, PickledMechanism.of(mechanism))
+        self.options = {"baseline": baseline, "method": method, "time_limit": time_limit}
+        self.mechanism = PickledMechanism.of(mechanism)
+
+
+def _listed(values: Any) -> Iterable[Any]:
+    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
 @dataclass(frozen=True)
@@ -86,18 +77,11 @@ class Task:
     settings: SweepSettings
 
     def run(self) -> SweepRecord:
-        place, settings = self.place, self.settings
+        file, batch, eps, machines = self.place
         try:
-            result = certify(
-                self.jobs,
-                place.eps,
-                mechanism=settings.mechanism.unpacked(),
-                machines=place.machines,
-                baseline=settings.baseline,
-                method=settings.method,
-                time_limit=settings.time_limit,
-            )
-            return {"file": place.file, "batch": place.batch, **result.to_json()}
+            options = self.settings.options | {"mechanism": self.settings.mechanism.unpacked()}
+            result = certify(self.jobs, eps, machines=machines, **options)
+            return {"file": file, "batch": batch, **result.to_json()}
         except InputError as error:
             return self.failure(str(error))
         except Exception as error:  # Whatever happens to one instance, the others go on.
@@ -111,42 +95,36 @@ class TaskGrid:
     """The tasks, numbered from 0. They are made when asked for, since there may be millions."""
 
     def __init__(self, inputs: Mapping[str, Jobs], settings: SweepSettings) -> None:
-        self.settings = settings
-        self._inputs = inputs
         if max(settings.machines) > 1 and any(jobs.weighting for jobs in inputs.values()):
             raise InputError("Weights are for one machine. Leave out the weights or --machines.")
+        self._inputs, self._settings = inputs, settings
         pairs = product(settings.eps, settings.machines)
         self._variants = {pair: number for number, pair in enumerate(pairs)}
-        self._batches: dict[str, range] = {}
-        start = 0
+        self._firsts: dict[str, range] = {}
+        """The number of the first task of each batch of a file."""
+        end, step = 0, len(self._variants)
         for file, jobs in inputs.items():
-            count = len(range(0, len(jobs), settings.batch or len(jobs)))
-            self._batches[file] = range(start, start + count)
-            start += count
-        self._length = start * len(self._variants)
-
-    def __len__(self) -> int:
-        return self._length
+            start, end = end, end + step * len(range(0, len(jobs), settings.batch or len(jobs)))
+            self._firsts[file] = range(start, end, step)
+        self.done = bytearray(end)
 
     def number(self, place: Place) -> int:
         """The number of the task at this place. A `LookupError` says that there is none."""
         if place.batch < 0:
             raise IndexError(place.batch)
-        variant = self._variants[place.eps, place.machines]
-        return self._batches[place.file][place.batch] * len(self._variants) + variant
+        return self._firsts[place.file][place.batch] + self._variants[place.eps, place.machines]
 
-    def tasks(self, done: bytearray) -> Iterator[Task]:
-        """The tasks whose byte in `done` is 0."""
-        for file, batches in self._batches.items():
-            for batch, overall in enumerate(batches):
+    def missing_tasks(self) -> Iterator[Task]:
+        for file, firsts in self._firsts.items():
+            for batch, first in enumerate(firsts):
                 jobs = None
                 for (eps, machines), variant in self._variants.items():
-                    if not done[overall * len(self._variants) + variant]:
+                    if not self.done[first + variant]:
                         jobs = jobs or self._cut(self._inputs[file], batch)
-                        yield Task(Place(file, batch, eps, machines), jobs, self.settings)
+                        yield Task(Place(file, batch, eps, machines), jobs, self._settings)
 
     def _cut(self, jobs: Jobs, batch: int) -> Jobs:
-        length = self.settings.batch
+        length = self._settings.batch
         if length is None:
             return jobs
         # Some bounds are rounded to the jobs' unit. So that a batch gives the same result here as
@@ -157,18 +135,15 @@ class TaskGrid:
             weighting = Weights(*scaled(_values(weighting.units[part], weighting.scale), "weight"))
         return Jobs(*scaled(_values(jobs.units[part], jobs.scale)), weighting=weighting)
 
-    @cached_property
     def fingerprint(self) -> str:
         """A hash of all that the results depend on. Stored files rely on this very recipe."""
-        settings, inputs = self.settings, self._inputs.items()
+        settings, inputs = self._settings, self._inputs.items()
         recipe = {
-            "baseline": settings.baseline,
+            **settings.options,
             "batch": settings.batch,
             "eps": [str(eps) for eps in settings.eps],
             "files": {file: _digest(jobs.units, jobs.scale) for file, jobs in inputs},
             "machines": settings.machines,
-            "method": settings.method,
-            "time_limit": settings.time_limit,
         }
         if weights := {file: _digest(*jobs.weighting) for file, jobs in inputs if jobs.weighting}:
             recipe["weights"] = weights

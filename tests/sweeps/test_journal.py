@@ -5,10 +5,14 @@ import pytest
 
 from fairopt import InputError
 from fairopt.scheduling.conversion import as_jobs
-from fairopt.sweeps.journal import open_journal
+from fairopt.sweeps.journal import Journal, locked
 from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
-GRID = TaskGrid({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, SweepSettings.of([0, "1/8"], batch=3))
+
+def grid():
+    return TaskGrid({"a.txt": as_jobs([1, 2, 3, 0.5, 0.5])}, SweepSettings([0, "1/8"], batch=3))
+
+
 STORED = Path(__file__).parents[1] / "stored" / "sweeps" / "version-1.jsonl"
 FIRST, SECOND, *_ = STORED.read_bytes().splitlines(keepends=True)
 
@@ -24,10 +28,11 @@ def out(tmp_path):
 
 def tidied(out, content):
     out.write_bytes(content)
-    with open_journal(out, GRID) as journal:
-        journal.tidy()
-        assert journal.missing == len(list(journal.missing_tasks()))
-        return out.read_bytes(), journal.missing
+    journal = Journal(out, tasks := grid())
+    journal.tidy()
+    missing = len(list(tasks.missing_tasks()))
+    assert missing + len(journal.result) == 4
+    return out.read_bytes(), missing
 
 
 @pytest.mark.parametrize(("whole", "missing"), [(b"", 4), (FIRST, 3)], ids=["first", "second"])
@@ -80,9 +85,10 @@ def test_a_later_format_is_named_as_such(out):
 
 def test_the_file_stays_locked_when_it_is_rewritten(out):
     out.write_bytes(FIRST + FIRST)
-    with open_journal(out, GRID) as journal:
+    with locked(out):
+        journal = Journal(out, grid())
         journal.tidy()
-        with pytest.raises(InputError, match="Another sweep"), open_journal(out, GRID):
+        with pytest.raises(InputError, match="Another sweep"), locked(out):
             pass
         journal.append([json.loads(SECOND)])
     assert out.read_bytes() == FIRST + SECOND

@@ -1,7 +1,7 @@
 from fractions import Fraction
 from itertools import permutations
 
-from fairopt.sweeps.summary import SweepSummary
+from fairopt.sweeps.summary import Sweep, add_record
 
 
 def row(batch, verdict, mechanism, optimum):
@@ -14,9 +14,9 @@ def row(batch, verdict, mechanism, optimum):
 
 
 def summed(rows):
-    summary = SweepSummary()
+    summary = Sweep()
     for each in rows:
-        summary.add(each)
+        add_record(summary, each)
     return summary
 
 

@@ -59,6 +59,16 @@ def test_a_callers_own_client_is_used_and_left_open(cluster):
         fairopt.sweep([5, 5], scheduler=client)
 
 
+def test_a_sweep_that_is_stopped_leaves_no_work_on_a_callers_own_client(cluster):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with distributed.Client(cluster, set_as_default=False) as client:
+        with pytest.raises(KeyboardInterrupt):
+            fairopt.sweep(range(1, 2001), batch=7, scheduler=client, progress=stop)
+        assert not any(future.status == "pending" for future in client.futures.values())
+
+
 def test_each_mistake_gets_its_own_advice(cluster, trusted, tmp_path, monkeypatch):
     def refusal(settings, address=cluster.scheduler_address):
         with using(settings), pytest.raises(fairopt.InputError) as error:

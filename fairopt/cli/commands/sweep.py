@@ -14,7 +14,7 @@ from fairopt.cli.reading import JobFileFlags
 from fairopt.cli.reports.sweep import print_summary
 from fairopt.cli.terminal import note, progress_bar
 from fairopt.sweeps.inputs import gather
-from fairopt.sweeps.sweep import WorkerChoice, run_sweep
+from fairopt.sweeps.sweep import run_sweep, worker_pool
 from fairopt.sweeps.tasks import SweepSettings, TaskGrid
 
 
@@ -50,9 +50,9 @@ def run(
     Example:
       fairopt sweep log.swf --batch 8 --eps 0,10% --machines 1,2 --out log.jsonl
     """
-    chosen_workers = WorkerChoice(workers, scheduler)
+    pool = worker_pool(workers, scheduler, note)
     counts = map(_integer, _items(machines or ["1"]))
-    settings = SweepSettings.of(
+    settings = SweepSettings(
         _items(eps), counts, batch, baseline, method, time_limit, load_mechanism(mechanism)
     )
     outputs = Outputs([*files, mechanism_file(mechanism)], json, csv, plot, others=[out])
@@ -62,7 +62,7 @@ def run(
         def progress(done: int, total: int) -> None:
             update(f"{done:,} of {total:,} instances", done, total)
 
-        result = run_sweep(grid, out, chosen_workers, progress, note)
+        result = run_sweep(grid, out, pool, progress, note)
     outputs.deliver(result, lambda: print_summary(result, settings, out))
     if result.failures:
         raise typer.Exit(1)

@@ -3,8 +3,7 @@
 from fairopt import text
 from fairopt.cli.terminal import print_report
 from fairopt.errors import printable
-from fairopt.sweeps.summary import Gap
-from fairopt.sweeps.sweep import Sweep
+from fairopt.sweeps.summary import Gap, Sweep
 from fairopt.sweeps.tasks import Place, SweepSettings
 from fairopt.text import DOWN, NEAREST, UP, paragraph, percent
 
