@@ -12,14 +12,16 @@ from fairopt.readers.table import Table
 _GO_EVENT = (
     r'\{("(Time|ImportPath)": ?"[^"]*", ?)?"Action": ?"(start|run|(build-)?output|pass|fail|skip)"'
 )
+_SACCT_JSON = r'(?s)[\[{](?=.*"(allocation_nodes|current)").*"time"\s*:\s*\{[^}]*"elapsed"'
+_JOBLOG = r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)"
 
 FORMATS = {
     "junit": ("xml_reports", r"<(\?xml|!DOCTYPE|!--|html|test(suites?|-?run|case)\b|TestRun\b)"),
-    "mocha": ("json_reports:read_mocha", r'(?s)\{\s*"stats"\s*:.*?"tests"\s*:\s*\[.*"fullTitle"'),
-    "pytest-json": ("json_reports:read_pytest", r'(?s)\{(?=.*"exitcode").*"(nodeid|collected)"'),
-    "go-test": ("json_reports:read_go", _GO_EVENT),
-    "dart-test": ("json_reports:read_dart", r'\{(?=.*"protocolVersion").*"type"\s*:\s*"start"'),
-    "sacct-json": ("sacct_json", r'(?s)[\[{](?=.*"(allocation_nodes|current)").*"elapsed"'),
+    "mocha": ("runners:read_mocha", r'(?s)\{\s*"stats"\s*:.*?"tests"\s*:\s*\[.*"fullTitle"'),
+    "pytest-json": ("runners:read_pytest", r'(?s)\{(?=.*"exitcode").*"(nodeid|collected)"'),
+    "go-test": ("runners:read_go", _GO_EVENT),
+    "dart-test": ("runners:read_dart", r'\{(?=.*"protocolVersion").*"type"\s*:\s*"start"'),
+    "sacct-json": ("sacct_json", _SACCT_JSON),
     "batsim": ("batsim", r"\{"),
     "json": ("json_records", r"[\[{#/`]"),
     "pytest": ("pytest_log", r"\d{1,15}\.\d{1,9}s (setup|call|teardown) +\S"),
@@ -27,10 +29,7 @@ FORMATS = {
     "pbs": ("logs:read_pbs", r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d;[A-Za-z];[^;]*;"),
     "lsf": ("logs:read_lsf", r'(.*\n)?"[A-Z_0-9]+" "\d+\.\d+" \d{9}'),
     "grid-engine": ("logs:read_grid_engine", r"([^:\n]*:){5}\d+:[^:\n]*(:-?\d+){7}"),
-    "parallel": (
-        "logs:read_parallel",
-        r"Seq\tHost\tStarttime\t(Job)?Runtime(\t\w+){4}\tCommand *(\n|\Z)",
-    ),
+    "parallel": ("logs:read_parallel", _JOBLOG),
     "snakemake": ("logs:read_snakemake", r"(.*[\t,])?s[\t,]h:m:s\b"),
     "ninja": ("logs:read_ninja", r"# ninja log v"),
     "pcmax": ("pcmax", r"p p_cmax|c |\d+\s+\d+\s+\d"),

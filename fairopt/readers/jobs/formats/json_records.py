@@ -1,17 +1,19 @@
 """JSON and JSON Lines: a list of sizes, `{name: size}`, or records."""
 
+import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, takewhile
+from itertools import chain, dropwhile, islice, takewhile
 from typing import Any
 
 from fairopt.readers.jobs.formats import json_values
 from fairopt.readers.jobs.formats.json_shapes import Pairs, jobs_in, page_of
-from fairopt.readers.jobs.formats.json_values import as_cell
+from fairopt.readers.jobs.formats.json_values import FENCE, as_cell
 from fairopt.readers.report import Report
 from fairopt.readers.source import SAMPLE_ROWS, Line, Source
 from fairopt.readers.table import BETWEEN_CELLS, MAX_COLUMNS, Table, TableRow
 
-_COMMENTS = ("#", "//", json_values.FENCE)
+_START = re.compile(r'\s*(?:\{\s*(?:["\'}]|$)|\[\s*(?:[-\d."{\[\]]|null|true|false|NaN|Inf|$))')
+_BRACKETED_CELL = re.compile(r"\s*\[[^\[\]{}\",]*\]\s*[^\s\[\]]")
 _DEEPEST_COLUMN = 3
 _ENTRIES_AT_ONCE = 500
 
@@ -20,27 +22,28 @@ Entry = tuple[int, Any]
 
 
 def recognises(source: Source) -> bool:
-    lines = source.head[len(_preamble(source)) :]
-    return bool(lines) and json_values.starts_json(lines[0].text)
+    """Whether the text opens a list or an object, and not a row such as `[1] build,30`."""
+    text = next((line.text[:1000] for line in dropwhile(_is_preamble, source.head)), "")
+    return bool(_START.match(text)) and not _BRACKETED_CELL.match(text)
 
 
 def read(source: Source) -> Table:
-    preamble = _preamble(source)
-    for line in preamble:
-        source.report.skip("comment line{s}", line.number)
-    lines = [line for line in source.head[len(preamble) :] if line.text != json_values.FENCE]
+    report, names = source.report, source.options.headings
+    for line in takewhile(_is_preamble, source.head):
+        report.skip("comment line{s}", line.number)
+    lines = [line for line in dropwhile(_is_preamble, source.head) if line.text != FENCE]
     if not lines:
-        raise source.report.empty()
-    if len(lines) > 1 and json_values.is_whole_value(lines[0]):
+        raise report.empty()
+    if len(lines) > 1 and json_values.is_whole_value(lines[0].text):
         entries = json_values.lines(source, lines[0].number)
     else:
         document = json_values.document(source, lines[0].number)
-        entries = enumerate(jobs_in(document, source.options.headings, source.report), 1)
-    return _table(_unpaged(entries, source.options.headings, source.report), source.report)
+        entries = enumerate(jobs_in(document, names, report), 1)
+    return _table(_unpaged(entries, names, report), report)
 
 
-def _preamble(source: Source) -> list[Line]:
-    return list(takewhile(lambda line: line.text.lstrip().startswith(_COMMENTS), source.head))
+def _is_preamble(line: Line) -> bool:
+    return line.text.lstrip().startswith(("#", "//", FENCE))
 
 
 def _unpaged(entries: Iterator[Entry], names: Sequence[str], report: Report) -> Iterator[Entry]:

@@ -18,7 +18,6 @@ from fairopt.readers.source import (
     MAX_LINE_LENGTH,
     MAX_NESTING,
     MAX_ROW_LENGTH,
-    Line,
     Source,
     check_length,
 )
@@ -29,21 +28,14 @@ FENCE = "```"
 _DECODER = json.JSONDecoder(
     parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple
 )
-_START = re.compile(r'\s*(?:\{\s*(?:["\'}]|$)|\[\s*(?:[-\d."{\[\]]|null|true|false|NaN|Inf|$))')
-_BRACKETED_CELL = re.compile(r"\s*\[[^\[\]{}\",]*\]\s*[^\s\[\]]")
 _SPACE = re.compile(r"\s*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 
 
-def starts_json(text: str) -> bool:
-    """Whether a line opens a list or an object, and not a row such as `[1] build,30`."""
-    return bool(_START.match(text[:1000])) and not _BRACKETED_CELL.match(text[:1000])
-
-
-def is_whole_value(line: Line) -> bool:
+def is_whole_value(text: str) -> bool:
     try:
-        _decode(line, Report(""))
-    except InputError:
+        _decode(text, Report(""))
+    except (InputError, json.JSONDecodeError):
         return False
     return True
 
@@ -58,7 +50,11 @@ def document(source: Source, first_line: int | None = None) -> Any:
     first_line = first_line or source.content[0].number
     source.report.place_noun = "item"
     text = "\n".join(source.read(first_line)).rstrip().removesuffix(FENCE)
-    return _decode(Line(first_line, text), source.report)
+    try:
+        return _decode(text, source.report)
+    except json.JSONDecodeError as error:
+        number = first_line + min(error.lineno - 1, text.rstrip().count("\n"))
+        raise Report(source.report.label).error(number, _invalid(error)) from None
 
 
 def lines(source: Source, first_line: int) -> Iterator[tuple[int, Any]]:
@@ -95,16 +91,8 @@ def as_cell(value: Any) -> str:
     return "{...}" if isinstance(value, tuple) else "" if value is None else json.dumps(value)
 
 
-def _decode(line: Line, report: Report) -> Any:
-    _check_structure(line.text, report)
-    try:
-        return _values(line.text)
-    except json.JSONDecodeError as error:
-        number = line.number + min(error.lineno - 1, line.text.rstrip().count("\n"))
-        raise Report(report.label).error(number, _invalid(error)) from None
-
-
-def _values(text: str) -> Any:
+def _decode(text: str, report: Report) -> Any:
+    _check_structure(text, report)
     values, position = list[Any](), len(text) - len(text.lstrip())
     while not values or text.startswith("{", position):
         value, end = _DECODER.raw_decode(text, position)

@@ -31,10 +31,6 @@ _FIELDS = ("JobID", *_PATHS)
 _UNITS = {"Elapsed": "s", "Timelimit": "min", "Submit": "s", "Start": "s", "End": "s"}
 
 
-def recognises(source: Source) -> bool:
-    return re.search(r'"time"\s*:\s*\{[^}]*"elapsed"', source.opening) is not None
-
-
 def read(source: Source) -> Table:
     document = json_values.document(source)
     jobs = document if isinstance(document, list) else inside(document, "jobs")
