@@ -42,6 +42,9 @@ class Priority(Mechanism):
         order: list[Step] = [group if len(group) > 1 else group[0] for group in groups]
         return _PriorityOrder(instance, [(Fraction(1), [order])])
 
+    def needs_record(self, instance: Instance) -> bool:
+        return True
+
     def _values(self, instance: Instance) -> Sequence[Any]:
         priority, columns = self._priority, instance.jobs.columns
         if isinstance(priority, str):
