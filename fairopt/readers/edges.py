@@ -9,13 +9,14 @@ from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells.layout import Rows, filled, numeric_columns
-from fairopt.readers.cells.titles import as_typed_by_hand, read_ragged
+from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
+from fairopt.readers.cells.top import Rows, TableTop, filled, numeric_columns
+from fairopt.readers.column import Column, without
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, open_source
-from fairopt.readers.table import Table, is_counting
+from fairopt.readers.table import Table
 from fairopt.readers.totals import without_total_rows
 from fairopt.readers.values.numbers import read_values
 
@@ -44,7 +45,7 @@ def read_edges(path: FilePath, options: Options) -> EdgeList:
     report = source.report
     report.if_empty = 'has no edges. Give one a line, as in "ann bob 3 5".'
     source, counts = _as_table(source)
-    table = read_ragged(as_typed_by_hand(source), _is_header)
+    table = read_cells(as_typed_by_hand(source), _EdgesTop)
     ends, numbers = _columns(table)
     table = without_total_rows(table, ends[0])
     columns = read_values(table, numbers, "the cell", _BLANK) if numbers else []
@@ -114,48 +115,45 @@ def _as_table(source: Source) -> tuple[Source, re.Match[str] | None]:
     return replace(source, blocks=["\n".join(texts)]), counts
 
 
-def _is_header(rows: Rows) -> bool:
-    """Whether the first row has headings, or the numbers of nodes and of edges."""
-    first, below = [cell for cell in rows[0] if cell], rows[1:]
-    if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
-        return not any(map(is_numeric, first))
-    if not below or len(first) < 2:
-        return bool(below) and "".join(first).isdecimal()
-    if len(first) > 2:
-        return not any(map(is_numeric, first)) and bool(numeric_columns(below))
-    nodes = {cell for row in below for cell in row if cell}
-    are_counts = filled(below[0]) > 2 or first == [str(len(nodes)), str(len(below))]
-    return all(map(str.isdecimal, first)) and are_counts
+class _EdgesTop(TableTop):
+    is_ragged = True
+
+    def is_header(self, first: list[str], below: Rows) -> bool:
+        """Whether the first row has headings, or the numbers of nodes and of edges."""
+        first = [cell for cell in first if cell]
+        if sum(bool(_END_HEADING.fullmatch(cell)) for cell in first) == 2:
+            return not any(map(is_numeric, first))
+        if not below or len(first) < 2:
+            return bool(below) and "".join(first).isdecimal()
+        if len(first) > 2:
+            return not any(map(is_numeric, first)) and bool(numeric_columns(below))
+        nodes = {cell for row in below for cell in row if cell}
+        are_counts = filled(below[0]) > 2 or first == [str(len(nodes)), str(len(below))]
+        return all(map(str.isdecimal, first)) and are_counts
 
 
-def _columns(table: Table) -> tuple[list[int], list[int]]:
+def _columns(table: Table) -> tuple[list[Column], list[Column]]:
     """The columns of the two agents, and those of the numbers."""
-    columns = table.used_columns()
-    if table.has_header and not table.headings[columns[0]]:  # This is pandas' index.
-        del columns[0]
+    columns = [column for column in table.columns if not (table.has_header and column.is_index)]
     if len(columns) < 2:
         raise table.error(0, 'expected two agents, as in "ann bob".')
-    headed = [column for column in columns if _END_HEADING.fullmatch(table.headings[column])]
-    texts = [column for column in columns if table.has_text(column)]
-    is_late = len(texts) >= 2 and not table.has_numbers(texts[1])
+    headed = [column for column in columns if _END_HEADING.fullmatch(column.heading)]
+    texts = [column for column in columns if column.has_text]
+    is_late = len(texts) >= 2 and not texts[1].has_numbers
     ends = headed if len(headed) == 2 else texts[:2] if is_late else columns[:2]
 
-    def is_numbers(column: int) -> bool:
-        heading = table.headings[column]
-        is_id = headings.is_id(heading) if heading else is_counting(table.sample[column], least=3)
-        if column < ends[0] and is_id:
+    def is_numbers(column: Column) -> bool:
+        if column < ends[0] and (column.is_index or headings.is_id(column.heading)):
             return False
-        is_note = table.has_text(column) or not any(table.sample[column])
+        is_note = column.has_text or not any(column.sample)
         # Without a header, a word right after the agents is more likely a mistyped number.
-        return table.has_numbers(column) or not is_note or (not heading and column == ends[1] + 1)
+        return column.has_numbers or not is_note or (not column.heading and column == ends[1] + 1)
 
-    others = [column for column in columns if column not in ends]
-    numbers = list(filter(is_numbers, others))
+    numbers = list(filter(is_numbers, without(columns, *ends)))
     if numbers and numbers[0] < ends[0] < numbers[-1]:
         raise table.report.refusal(
             f"has numbers on both sides of the agents, in {table.titles(numbers)}. "
             "Keep only those that the agents pay or gain."
         )
-    if unused := [column for column in others if column not in numbers]:
-        table.report.note(f"left out {table.titles(unused)}.")
+    table.note_unused([*ends, *numbers])
     return ends, numbers

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from enum import Flag, auto
 from functools import lru_cache
 
-from fairopt.quantities import SECONDS
+from fairopt.quantities import SECONDS, is_missing, is_numeric
 
 
 class Role(Flag):
@@ -83,6 +83,11 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
 
 
+def plain(heading: str) -> str:
+    """`Choice1 (required)` as `choice 1 required`, for a pattern of words to match."""
+    return re.sub(r"(?<=[a-z])(?=\d)", " ", " ".join(words(heading)))
+
+
 def spelling(heading: str) -> str:
     """`Run Time` and `run_time` both as `runtime`."""
     return "".join(words(heading))
@@ -135,13 +140,13 @@ def name_rank(heading: str) -> int | None:
 
 def is_id(heading: str) -> bool:
     """Whether numbers under this heading would tell jobs apart rather than measure them."""
-    parts = words(heading)
-    return (
-        not parts
-        or parts[-1] == "id"
-        or spelling(heading) in _COUNTERS
-        or name_rank(heading) is not None
-    )
+    is_counter = heading == "#" or spelling(heading) in _COUNTERS
+    return is_counter or words(heading)[-1:] == ["id"] or name_rank(heading) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell could be a heading at all, unlike `12 mn` or `NaN`."""
+    return cell[:1].isalpha() and not is_missing(cell) and not is_numeric(cell)
 
 
 def is_familiar(cell: str) -> bool:
@@ -150,7 +155,7 @@ def is_familiar(cell: str) -> bool:
         return False
     return (
         bool(roles(cell) & (Role.MEASURE | Role.COMMON))
-        or (is_id(cell) and (cell == "#" or bool(words(cell))))
+        or is_id(cell)
         or any(is_unit(part) for part in _BRACKETS.findall(cell[:_LONGEST]))
         or (len(words(cell)) > 1 and bool(having(Role.MEASURE, words(cell))))
     )

@@ -2,24 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells import read_cells
-from fairopt.readers.cells.layout import Rows, Sample, TableStart, usual_width
-from fairopt.readers.cells.titles import as_typed_by_hand, start_under_titles
+from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
+from fairopt.readers.cells.top import Rows, TableTop
+from fairopt.readers.column import Column, is_counting, is_text, without
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings.preflib import is_preflib
-from fairopt.readers.rankings.words import RANK, is_capacity, is_choice_heading, plain
+from fairopt.readers.rankings.words import RANK, is_capacity, is_choice_heading
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source, is_comment, open_source
-from fairopt.readers.table import Table, is_counting
-from fairopt.readers.totals import is_total, without_total_rows
+from fairopt.readers.table import Table
+from fairopt.readers.totals import TOTALS, is_total, is_unnamed_total, without_total_rows
 from fairopt.readers.values.numbers import number_on_line, read_values
 
 MAX_PAIRS = 2_000_000
@@ -55,16 +56,15 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     source = as_typed_by_hand(source)
     if source.content and (matrix := _or_library(source)):
         return matrix
-    table = read_cells(source, _find_start)
+    table = read_cells(source, _MatrixTop)
     given = options.columns.get("name")
     names = _name_column(table) if given is None else table.find(given, "--name")
     if names is not None:
         table = without_total_rows(table, names)
     columns = _number_columns(table, names)
     _refuse_ranked_choices(table, names, columns)
-    texts = [i for i in table.used_columns() if i != names and i not in columns]
-    texts = [column for column in texts if _is_names(table.sample[column])]
-    header = "\0".join(table.headings[column].lower() for column in columns)
+    texts = [column for column in without(table.columns, names, *columns) if column.has_names]
+    header = "\0".join(column.heading.lower() for column in columns)
     if names is not None and len(columns) == 1 and texts:
         return _pairs(table, names, texts[0], columns[0])
     if names is not None and _PAIR_HEADINGS.fullmatch(header):
@@ -72,57 +72,54 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     return _grid(table, names, columns)
 
 
-def _refuse_ranked_choices(table: Table, names: int | None, columns: list[int]) -> None:
+def _refuse_ranked_choices(table: Table, names: int | None, columns: list[Column]) -> None:
     """As costs, the numbers of chosen items mean nothing, and capacities would be an agent."""
     labels = [*table.headings, *([] if names is None else table.cells(names))]
-    first_row = [table.sample[column][0] for column in columns]
+    first_row = [column.sample[0] for column in columns]
     if capacity := next(filter(is_capacity, labels), None):
         cause = f"has capacities, under {quoted(capacity)}, but a task takes only one agent"
     elif choice := next(filter(is_choice_heading, [*table.headings, *first_row]), None):
         cause = f"has {quoted(choice)}, so it holds ranked choices and not costs"
-    elif len(table.used_columns()) > 1 and not any(map(table.has_numbers, table.used_columns())):
+    elif len(table.columns) > 1 and not any(column.has_numbers for column in table.columns):
         cause = "has no numbers, and may be a list of choices"
     else:
         return
     raise table.report.refusal(f"{cause}. {_SOLVE_ALLOCATION}")
 
 
-def _find_start(sample: Sample) -> TableStart:
-    start = start_under_titles(sample, partial(_is_header, sample))
-    rows = sample.rows(start.splitter)
-    if start.header is None:
-        return start
-    header, below = rows[start.first - 1], rows[start.first :]
-    is_short = usual_width(below) == len(header) + 1 and any(row[-1] for row in below)
-    return start._replace(has_corner=not is_short or bool(_CORNER.fullmatch(header[0])))
+class _MatrixTop(TableTop):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        is_short = self.is_header_one_short() and any(row[-1] for row in self.rows[self.first :])
+        if is_short and not _CORNER.fullmatch(self.header[0]):
+            self.header.insert(0, "")
 
-
-def _is_header(sample: Sample, rows: Rows) -> bool:
-    """Tasks may be named by numbers, as pandas names them, so the corner and the shape count."""
-    (corner, *rest), below = rows[0], rows[1:]
-    if any(map(_is_text, rest)) and (_is_corner(corner) or not any(map(is_numeric, rows[0]))):
-        return True
-    if not below or (corner and rest and not any(rest)):
-        return False
-    first_cells = [row[0] for row in below]
-    has_names = any(map(_is_text, first_cells))
-    if not corner:
-        return has_names or is_counting(rest) or is_counting(first_cells)
-    if not _is_text(corner):
-        is_square = is_counting(rows[0], least=3) and len(below) == len(rows[0])
-        return (has_names and len(rows[0]) == len(below[0]) - 1) or (
-            is_square and not _has_same_numbers(rows[0], below)
-        )
-    if _is_corner(corner) or (is_counting(rest) and not has_names):
-        return True
-    if not is_counting(rest, least=3) or _has_same_numbers(rest, [row[1:] for row in below]):
-        return False
-    if sample.options.header is None and len(rest) not in (len(below), len(rows)):
-        raise sample.report.refusal(
-            f"starts with {quoted(corner)} and the numbers from {rest[0]} to {rest[-1]}, which "
-            "could name the tasks or be an agent's. Say which with --header or --no-header."
-        )
-    return len(rest) == len(below)
+    def is_header(self, first: list[str], below: Rows) -> bool:
+        """Tasks may be named by numbers, as pandas names them, so the corner and shape count."""
+        corner, *rest = first
+        is_corner = _CORNER.fullmatch(corner) or (len(corner) > 2 and headings.is_familiar(corner))
+        if any(map(is_text, rest)) and (is_corner or not any(map(is_numeric, first))):
+            return True
+        if not below or (corner and rest and not any(rest)):
+            return False
+        first_cells = [row[0] for row in below]
+        has_names = any(map(is_text, first_cells))
+        if not corner:
+            return has_names or is_counting(rest) or is_counting(first_cells)
+        if not is_text(corner):
+            is_square = is_counting(first, least=3) and len(below) == len(first)
+            is_short = has_names and len(first) == len(below[0]) - 1
+            return is_short or (is_square and not _has_same_numbers(first, below))
+        if is_corner or (is_counting(rest) and not has_names):
+            return True
+        if not is_counting(rest, least=3) or _has_same_numbers(rest, [row[1:] for row in below]):
+            return False
+        if self.options.header is None and len(rest) not in (len(below), len(below) + 1):
+            raise self.report.refusal(
+                f"starts with {quoted(corner)} and the numbers from {rest[0]} to {rest[-1]}, which "
+                "could name the tasks or be an agent's. Say which with --header or --no-header."
+            )
+        return len(rest) == len(below)
 
 
 def _has_same_numbers(cells: list[str], rows: Rows) -> bool:
@@ -130,66 +127,64 @@ def _has_same_numbers(cells: list[str], rows: Rows) -> bool:
     return any(sorted(row) == sorted(cells) for row in rows)
 
 
-def _name_column(table: Table) -> int | None:
-    columns = table.used_columns()
-    if texts := [column for column in columns if _is_names(table.sample[column])]:
-        return next((i for i in texts if _CORNER.fullmatch(table.headings[i])), texts[0])
+def _name_column(table: Table) -> Column | None:
+    if texts := [column for column in table.columns if column.has_names]:
+        return next((column for column in texts if _CORNER.fullmatch(column.heading)), texts[0])
     if not table.has_header:
         return None
-    first, *others = columns
-    is_numbered = is_counting(table.sample[first]) or is_counting(table.headings[first + 1 :])
+    first, *others = table.columns
+    is_numbered = is_counting(first.sample) or is_counting(table.headings[first + 1 :])
     is_spare = is_numbered and len(others) == len(table)
-    return first if is_spare or _CORNER.fullmatch(table.headings[first]) else None
+    return first if is_spare or _CORNER.fullmatch(first.heading) else None
 
 
-def _number_columns(table: Table, names: int | None) -> list[int]:
+def _number_columns(table: Table, names: int | None) -> list[Column]:
     """The columns of tasks: not those of text, of ids or of totals."""
-    columns = [column for column in table.used_columns() if column != names]
-    while table.has_header and columns and is_total(table.headings[columns[-1]]):
+    columns = without(table.columns, names)
+    while columns and is_total(columns[-1].heading):
         columns.pop()
     if table.has_header and names is not None:
-        is_index = [i < names and not table.headings[i] for i in range(table.width)]
-        columns = [i for i in columns if not (is_index[i] or _ID.fullmatch(table.headings[i]))]
-    return [column for column in columns if table.has_numbers(column) or not table.has_text(column)]
+        columns = [
+            c for c in columns if not ((c < names and not c.heading) or _ID.fullmatch(c.heading))
+        ]
+    return [column for column in columns if column.has_numbers or not column.has_text]
 
 
-def _grid(table: Table, names: int | None, columns: list[int]) -> Matrix:
+def _grid(table: Table, names: int | None, columns: list[Column]) -> Matrix:
     report = table.report
-    if len(table.used_columns()) == 1 or not columns:
+    if len(table.columns) == 1 or not columns:
         raise table.error(0, "expected a row of numbers, or the number of agents, 1 or more.")
     table.note_unused([names, *columns])
-    if len({table.units.get(i) or headings.unit(table.headings[i]) for i in columns} - {None}) > 1:
+    if len(set(map(table.unit, columns)) - {None}) > 1:
         raise report.refusal("has its columns in different units. Give them all the same one.")
     if len(table) * len(columns) > MAX_PAIRS:
         texts = (f"\0{table.packed[column]}\0" for column in columns)
         blanks = sum(len(_BLANK_CELL.findall(text)) for text in texts)
         _check_size(len(table) * len(columns) - blanks, report)
-    values = zip(*read_values(table, columns, "the cell", _RULED_OUT), strict=True)
+    by_task = read_values(table, columns, "the cell", _RULED_OUT)
+    values = zip(*by_task, strict=True)
     rows = [{task: value for task, value in enumerate(row) if value is not None} for row in values]
-    agents = None if names is None else table.cells(names)
+    agents = [] if names is None else table.cells(names)
 
-    if agents and len(rows) > 2 and len(columns) > 1 and _is_sum(rows[-1], rows[:-1]):
-        if agents[-1]:
-            report.note(f"counted {quoted(agents[-1])} as an agent, though it is the others' sum.")
-        else:
-            report.skip("row{s} of totals", int(table.places[-1]))
-            del rows[-1], agents[-1]
+    terms = (np.array([value or 0 for value in task], dtype=object) for task in by_task)
+    if (
+        names is not None
+        and len(columns) > 1
+        and is_unnamed_total(table, [names], terms, "an agent")
+    ):
+        report.skip(TOTALS, int(table.places[-1]))
+        del rows[-1], agents[-1]
     if agents and not table.has_header and len(rows) == len(columns) + 1:
         report.note(f"took {quoted(agents[0])} for an agent. If it heads the table, give --header.")
-    tasks = [table.headings[i] for i in columns] if table.has_header else range(len(columns))
+    tasks = [column.heading for column in columns] if table.has_header else range(len(columns))
     return Matrix(rows, agents or range(len(rows)), tasks, report)
 
 
-def _is_sum(last: dict[int, Rational], rows: list[dict[int, Rational]]) -> bool:
-    sums = (value == sum(row.get(task, 0) for row in rows) for task, value in last.items())
-    return any(last.values()) and all(sums)
-
-
-def _pairs(table: Table, agent: int, task: int, cost: int) -> Matrix:
+def _pairs(table: Table, agent: int, task: int, cost: Column) -> Matrix:
     """A row `agent, task, cost` for each pair that is allowed."""
     _check_size(len(table), table.report)
     table.note_unused([agent, task, cost])
-    if RANK.fullmatch(plain(table.headings[cost])):
+    if cost.says(RANK):
         table.report.note(f"read the ranks as costs. {_SOLVE_ALLOCATION}")
     (values,) = read_values(table, [cost], "the cell")
     rows: dict[str, dict[int, Rational]] = {}
@@ -259,16 +254,3 @@ def _sparse(lines: list[tuple[int, list[str]]], size: int, report: Report) -> Ma
             )
     names = [str(position) for position in range(1, size + 1)]
     return Matrix(rows, names, names, report)
-
-
-def _is_corner(cell: str) -> bool:
-    """Whether a cell is what people write above the agents' names."""
-    return bool(_CORNER.fullmatch(cell)) or (len(cell) > 2 and headings.is_familiar(cell))
-
-
-def _is_names(cells: list[str]) -> bool:
-    return 2 * sum(map(_is_text, cells)) > len(cells)
-
-
-def _is_text(cell: str) -> bool:
-    return not (cell.isdigit() or _RULED_OUT.fullmatch(cell) or is_numeric(cell))

@@ -62,6 +62,11 @@ class Line(NamedTuple):
     number: int
     text: str
 
+    @property
+    def next_number(self) -> int:
+        """That of the line after, since a cell in quotes may run over several."""
+        return self.number + self.text.count("\n") + 1
+
 
 @dataclass
 class Source:

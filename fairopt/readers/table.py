@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from fairopt.errors import InputError, quoted
 from fairopt.jobs import MAX_JOBS
-from fairopt.quantities import is_missing, is_numeric
-from fairopt.readers.headings import matches
+from fairopt.readers import headings
+from fairopt.readers.column import Column, is_counting, without
 from fairopt.readers.options import NameOrNumber
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
@@ -31,9 +31,6 @@ TableRow: TypeAlias = tuple[int, Sequence[str]]
 MINUS_ONE = re.compile(r"-1(?:\.0*)?")
 """How workloads for simulators say that a time is not known."""
 _UNKNOWN_TIME = re.compile("[-–—]|INVALID|UNLIMITED|Partition(?:_Limit|[+])|Unknown|NOT_SET")
-_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
-_MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
-_JSON_VALUES = {"{...}", "[...]", "true", "false"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +49,7 @@ class Table:
     size_columns: Sequence[int] = ()
     """The column of the sizes, or those of a start and an end."""
     name_column: int | None = None
-    units: Mapping[int, str] = field(default_factory=dict)
+    units: Mapping[int, str | None] = field(default_factory=dict)
     """The unit of time of a column's bare numbers."""
     unknown: re.Pattern[str] = _UNKNOWN_TIME
     """The cells that say that a time is not known."""
@@ -112,6 +109,23 @@ class Table:
     def width(self) -> int:
         return len(self.headings)
 
+    @cached_property
+    def columns(self) -> list[Column]:
+        """All but the wholly blank ones, which spreadsheets and Markdown leave beside a table."""
+        used = [
+            i for i, text in enumerate(self.packed) if self.headings[i] or len(text) >= len(self)
+        ]
+        columns = list(map(self.column, used or [0]))
+        first = columns[0]
+        first.is_index = not first.heading if self.has_header else is_counting(first.sample, 3)
+        return columns
+
+    def column(self, position: int) -> Column:
+        return Column(position, self.headings[position], self.cells(position, SAMPLE_ROWS))
+
+    def unit(self, column: int) -> str | None:
+        return self.units.get(column) or headings.unit(self.headings[column])
+
     def title(self, column: int) -> str:
         """A column as messages call it: by its heading if that tells it apart, else by number."""
         heading = self.headings[column]
@@ -121,14 +135,14 @@ class Table:
         titles = listed(map(self.title, columns), conjunction)
         return f"the column{'s' * (len(columns) > 1)} {titles}"
 
-    def find(self, given: NameOrNumber, flag: str) -> int:
+    def find(self, given: NameOrNumber, flag: str) -> Column:
         """The column that the user gives to a flag. Digits are a heading if there is such a one."""
-        found = matches(given, self.headings) if isinstance(given, str) else []
+        found = headings.matches(given, self.headings) if isinstance(given, str) else []
         given = str(given)
         if len(found) == 1:
-            return found[0]
+            return self.column(found[0])
         if re.fullmatch(r"[0-9]{1,9}", given) and 1 <= int(given) <= self.width:
-            return int(given) - 1
+            return self.column(int(given) - 1)
         if found:
             numbers = listed((str(column + 1) for column in found), "or")
             cause, way_out = "has several columns called", f"the number of one: {numbers}"
@@ -142,7 +156,7 @@ class Table:
         return self.report.error(int(self.places[row]), cause)
 
     def note_unused(self, used: Iterable[int | None]) -> None:
-        if others := sorted(set(self.used_columns()).difference(used)):
+        if others := [c for c in without(self.columns, *used) if c.heading or not c.is_index]:
             self.report.note(f"left out {self.titles(others)}.")
 
     def cells(self, column: int, most: int = MAX_JOBS) -> list[str]:
@@ -150,29 +164,6 @@ class Table:
         cells = self.packed[column].split(BETWEEN_CELLS, most)
         del cells[most:]
         return cells
-
-    @cached_property
-    def sample(self) -> list[list[str]]:
-        """The first cells of each column."""
-        return [self.cells(column, SAMPLE_ROWS) for column in range(self.width)]
-
-    def has_numbers(self, column: int) -> bool:
-        """One number is enough, so that a column with bad cells is refused and not passed over."""
-        cells = [cell for cell in self.sample[column] if cell and not _DATE.match(cell)]
-        return any(map(is_numeric, cells)) or (
-            bool(cells) and all(_MISTYPED_NUMBER.fullmatch(cell[:100]) for cell in cells)
-        )
-
-    def has_text(self, column: int) -> bool:
-        return any(
-            not (is_numeric(cell) or is_missing(cell) or _DATE.match(cell) or cell in _JSON_VALUES)
-            for cell in self.sample[column]
-        )
-
-    def used_columns(self) -> list[int]:
-        """All but the wholly blank ones, which spreadsheets and Markdown leave beside a table."""
-        columns = enumerate(zip(self.headings, self.packed, strict=True))
-        return [column for column, (heading, text) in columns if heading or len(text) >= len(self)]
 
     def rows(self, columns: Iterable[int] | None = None) -> Iterator[TableRow]:
         cells = map(self.cells, range(self.width) if columns is None else columns)
@@ -217,12 +208,6 @@ def cell_bytes(packed: str) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """Packed cells in UTF-8, each with `BETWEEN_CELLS` after it, and the positions of those."""
     data = np.frombuffer((packed + BETWEEN_CELLS).encode(errors="replace"), dtype=np.uint8)
     return data, np.flatnonzero(data == ord(BETWEEN_CELLS))
-
-
-def is_counting(cells: Sequence[str], least: int = 1) -> bool:
-    """Whether there are at least so many cells, and they are 0, 1, 2, … or 1, 2, 3, …"""
-    counters = ([str(first + step) for step in range(len(cells))] for first in (0, 1))
-    return len(cells) >= least and list(cells) in counters
 
 
 def too_many_jobs(report: Report) -> InputError:

@@ -1,4 +1,4 @@
-"""Rows that add up other rows."""
+"""Rows that add up other rows. A label such as "Total" points to one, and the sum confirms it."""
 
 import re
 from collections.abc import Iterable
@@ -8,10 +8,13 @@ import numpy as np
 
 from fairopt.errors import quoted
 from fairopt.exact import Rational
-from fairopt.quantities import is_numeric, value_if_any
+from fairopt.jobs import Integers
+from fairopt.quantities import evident_mark, is_numeric, value_if_any
 from fairopt.readers.source import SAMPLE_ROWS
 from fairopt.readers.table import Table
 from fairopt.readers.values.numbers import NumberColumn
+
+TOTALS = "row{s} of totals"
 
 # The grand totals of Excel's pivot tables, and its sums, in the languages that have no "total".
 _WORDS = (
@@ -51,92 +54,96 @@ def _total_labels(table: Table, columns: Iterable[int]) -> dict[int, str]:
 
 
 def without_total_rows(table: Table, names: int) -> Table:
-    """Drop the totals from a table of people, in which "Suma" or "Mean" may also be a name."""
+    """Drop the totals from a table of people, in which "Total" is no name, but "Suma" may be."""
     labels = {row: label for row, label in _total_labels(table, [names]).items() if is_total(label)}
-    totals = [
-        row
-        for row, label in labels.items()
-        if label.lower() not in _ALSO_NAMES or row - 1 in labels or _is_last_and_largest(table, row)
-    ]
-    return table.skipping(dict.fromkeys(totals, "row{s} of totals"))
-
-
-def _is_last_and_largest(table: Table, row: int) -> bool:
-    """Whether a row is the last, and each of its numbers is the largest of its column."""
-    columns = [table.cells(column) for column in range(table.width)]
-    sizes = [[_whole_part(cell) for cell in cells] for cells in columns if is_numeric(cells[-1])]
-    return row == len(table) - 1 and bool(sizes) and all(own[-1] == max(own) for own in sizes)
-
-
-def _whole_part(cell: str) -> int:
-    found = re.match(r"-?([0-9]{1,100})", cell)
-    return int(found[1]) if found else 0
+    totals = {row for row in labels if labels[row].lower() not in _ALSO_NAMES or row - 1 in labels}
+    columns = map(table.cells, table.columns) if len(totals) < len(labels) else ()
+    if sums := [_sums(labels, c, _rough_numbers(c)) for c in columns if is_numeric(c[max(labels)])]:
+        totals |= set.intersection(*sums)
+        _note_doubts(table, labels, totals, "a name")
+    return table.skipping(dict.fromkeys(totals, TOTALS))
 
 
 def without_checked_totals(
     table: Table, size: int, name: int | None, sizes: NumberColumn
 ) -> tuple[Table, NumberColumn]:
-    """Drop the sums and means from a table of jobs. Doubts are noted or refused.
-
-    A job may be called "total", so the sum is checked as well as the label.
-    """
-    columns = sorted({0, name or 0} - {size})
-    if not (table.may_have_totals and columns):
+    """Drop the totals from a table of jobs, in which even "total" may be a name."""
+    names = sorted({0, name or 0} - {size})
+    if not (table.may_have_totals and names):
         return table, sizes
-    labels, last, units = _total_labels(table, columns), len(table) - 1, sizes.units
-    totals, doubts = _check_sums(table, size, labels, sizes) if labels else ([], {})
-    if last not in labels and units[-1] == units.max() > 0:
-        above = np.delete(units[:-1], totals)
-        if len(above) >= 2 and int(units[-1]) == above.sum(dtype=object):
-            labels[last] = max((table.cells(column)[-1] for column in columns), key=len)
-            if labels[last]:
-                doubts[last] = "although it is the sum of the sizes above it"
-            else:
-                totals.append(last)
-    for row in (min(doubts), max(doubts)) if doubts else ():
-        place = f"{table.report.place_noun} {table.places[row]}"
-        table.report.note(f"counted {quoted(labels[row])} ({place}) as a job, {doubts[row]}.")
-    if totals:
-        table = table.skipping(dict.fromkeys(totals, "row{s} of totals"))
-        sizes = sizes._replace(units=np.delete(units, totals))
-    return table, sizes
+    labels, last = _total_labels(table, names), len(table) - 1
+    totals = _sums(labels, table.cells(size), sizes) if labels else set()
+    is_grand = _GRAND_TOTAL.fullmatch(labels.get(last, "").lower())
+    if is_grand and last not in totals and last - len(totals) >= 2:
+        raise table.error(
+            last,
+            f"{quoted(labels[last])} is not the sum of the sizes above it. "
+            "Remove the row, or rename it if it is a job.",
+        )
+    _note_doubts(table, labels, totals, "a job")
+    units = np.delete(sizes.units, list(totals))
+    if last not in labels and is_unnamed_total(table, names, [units], "a job"):
+        totals, units = {*totals, last}, units[:-1]
+    return table.skipping(dict.fromkeys(totals, TOTALS)), sizes._replace(units=units)
 
 
-def _check_sums(
-    table: Table, size: int, labels: dict[int, str], sizes: NumberColumn
-) -> tuple[list[int], dict[int, str]]:
-    """Of the labelled rows, those that are totals; and the others, each with the reason why not."""
-    cells, last = table.cells(size), len(table) - 1
-    step = min((_last_digit(cell, sizes) for cell in cells[:SAMPLE_ROWS]), default=0)
-    totals, doubts = list[int](), dict[int, str]()
+def is_unnamed_total(
+    table: Table, names: list[int], columns: Iterable[Integers], noun: str
+) -> bool:
+    """Whether the last row has the sum of each column, and no name. With a name it gets a note."""
+    is_zero = True
+    for values in columns:
+        if len(values) < 3 or values[-1] != values[:-1].sum(dtype=object):
+            return False
+        is_zero = is_zero and not values[-1]
+    name = max((table.cells(column)[-1] for column in names), key=len)
+    if name and not is_zero:
+        _note_kept(table, len(table) - 1, name, f"{noun}, although it is the sum of the rows")
+    return not (name or is_zero)
+
+
+def _note_doubts(table: Table, labels: dict[int, str], totals: set[int], noun: str) -> None:
+    doubtful = sorted(labels.keys() - totals)
+    for row in doubtful[:1] + doubtful[-1:]:
+        _note_kept(table, row, labels[row], f"{noun}, since it is not the sum of two or more rows")
+
+
+def _note_kept(table: Table, row: int, name: str, reason: str) -> None:
+    place = f"{table.report.place_noun} {table.places[row]}"
+    table.report.note(f"counted {quoted(name)} ({place}) as {reason} above it.")
+
+
+def _rough_numbers(cells: list[str]) -> NumberColumn:
+    """A column that has not been read yet. Whatever is no number counts as 0."""
+    mark = evident_mark(cells) or "."
+    values = [value_if_any(cell, mark) or 0 for cell in cells]
+    return NumberColumn(np.array(values, dtype=object), 1, mark=mark)
+
+
+def _sums(labels: dict[int, str], cells: list[str], numbers: NumberColumn) -> set[int]:
+    """The labelled rows that have the sum of all rows above, or of those since the last sum.
+
+    After a sum, the mean counts too. There must be two rows or more to add up.
+    """
+    step = min(_last_digit(cell, numbers) for cell in cells[:SAMPLE_ROWS])
+    totals: set[int] = set()
     overall, section, start = _RunningTotal(), _RunningTotal(), 0
     for row, label in sorted(labels.items()):
-        between = sizes.units[start:row].tolist()
+        between = numbers.units[start:row].tolist()
         overall, section, start = overall.plus(between), section.plus(between), row
-        shown, own_step = int(sizes.units[row]), _last_digit(cells[row], sizes)
-        could_be_job = not is_total(label) or (label == "sum" and row != last)
+        shown, own_step = numbers.units.item(row), _last_digit(cells[row], numbers)
+        could_be_name = not is_total(label) or (label == "sum" and row + 1 < len(cells))
         if _MEAN.search(label.lower()):
             terms = overall.terms
             fits = bool(totals) and overall.rounds_to(shown * terms, own_step * terms, step)
-        elif could_be_job and own_step == sizes.scale:  # Whole numbers must then add up exactly.
+        elif could_be_name and own_step == numbers.scale:  # Whole numbers must then add up exactly.
             fits = shown in (overall.total, section.total)
         else:
             fits = any(part.rounds_to(shown, own_step, step) for part in (overall, section))
-
-        if overall.terms < 2:
-            doubts[row] = "since a total has at least two jobs above it"
-        elif fits:
-            totals.append(row)
+        if fits and overall.terms >= 2:
+            totals.add(row)
             section, start = _RunningTotal(), row + 1
-        elif row == last and _GRAND_TOTAL.fullmatch(label.lower()):
-            raise table.error(
-                row,
-                f"{quoted(label)} is not the sum of the sizes above it. "
-                "Remove the row, or rename it if it is a job.",
-            )
-        else:
-            doubts[row] = "since it is not the sum of the sizes above it"
-    return totals, doubts
+    return totals
 
 
 class _RunningTotal(NamedTuple):

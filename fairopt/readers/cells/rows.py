@@ -15,12 +15,16 @@ from fairopt.readers.table import Table, TableRow
 _FILLER = r'[ \t,;|"=+:-]'
 _MAY_NOT_BE_A_ROW = re.compile(rf"\n{_FILLER}*+[\n#]")
 
-is_empty = re.compile(r'[\s,;|]*|(?:\s*(?:""\s*)?[,;|\t])++\s*(?:"")?\s*').fullmatch
-is_rule = re.compile(rf"\s*+(?:(?=.*(?:---|===|[,;|\t]-)){_FILLER}*+|```\w*)\s*").fullmatch
+_is_empty = re.compile(r'[\s,;|]*|(?:\s*(?:""\s*)?[,;|\t])++\s*(?:"")?\s*').fullmatch
+_is_rule = re.compile(rf"\s*+(?:(?=.*(?:---|===|[,;|\t]-)){_FILLER}*+|```\w*)\s*").fullmatch
 """Whether a line is only drawn, as the dashes under a header or Markdown's fences are."""
 
 
-@dataclass(frozen=True)
+def is_blank_or_rule(text: str) -> bool:
+    return bool(_is_empty(text) or _is_rule(text))
+
+
+@dataclass
 class TableLayout:
     splitter: Splitter
     width: int
@@ -28,10 +32,10 @@ class TableLayout:
     """The number of the line on which the rows start."""
     header: Sequence[str] | None = None
     header_text: str = ""
-    units: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str | None] = field(default_factory=dict)
     """What a row of units under the header says of each column."""
     comment: str = "#"
-    number_columns: tuple[int, ...] = ()
+    number_columns: Sequence[int] = ()
     """The columns whose numbers will be needed, as far as the first rows show."""
     is_ragged: bool = False
     shortest_row: int | None = None
@@ -90,9 +94,9 @@ def reason_to_skip(text: str, layout: TableLayout) -> str | None:
     """What a line is, if it is no row."""
     if text.lstrip().startswith(layout.comment) and not _is_row_with_hash(text, layout):
         return "comment line{s}"
-    if is_empty(text):
+    if _is_empty(text):
         return "empty row{s}"
-    if is_rule(text):
+    if _is_rule(text):
         return "ruled line{s}"
     if layout.header_text and text.strip().lstrip("\ufeff") == layout.header_text:
         return "repeat{s} of the header"

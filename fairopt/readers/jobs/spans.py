@@ -31,7 +31,7 @@ def _differences(table: Table, start: int, end: int) -> NumberColumn:
     cells = table.cells(start) + table.cells(end)
     if all(map(is_time_of_day, cells)):
         cells = [_ANY_DAY + cell for cell in cells]
-    if not any(map(is_date, table.sample[start] + cells[:1])):
+    if not any(map(is_date, [*table.column(start).sample, cells[0]])):
         starts, ends = (read_numbers(table, column, "time") for column in (start, end))
         if starts.unit and ends.unit and starts.unit != ends.unit:
             raise table.report.refusal(

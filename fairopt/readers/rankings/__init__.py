@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass
 
 from fairopt.exact import one_of
+from fairopt.readers.headings import plain
 from fairopt.readers.names import name_key
 from fairopt.readers.options import FilePath, NameOrNumber, Options
 from fairopt.readers.rankings import words
@@ -86,6 +87,6 @@ def read_rankings(
 
 
 def _is_about_choices(row: list[str]) -> bool:
-    is_limits = any(words.LIMIT.search(words.plain(cell)) for cell in row[1:])
+    is_limits = any(words.LIMIT.search(plain(cell)) for cell in row[1:])
     is_choices = any(words.is_choice_heading(cell) or words.is_about_person(cell) for cell in row)
     return is_choices and not is_limits

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 from fairopt.errors import quoted, suggestion
 from fairopt.quantities import is_missing, is_numeric
-from fairopt.readers.cells.layout import Rows, numeric_columns
-from fairopt.readers.cells.titles import read_ragged
+from fairopt.readers.cells.layout import read_cells
+from fairopt.readers.cells.top import Rows, TableTop, numeric_columns
+from fairopt.readers.column import is_counting, saying, without
+from fairopt.readers.headings import plain
 from fairopt.readers.names import name_key
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings import words
-from fairopt.readers.rankings.words import plain
 from fairopt.readers.report import Report, some
 from fairopt.readers.source import open_source
-from fairopt.readers.table import Table, is_counting
+from fairopt.readers.table import Table
 from fairopt.readers.totals import without_total_rows
 
 _MINIMUM = re.compile(r"\b(?:min|minimum|lower|least)\b")
@@ -50,7 +51,7 @@ def read_limits(path: FilePath, mentioned: Collection[str], *, of_groups: bool) 
     source = open_source(path, Options(), is_wanted=is_wanted)
     report = source.report
     report.if_empty = 'is empty. Give a name and a number on each line, as in "Robots,2".'
-    table = _upright(read_ragged(source, _is_header))
+    table = _upright(read_cells(source, _LimitsTop))
     name, number, related, lists_items = _columns(table, mentioned, of_groups=of_groups)
     table = without_total_rows(table, name)
     by_key: dict[str, tuple[str, Limit]] = {}
@@ -119,59 +120,58 @@ def _add_listed_items(members: dict[str, list[str]], groups: Limits, items: list
 
 def _upright(table: Table) -> Table:
     """Turn a row of names over a row of numbers into a row for each name."""
-    used = table.used_columns()
-    is_across = table.has_header and len(table) == 1 and all(map(table.has_numbers, used))
-    if not is_across or any(words.LIMIT.search(plain(heading)) for heading in table.headings):
+    has_numbers = all(column.has_numbers for column in table.columns)
+    is_across = table.has_header and len(table) == 1 and has_numbers
+    if not is_across or saying(words.LIMIT, table.columns):
         return table
-    return table.transposed(2, used)
+    return table.transposed(2, table.columns)
 
 
-def _is_header(rows: Rows) -> bool:
-    if any(map(is_numeric, rows[0])):
-        return rows[0] == ["0", "1"] and numeric_columns(rows[1:]) == [1]  # As pandas writes it.
-    # A first row whose number is missing or mistyped is not a header.
-    over_numbers = [cell for i, cell in enumerate(rows[0]) if i in numeric_columns(rows[1:])]
-    has_word = any(cell[:1].isalpha() and not re.search(r"\d", cell) for cell in over_numbers)
-    return any(words.LIMIT.search(plain(cell)) for cell in rows[0][1:]) or has_word
+class _LimitsTop(TableTop):
+    is_ragged = True
+
+    def is_header(self, first: list[str], below: Rows) -> bool:
+        numeric = numeric_columns(below)
+        if any(map(is_numeric, first)):
+            return first == ["0", "1"] and numeric == [1]  # As pandas writes it.
+        # A first row whose number is missing or mistyped is not a header.
+        over_numbers = [cell for column, cell in enumerate(first) if column in numeric]
+        has_word = any(cell[:1].isalpha() and not re.search(r"\d", cell) for cell in over_numbers)
+        return has_word or any(words.LIMIT.search(plain(cell)) for cell in first[1:])
 
 
 def _columns(
     table: Table, mentioned: Collection[str], *, of_groups: bool
 ) -> tuple[int, int, int | None, bool]:
     """Those of the names, the numbers and what is related, and whether that is a list of items."""
-    columns = table.used_columns()
-    is_unheaded = table.has_header and len(columns) > 2 and not table.headings[columns[0]]
-    if is_unheaded and is_counting(table.sample[columns[0]]):  # This is pandas' index.
-        del columns[0]
-    titles = {column: plain(table.headings[column]) for column in columns}
-    upper = [column for column in columns if not _MINIMUM.search(titles[column])]
-    numeric = [column for column in upper if table.has_numbers(column)]
-    numbers = [column for column in upper if words.is_capacity(titles[column])]
-    numbers = numbers or [column for column in upper if words.LIMIT.search(titles[column])]
-    numbers = numbers or [column for column in numeric if column != columns[0]] or numeric
-    others = [column for column in columns if column not in numbers]
+    first, *columns = table.columns
+    if not (table.has_header and first.is_index and is_counting(first.sample) and len(columns) > 1):
+        columns.insert(0, first)
+    upper = without(columns, *saying(_MINIMUM, columns))
+    numeric = [column for column in upper if column.has_numbers]
+    numbers = [column for column in upper if words.is_capacity(column.words)]
+    numbers = numbers or saying(words.LIMIT, upper) or without(numeric, columns[0]) or numeric
+    others = without(columns, *numbers)
     if len(numbers) != 1 or not others:
         raise table.report.refusal(
             'needs a column of names and one of whole numbers. Head the numbers "Capacity".'
         )
-    title = titles[numbers[0]]
-    if table.has_header and not (words.LIMIT.search(title) or words.COUNT.fullmatch(title)):
+    if table.has_header and not (saying(words.LIMIT, numbers) or saying(words.COUNT, numbers)):
         raise table.report.refusal(
             f"has numbers in {table.titles(numbers)} that may not be places. "
             'If they are, head them "Capacity".'
         )
-    groups = [i for i in others if words.GROUP.search(titles[i]) and "size" not in titles[i]]
-    rest = [column for column in others if column not in groups]
-    items = [column for column in rest if words.ITEM.search(titles[column])]
+    groups = [column for column in saying(words.GROUP, others) if "size" not in column.words]
+    rest = without(others, *groups)
+    items = saying(words.ITEM, rest)
     # A table such as "Supervisor, Capacity, Projects" is one of groups, wherever it is given.
-    is_plural = bool(groups and items) and groups[0] < items[0] and titles[items[0]].endswith("s")
+    is_plural = bool(groups and items) and groups[0] < items[0] and items[0].words.endswith("s")
     if of_groups or is_plural:
         name = (groups or others)[0]
-        related = [column for column in items if column != name]
+        related = without(items, name)
     else:
-        uses = {i: sum(name_key(cell) in mentioned for cell in table.sample[i]) for i in others}
-        name = max(rest or others, key=lambda i: (uses[i], table.has_text(i), i in items))
-        related = [column for column in (groups if table.has_header else others) if column != name]
-    if unused := [column for column in others if column not in (name, *related[:1])]:
-        table.report.note(f"left out {table.titles(unused)}.")
+        uses = {c: sum(name_key(cell) in mentioned for cell in c.sample) for c in others}
+        name = max(rest or others, key=lambda c: (uses[c], c.has_text, c in items))
+        related = without(groups if table.has_header else others, name)
+    table.note_unused([name, *numbers, *related[:1]])
     return name, numbers[0], next(iter(related), None), bool(related) and (of_groups or is_plural)

@@ -6,42 +6,42 @@ from typing import Literal, TypeAlias
 
 from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
-from fairopt.readers.cells.layout import Rows
+from fairopt.readers.cells.top import Rows, TableTop
+from fairopt.readers.column import Column, is_counting, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.rankings import words
 from fairopt.readers.rankings.people import People
-from fairopt.readers.rankings.words import is_choice_heading, plain, rank_in
-from fairopt.readers.table import Table, is_counting
+from fairopt.readers.rankings.words import is_choice_heading, rank_in
+from fairopt.readers.table import Table
 
 RankingLayout: TypeAlias = Literal["choices", "ranks", "long"]
 LAYOUTS: tuple[RankingLayout, ...] = ("choices", "ranks", "long")
 
 
-def is_header(rows: Rows) -> bool:
-    (corner, *rest), below = rows[0], rows[1:]
-    if _has_chosen_item(rest, below, ()):
-        return False
-    if any(map(words.is_about_person, rows[0])):
-        return True
-    under = [cell for row in below[:20] for cell in row[1:]]
-    if any(map(is_choice_heading, rest)):
-        return not any(map(is_choice_heading, under))  # A grid has "1st" in its cells.
-    has_ranks_under = any(map(_is_rank, under))
-    if is_counting([cell for cell in rest if cell]):
-        return not corner or (bool(below) and not has_ranks_under)
-    return not any(map(_is_rank, rest)) and (has_ranks_under or not corner)
+class ChoicesTop(TableTop):
+    is_ragged = True
+
+    def is_header(self, first: list[str], below: Rows) -> bool:
+        corner, *rest = first
+        if _has_chosen_item(rest, below, ()):
+            return False
+        if any(map(words.is_about_person, first)):
+            return True
+        under = [cell for row in below[:20] for cell in row[1:]]
+        if any(map(is_choice_heading, rest)):
+            return not any(map(is_choice_heading, under))  # A grid has "1st" in its cells.
+        has_ranks_under = any(map(_is_rank, under))
+        if is_counting([cell for cell in rest if cell]):
+            return not corner or (bool(below) and not has_ranks_under)
+        return not any(map(_is_rank, rest)) and (has_ranks_under or not corner)
 
 
 def require_known_first_row(table: Table, known: Collection[str]) -> None:
     """A first row whose items nobody else chose may be a header in words that we do not know."""
-    first, *below = (list(cells) for _, cells in table.rows(table.used_columns()))
+    first, *below = (list(cells) for _, cells in table.rows(table.columns))
     rest = [cell for cell in first[1:] if cell]
-    if (
-        below
-        and rest
-        and not any(map(is_numeric, rest))
-        and not _has_chosen_item(rest, below, known)
-    ):
+    are_words = rest and not any(map(is_numeric, rest))
+    if below and are_words and not _has_chosen_item(rest, below, known):
         raise table.error(
             0,
             f"nobody else chose {quoted(rest[0])}, so this could be a person or the headings. "
@@ -49,52 +49,44 @@ def require_known_first_row(table: Table, known: Collection[str]) -> None:
         )
 
 
-def choice_columns(table: Table) -> list[int]:
+def choice_columns(table: Table) -> list[Column]:
     """The columns whose headings say that they hold choices, best first."""
-    by_number = defaultdict(list)
-    for column, found in enumerate(map(words.numbered, table.headings)):
-        if found and found.is_choice:
-            by_number[found.number].append(column)
-    for columns in by_number.values():
-        if len(columns) > 1:
+    headed: dict[int, Column] = {}
+    for column in table.columns:
+        found = words.numbered(column.heading)
+        if found and found.is_choice and headed.setdefault(found.number, column) != column:
+            both = table.titles([headed[found.number], column])
             raise table.report.refusal(
-                f"has the same choice in {table.titles(columns)}. Keep one, or rename the other."
+                f"has the same choice in {both}. Keep one, or rename the other."
             )
-    headed = {number: by_number[number][0] for number in sorted(by_number)}
-    if not headed or len(headed) >= max(headed):
-        return list(headed.values())
+    columns = [headed[number] for number in sorted(headed)]
+    if len(headed) >= (last := max(headed, default=0)):
+        return columns
     # Some numbers are missing, as where "Top choice" comes before "Second choice".
-    last = max(headed)
-    run = range(headed[last] - last + 1, headed[last] + 1)
-    chosen = {cell for column in headed.values() for cell in table.sample[column] if cell}
-    if run[0] > 0 and all(
-        headed[number] == column
-        if number in headed
-        else chosen & {*table.sample[column]} or words.CHOICE.search(plain(table.headings[column]))
-        for number, column in enumerate(run, 1)
-    ):
-        return list(run)
+    run = [column for column in table.columns if 0 <= columns[-1] - column < last]
+    chosen = {cell for column in columns for cell in column.sample if cell}
+    is_in_order = len(run) == last and run[0] > 0 and all(run[n - 1] == headed[n] for n in headed)
+    unnumbered = without(run, *columns)
+    if is_in_order and all(c.says(words.CHOICE) or chosen & {*c.sample} for c in unnumbered):
+        return run
     if min(headed) > 1:
-        later = table.titles([headed[min(headed)]])
+        later = table.titles(columns[:1])
         raise table.report.refusal(f'has {later}, but no first choice. Head that "Choice 1".')
-    return list(headed.values())
+    return columns
 
 
 def detect(table: Table, people: People, known: Collection[str]) -> RankingLayout:
     """The layout of a table in which no heading is like `Choice 1`."""
-    columns = other_columns(table, people)
-    ranks = [column for column in columns if holds_ranks(table, column)]
-    titles = [plain(table.headings[column]) for column in ranks]
-    if not ranks:
+    columns = people.others
+    if not (ranks := list(filter(holds_ranks, columns))):
         return "choices"
-    rank_headings = [title for title in titles if words.RANK.fullmatch(title)]
+    rank_headings = [column.words for column in saying(words.RANK, ranks)]
     if rank_headings and (len(columns) == 1 or len(set(rank_headings)) < len(rank_headings)):
         return "choices"
     if rank_headings and len(ranks) <= 2:
         return "long"
-    texts = [column for column in columns if column not in ranks and any(table.sample[column])]
-    if len(ranks) == 1 and texts:
-        if not words.SCORE.search(titles[0]) and _counts_from_1(table, people.names, ranks[0]):
+    if len(ranks) == 1 and any(any(column.sample) for column in without(columns, *ranks)):
+        if not ranks[0].says(words.SCORE) and _counts_from_1(table, people.names, ranks[0]):
             return "long"
         raise table.report.refusal(
             f"has numbers in {table.titles(ranks)} that may not be ranks. If they are, with 1 the "
@@ -104,7 +96,7 @@ def detect(table: Table, people: People, known: Collection[str]) -> RankingLayou
     if not table.has_header and len(ranks) == 2 and _counts_from_1(table, people.names, ranks[1]):
         return "long"
 
-    headings = [table.headings[column] for column in ranks]
+    headings = [column.heading for column in ranks]
     labels = [words.grid_label(heading) or heading for heading in headings]
     numbers = [words.numbered(heading) for heading in headings]
     are_positions = all(numbers) and is_counting([str(n.number) for n in numbers if n])
@@ -126,26 +118,12 @@ def detect(table: Table, people: People, known: Collection[str]) -> RankingLayou
     )
 
 
-def other_columns(table: Table, people: People) -> list[int]:
-    """The columns that are not about who answered, and are no remarks."""
-
-    def is_other(column: int) -> bool:
-        title = plain(table.headings[column])
-        if not title:  # Left of the names, this is an index.
-            return column > min(people.names, default=-1)
-        is_remark = words.REMARK.search(title) and not table.has_numbers(column)
-        is_unfilled_name = words.NAME.fullmatch(title) and not any(table.sample[column])
-        return not (is_remark or is_unfilled_name or words.OTHER_FACT.fullmatch(title))
-
-    return [i for i in table.used_columns() if i not in people.columns and is_other(i)]
-
-
-def holds_ranks(table: Table, column: int) -> bool:
-    cells = [cell for cell in table.sample[column] if not is_missing(cell)]
+def holds_ranks(column: Column) -> bool:
+    cells = [cell for cell in column.sample if not is_missing(cell)]
     return bool(cells) and 2 * sum(map(_is_rank, cells)) >= len(cells)
 
 
-def _counts_from_1(table: Table, names: list[int], ranks: int) -> bool:
+def _counts_from_1(table: Table, names: list[Column], ranks: int) -> bool:
     """Whether people have several rows, and each one's numbers are 1, 2, 3… in some order."""
     by_person = defaultdict(list)
     for _, (*name, cell) in table.rows([*names, ranks]):

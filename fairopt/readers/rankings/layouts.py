@@ -8,14 +8,15 @@ from itertools import compress, pairwise
 
 from fairopt.errors import quoted
 from fairopt.quantities import is_numeric
-from fairopt.readers.cells.titles import read_ragged
+from fairopt.readers.cells.layout import read_cells
+from fairopt.readers.column import Column, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.rankings import detection, words
 from fairopt.readers.rankings.answers import Answer, Answers
 from fairopt.readers.rankings.capacities import read_count
-from fairopt.readers.rankings.detection import RankingLayout, holds_ranks, other_columns
+from fairopt.readers.rankings.detection import RankingLayout, holds_ranks
 from fairopt.readers.rankings.people import People
-from fairopt.readers.rankings.words import plain, rank_in
+from fairopt.readers.rankings.words import rank_in
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 from fairopt.readers.totals import without_total_rows
@@ -32,14 +33,15 @@ def read_answers(source: Source, layout: RankingLayout | None, known: Collection
         raise source.report.refusal(
             "has the three rows of headings of a Qualtrics export. Keep only the row of questions."
         )
-    table = read_ragged(source, detection.is_header)
+    table = read_cells(source, detection.ChoicesTop)
     table.report.raise_rejected()
     if not table.has_header and source.options.header is None:
         detection.require_known_first_row(table, known)
     headed = detection.choice_columns(table) if layout in (None, "choices") else []
-    people = People(table, source.options.columns.get("name"), headed)
-    if people.names:
-        table = without_total_rows(table, people.names[0])
+    given = source.options.columns.get("name")
+    for names in People(table, given, headed).names[:1]:
+        table = without_total_rows(table, names)
+    people = People(table, given, headed)
     is_stated = layout is not None
     layout = layout or ("choices" if headed else detection.detect(table, people, known))
     if layout == "choices":
@@ -50,22 +52,21 @@ def read_answers(source: Source, layout: RankingLayout | None, known: Collection
 
 def _unnumbered_choices(
     table: Table, people: People, known: Collection[str], is_stated: bool
-) -> list[int]:
-    columns = other_columns(table, people)
-    titles = {column: plain(table.headings[column]) for column in columns}
-    numbers = {i: found.number for i in columns if (found := words.numbered(table.headings[i]))}
+) -> list[Column]:
+    columns = people.others
+    numbers = {c: found.number for c in columns if (found := words.numbered(c.heading))}
     if len(set(numbers.values())) < len(numbers):  # As where "Supervisor 1" follows "Project 1".
-        numbers = {i: number for i, number in numbers.items() if words.ITEM.search(titles[i])}
+        numbers = {column: numbers[column] for column in saying(words.ITEM, numbers)}
         if not numbers or len(set(numbers.values())) < len(numbers):
             raise table.report.refusal(
                 'has two columns with the same number. Head the choices "Choice 1" and so on.'
             )
     if len(numbers) > 1:
         return sorted(numbers, key=numbers.__getitem__)
-    if named := [column for column in columns if words.CHOICE.search(titles[column])]:
+    if named := saying(words.CHOICE, columns):
         # One heading, "Choices", may stand over several columns.
-        return [i for i in columns if i in named or (i > named[0] and not titles[i])]
-    with_known = [i for i in columns if any(name_key(cell) in known for cell in table.sample[i])]
+        return [c for c in columns if c in named or (c > named[0] and not c.words)]
+    with_known = [c for c in columns if any(name_key(cell) in known for cell in c.sample)]
     if with_known and table.has_header:
         return with_known
     if not columns or (table.has_header and not is_stated):
@@ -77,12 +78,12 @@ def _unnumbered_choices(
 
 
 def _choices_across(
-    table: Table, people: People, columns: list[int], known: Collection[str]
+    table: Table, people: People, columns: list[Column], known: Collection[str]
 ) -> Answers:
     """A row for each person, and a column for each of their choices."""
     _note_columns(table, people, "choices", columns)
     alone = {name_key(cell) for column in columns for cell in set(table.cells(column))}
-    is_list = len(columns) == 1 and not words.numbered(table.headings[columns[0]])
+    is_list = len(columns) == 1 and not words.numbered(columns[0].heading)
     # Some forms put a whole ranking into one cell, as "Robots;Maps;Bees;".
     sign = next((s for s in ";>," if s in table.packed[columns[0]]), None) if is_list else None
     persons = {cells for _, cells in table.rows([*people.names, *people.ids] or columns)}
@@ -117,19 +118,19 @@ def _choices_across(
 
 def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
     """A row for each person and a column for each item, or the reverse beside capacities."""
-    report, columns = table.report, other_columns(table, people)
-    columns = [i for i in columns if words.grid_label(table.headings[i])] or columns
-    columns = [i for i in columns if any(map(rank_in, table.sample[i])) or not table.has_text(i)]
+    report = table.report
+    columns = [c for c in people.others if words.grid_label(c.heading)] or people.others
+    columns = [c for c in columns if any(map(rank_in, c.sample)) or not c.has_text]
     if not columns:
         raise report.refusal("has no columns of ranks such as 1 or 1st. Leave out --layout.")
-    if people.names and any(words.is_capacity(table.headings[column]) for column in columns):
+    if people.names and any(words.is_capacity(column.heading) for column in columns):
         report.note("read a row for each item and a column for each person.")
         table = table.transposed(["", *table.cells(people.names[0])], columns)
-        people, columns = People(table, 1, ()), list(range(1, table.width))
+        people, columns = People(table, 1, ()), table.columns[1:]
     else:
         _note_columns(table, people, "ranks", columns)
     items = [
-        words.grid_label(table.headings[column]) or table.headings[column] or str(position)
+        words.grid_label(column.heading) or column.heading or str(position)
         for position, column in enumerate(columns, 1)
     ]
     if len({*map(name_key, items)}) < len(items):
@@ -158,13 +159,11 @@ def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
 
 def _long_rows(table: Table, people: People) -> Answers:
     """A row for each person and item, with its rank."""
-    columns = other_columns(table, people)
-    titles = {column: plain(table.headings[column]) for column in columns}
-    ranks = [column for column in columns if holds_ranks(table, column)]
-    ranks = [i for i in ranks if words.RANK.fullmatch(titles[i])] or ranks
-    ranks = [i for i in ranks if "choice" not in titles[i]] or ranks
-    items = [column for column in columns if column not in ranks[-1:]]
-    items = [i for i in items if words.ITEM.search(titles[i])] or items
+    ranks = list(filter(holds_ranks, people.others))
+    ranks = saying(words.RANK, ranks) or ranks
+    ranks = [column for column in ranks if "choice" not in column.words] or ranks
+    items = without(people.others, *ranks[-1:])
+    items = saying(words.ITEM, items) or items
     if not (ranks and items and people.names):
         raise table.report.refusal("needs three columns: the person, the item and its rank.")
     item, rank, name = items[0], ranks[-1], people.names[0]
@@ -225,7 +224,9 @@ def _without_zeros(answers: list[Answer], table: Table) -> list[Answer]:
     return [Answer(place, [pair for pair in ranked if pair[0]]) for place, ranked in answers]
 
 
-def _note_columns(table: Table, people: People, what: str, columns: list[int], *more: int) -> None:
+def _note_columns(
+    table: Table, people: People, what: str, columns: list[Column], *more: int
+) -> None:
     """Say where the names and `what` come from, and which other columns are not used."""
     names = f"names from {table.titles(people.names)}, " if people.names else ""
     shown = table.titles(columns)

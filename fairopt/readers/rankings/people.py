@@ -8,41 +8,51 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from fairopt.errors import InputError, quoted
+from fairopt.readers.column import Column, is_counting, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.options import NameOrNumber
 from fairopt.readers.rankings import words
 from fairopt.readers.rankings.answers import Answer
-from fairopt.readers.rankings.words import plain
 from fairopt.readers.report import Report, some
-from fairopt.readers.table import Table, is_counting
+from fairopt.readers.table import Table
 from fairopt.readers.values.dates import is_date, read_dates
+
+_NOBODY = {"", "anonymous"}
 
 
 class People:
-    """The columns that say who answered, and when."""
+    """The columns that say who answered and when, and the `others` that may hold the answers."""
 
     def __init__(self, table: Table, given: NameOrNumber | None, taken: Collection[int]) -> None:
         """`given` is the user's column of names. The `taken` columns hold choices."""
-        free = [column for column in table.used_columns() if column not in taken]
-        self.times = [column for column in free if _is_time(table, column)]
+        free = without(table.columns, *taken)
+        self.times = list(filter(_is_time, free))
         # A form fills Email with "anonymous", and leaves Name blank, if it does not record them.
-        free = [i for i in free if i not in self.times and {*table.sample[i]} - {"", "anonymous"}]
-        all_ids = [column for column in free if _is_id(table, column)]
+        free = [column for column in without(free, *self.times) if {*column.sample} - _NOBODY]
+        all_ids = list(filter(_is_id, free))
         is_form = bool(self.times) or len(all_ids) > 1
-        ids = [i for i in all_ids if not (is_form and _numbers_the_answers(table, i))]
-        ids.sort(key=lambda column: table.sample[column].count(""))
-        others = [column for column in free if column not in all_ids]
+        ids = [column for column in all_ids if not (is_form and _numbers_answers(table, column))]
+        ids.sort(key=lambda column: column.sample.count(""))
+        free = without(free, *all_ids)
         if given is not None:
             self.names = [table.find(given, "--name")]
-        elif named := _headed_names(table, others) or ids[:1]:
+        elif named := _headed_names(free) or ids[:1]:
             self.names = named
         else:
-            others = [i for i in others if not words.REMARK.search(plain(table.headings[i]))]
+            free = without(free, *saying(words.REMARK, free))
             if taken:  # There is a row for each person, so the names vary the most.
-                others.sort(key=lambda column: -len(set(table.sample[column])))
-            self.names = _first_if_names(table, others)
-        self.ids = [column for column in ids[:1] if column not in self.names]
+                free.sort(key=_variety, reverse=True)
+            self.names = _first_if_names(table, free)
+        self.ids = without(ids[:1], *self.names)
         self.columns = {*self.names, *all_ids, *self.times}
+        self.others = list(filter(self._may_hold_answers, without(table.columns, *self.columns)))
+
+    def _may_hold_answers(self, column: Column) -> bool:
+        if not column.words:  # Left of the names, this is an index.
+            return column > min(self.names, default=-1)
+        is_remark = column.says(words.REMARK) and not column.has_numbers
+        is_unfilled_name = column.says(words.NAME) and not any(column.sample)
+        return not (is_remark or is_unfilled_name or column.says(words.OTHER_FACT))
 
     def of_rows(self, table: Table) -> list[str]:
         """A name for each row, which is the same for two rows only if the person is."""
@@ -88,44 +98,40 @@ class People:
         return {name: last[name] for name in names}
 
 
-def _first_if_names(table: Table, columns: list[int]) -> list[int]:
+def _first_if_names(table: Table, columns: list[Column]) -> list[Column]:
     """The first column, where no heading says "name", unless it holds ranks or items."""
     if not columns:
         return []
     first, *others = columns
-    cells, heading = table.sample[first], table.headings[first]
-    if table.has_header and not heading:
+    if table.has_header and not first.heading:
         # After pandas' index, the names may follow.
-        is_index = others and is_counting(cells, least=2) and table.has_text(others[0])
+        is_index = others and is_counting(first.sample, least=2) and others[0].has_text
         return (is_index and _first_if_names(table, others)) or [first]
-    if table.has_text(first):
-        chosen = {cell for column in others for cell in table.sample[column] if cell}
-        are_items = 2 * sum(cell in chosen for cell in cells) > len(cells)
-        return [] if are_items or words.grid_label(heading) else [first]
-    are_ranks = all((words.rank_in(cell) or 0) <= len(columns) for cell in cells)
+    if first.has_text:
+        chosen = {cell for column in others for cell in column.sample if cell}
+        are_items = 2 * sum(cell in chosen for cell in first.sample) > len(first.sample)
+        return [] if are_items or words.grid_label(first.heading) else [first]
+    are_ranks = all((words.rank_in(cell) or 0) <= len(columns) for cell in first.sample)
     return [] if are_ranks and table.has_header else [first]
 
 
-def _headed_names(table: Table, columns: list[int]) -> list[int]:
+def _headed_names(columns: list[Column]) -> list[Column]:
     """The column headed as names, or the two of a first and a last name."""
-    titles = {column: plain(table.headings[column]) for column in columns}
-    names = [column for column in columns if words.NAME.fullmatch(titles[column])]
+    names = saying(words.NAME, columns)
     # A name may be somebody else's, as under "Tutor name". The person's own varies the most.
-    own = [
-        i
-        for i in names
-        if not (words.GROUP.search(titles[i]) or words.OTHER_PERSON.search(titles[i]))
-    ]
-    names = own or names
-    if not any(words.NAME_PART.search(titles[i]) for i in names):
-        names.sort(key=lambda column: -len({*map(name_key, table.sample[column])}))
-    return names[: 2 if any(words.NAME_PART.search(titles[i]) for i in names[:2]) else 1]
+    names = without(names, *saying(words.GROUP, names), *saying(words.OTHER_PERSON, names)) or names
+    if not saying(words.NAME_PART, names):
+        names.sort(key=_variety, reverse=True)
+    return names[: 2 if saying(words.NAME_PART, names[:2]) else 1]
 
 
-def _is_time(table: Table, column: int) -> bool:
+def _variety(column: Column) -> int:
+    return len(set(map(name_key, column.sample)))
+
+
+def _is_time(column: Column) -> bool:
     """Under a heading such as "2", dates are items that people chose."""
-    heading, first = table.headings[column], table.sample[column][0]
-    return is_date(_timestamp(first)) and not words.numbered(heading)
+    return is_date(_timestamp(column.sample[0])) and not words.numbered(column.heading)
 
 
 def _timestamp(cell: str) -> str:
@@ -134,21 +140,20 @@ def _timestamp(cell: str) -> str:
     return re.sub(r"^(\d\d?[/.]\d\d?[/.])(\d\d )", r"\g<1>20\2", cell)
 
 
-def _is_id(table: Table, column: int) -> bool:
-    title = plain(table.headings[column])
+def _is_id(column: Column) -> bool:
     # An item of a rank matrix may be called "Address Book".
-    is_address = table.has_text(column) or words.is_about_person(title)
-    return bool(words.ID.fullmatch(title) or (words.ADDRESS.search(title) and is_address))
+    is_address = column.has_text or words.is_about_person(column.heading)
+    return column.says(words.ID) or (column.says(words.ADDRESS) and is_address)
 
 
-def _numbers_the_answers(table: Table, column: int) -> bool:
+def _numbers_answers(table: Table, column: Column) -> bool:
     """Whether an id in a form's export belongs to the answer, and not to the person."""
-    title, cells = plain(table.headings[column]), table.sample[column]
-    if "response" in title or "submission" in title:
+    if "response" in column.words or "submission" in column.words:
         return True
     # The answers are numbered from 1, though some may have been deleted since.
+    cells = column.sample
     are_low = all(cell.isdecimal() and len(cell) <= len(str(len(table))) + 1 for cell in cells)
-    return title in ("id", "no", "nr") and are_low and len(set(cells)) == len(cells)
+    return column.words in ("id", "no", "nr") and are_low and len(set(cells)) == len(cells)
 
 
 def _joined(table: Table, columns: Sequence[int]) -> list[str]:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fairopt.quantities import is_duration, is_missing, is_numeric, value_if_any
-from fairopt.readers.headings import words
+from fairopt.readers.headings import plain
 from fairopt.readers.names import name_key
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
@@ -23,6 +23,10 @@ def _has_words(pattern: str) -> "re.Pattern[str]":
     return re.compile(rf"\b(?:{pattern})\b")
 
 
+def _is_only(pattern: str) -> "re.Pattern[str]":
+    return re.compile(f"^(?:{pattern})$")
+
+
 CHOICE = _has_words(_CHOICE)
 ITEM = _has_words(f"(?:{_ITEM})s?")
 REMARK = _has_words(_REMARK)
@@ -30,7 +34,7 @@ GROUP = _has_words(
     "groups?|supervisors?|advis[eo]rs?|lecturers?|tutors?|teachers?|labs?|faculty|staff|dept|department|professors?"
 )
 LIMIT = _has_words(f"{_PLACES}|cap|limit|max|maximum|size|upper")
-COUNT = re.compile(
+COUNT = _is_only(
     rf"(?:(?:number|no|n) (?:of )?)?(?:(?:{_PERSON})s?|children)|\d*"
     "|n|num|number|count|amount|quantity|qty|total|available|value|anzahl|aantal|plazas|posti|vagas"
 )
@@ -38,15 +42,15 @@ COUNT = re.compile(
 OTHER_PERSON = _has_words("parents?|guardians?|class|school|manager")
 ADDRESS = _has_words("e ?mail|address|username|login")
 _NUMBER_OF = rf"(?:{_PERSON}|matric\w*|roll|registration) (?:number|no|nr)"
-ID = re.compile(rf"(?!.*\b(?:{_ITEM})\b)(?:.* )?id|{_NUMBER_OF}|no|nr")
-NAME = re.compile(
+ID = _is_only(rf"(?!.*\b(?:{_ITEM})\b)(?:.* )?id|{_NUMBER_OF}|no|nr")
+NAME = _is_only(
     rf"(?!.*\b(?:{_ITEM}|supervisor|group|team)\b).*\b(?:sur|fore)?names?\b\D*|(?:{_PERSON})s?"
 )
 NAME_PART = _has_words("(?:first|given|last|family) name|surname|forename")
 _CAPACITY = re.compile(rf"(?:(?:number|no) of |available |total )?(?:{_PLACES})(?: available)?")
-RANK = re.compile(rf"(?:{_CHOICE}|position|order)(?: (?:number|no|order|rank))?")
+RANK = _is_only(rf"(?:{_CHOICE}|position|order)(?: (?:number|no|order|rank))?")
 SCORE = _has_words("scores?|ratings?|points|utility|cost|weight|value|bid|stars")
-OTHER_FACT = re.compile("year|age|gpa|grade|class|semester|phone|date|time|total|sum")
+OTHER_FACT = _is_only("year|age|gpa|grade|class|semester|phone|date|time|total|sum")
 
 _NUMBER = re.compile(r"(\d{1,4})(?:st|nd|rd|th)?")
 _RANK_CELL = re.compile(r"#?(\d{1,4})\.?(?: *[-–=(:] *[^\W\d].*)?")
@@ -59,11 +63,6 @@ class NumberedHeading(NamedTuple):
     number: int
     is_choice: bool
     """True of `Choice 2` and `2nd`. `Project 2` and `2` could also be the name of an item."""
-
-
-def plain(heading: str) -> str:
-    """`Choice1 (required)` as `choice 1 required`, for the patterns here to match."""
-    return re.sub(r"(?<=[a-z])(?=\d)", " ", " ".join(words(heading)))
 
 
 def is_capacity(label: str) -> bool:

@@ -59,7 +59,7 @@ def _likely_mark(table: Table, cells: list[str], doubtful: list[str], example: s
     (sign,) = signs
     if has_long:  # A file that has 1200 does not group its thousands.
         return sign
-    if mark := evident_mark(cell for column in table.sample for cell in column):
+    if mark := evident_mark(cell for column in table.columns for cell in column.sample):
         return mark
     ungrouped = quoted(example.replace(sign, ""))
     are_alike = all(map(_ZERO_OR_EITHER_WAY.fullmatch, cells))

@@ -13,7 +13,6 @@ from fairopt.errors import InputError, quoted
 from fairopt.exact import MAX_DIGITS, Rational
 from fairopt.jobs import Integers, common_denominator, integers
 from fairopt.quantities import is_duration, is_short_clock, parse_value
-from fairopt.readers import headings
 from fairopt.readers.report import Report
 from fairopt.readers.source import pieces
 from fairopt.readers.table import BETWEEN_CELLS, Table, cell_bytes
@@ -110,7 +109,7 @@ class _CellParser:
         self.table, self.noun, self.may_be_negative = table, noun, may_be_negative
         self.mark = decimal_mark(table, columns)
         self.column = column = columns[0]
-        self.unit = table.units.get(column) or headings.unit(table.headings[column])
+        self.unit = table.unit(column)
         self.durations = 0
         self.first_duration = self.first_short_clock = ""
 

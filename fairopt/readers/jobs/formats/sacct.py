@@ -9,7 +9,7 @@ from fairopt.readers.cells.rows import TableLayout, read_rows
 from fairopt.readers.cells.splitters import Delimited, FixedWidth
 from fairopt.readers.headings import Role, having, stem
 from fairopt.readers.jobs.formats import sacct_json
-from fairopt.readers.jobs.formats.delimited import find_jobs
+from fairopt.readers.jobs.formats.delimited import JobsTop
 from fairopt.readers.jobs.slurm.parsable import parsable_rows
 from fairopt.readers.jobs.slurm.records import slurm_jobs
 from fairopt.readers.jobs.slurm.unheaded import Unheaded, column_starts
@@ -71,7 +71,7 @@ def read(source: Source) -> Table:
 def _layout(source: Source) -> TableLayout:
     """The layout of any table, with what is known of how sacct writes."""
     separator = source.options.separator or _own_delimiter(source)
-    layout = find_layout(source.with_options(separator=separator), find_jobs)
+    layout = find_layout(source.with_options(separator=separator), JobsTop)
     splitter, header = layout.splitter, layout.header
     if _is_parsable(layout):  # sacct quotes nothing, so a quote in a name is part of the name.
         return replace(layout, splitter=Delimited(splitter.separator, has_quotes=False))
