@@ -124,6 +124,11 @@ class Instance:
     def size(self, rank: int) -> int:
         return int(self.array[rank])
 
+    def blocks(self) -> Integers:
+        """The sizes by rank, in rows of one for each machine. Zeros fill the front of the first."""
+        padding = np.zeros(-len(self) % self.machines, dtype=self.array.dtype)
+        return np.concatenate([padding, self.array]).reshape(-1, self.machines)
+
     @cached_property
     def weights(self) -> Integers:
         """The weights by rank."""

@@ -30,7 +30,7 @@ class Case:
         mechanism = MechanismBounds(
             Interval(judged.lower_bound, judged.cost), Interval(judged.eps_lower_bound, judged.eps)
         )
-        return verdict(mechanism, Interval(proof.lower.value, proof.upper.cost), self.eps)
+        return verdict(mechanism, Interval(proof.bound.value, proof.cost), self.eps)
 
 
 def judge(instance: Instance, mechanism: Mechanism, eps: Fraction | None, effort: Effort) -> Case:

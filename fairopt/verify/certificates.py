@@ -25,14 +25,14 @@ def write_certificate(case: Case, path: str | os.PathLike[str]) -> None:
 
 def certificate_of(case: Case) -> dict[str, object]:
     instance, jobs, judged = case.instance, case.instance.jobs, case.lottery
-    upper, lower, assessment = case.optimum.proof.upper, case.optimum.proof.lower, judged.assessment
+    proof, assessment = case.optimum.proof, judged.assessment
     labels = instance.order
     return {
         "format": "fairopt-certificate",
         "version": 2,
         "claim": {
-            "cost": exact_text(instance.real_cost(upper.cost)),
-            "lower_bound": exact_text(instance.real_cost(lower.value)),
+            "cost": exact_text(instance.real_cost(proof.cost)),
+            "lower_bound": exact_text(instance.real_cost(proof.bound.value)),
             "verdict": case.verdict,
             "mechanism": {
                 **judged.claim(labels),
@@ -50,9 +50,9 @@ def certificate_of(case: Case) -> dict[str, object]:
             "baseline": instance.baseline,
         },
         "proof": {
-            "lottery": "mechanism" if upper.lottery is judged else upper.lottery.to_json(labels),
-            **lower.proof_keys(instance),
-            **upper.lottery.proof_keys(),
+            "lottery": "mechanism" if proof.lottery is judged else proof.lottery.to_json(labels),
+            **proof.bound.proof_keys(instance),
+            **proof.lottery.proof_keys(),
             **judged.proof_keys(),
         },
     }

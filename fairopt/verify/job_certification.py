@@ -264,7 +264,7 @@ def certification_of(case: Case) -> Certification:
         unconstrained_cost=real(instance.unconstrained_cost),
         baseline_cost=real(instance.baseline_cost),
         mechanism=mechanism,
-        optimum=JobOptimum(real(proof.upper.cost), real(proof.lower.value), case),
+        optimum=JobOptimum(real(proof.cost), real(proof.bound.value), case),
         verdict=case.verdict,
         _case=case,
     )

@@ -112,4 +112,4 @@ def _optima(instance: Instance, curve: ParetoCurve, method: Method) -> dict[Frac
     allowances = sorted({eps for eps, *_ in rows})
     if method == "enumerate":
         return dict(zip(allowances, enumerated_optima(instance, allowances), strict=True))
-    return {eps: find_optimum(instance, eps, method).upper.cost for eps in allowances}
+    return {eps: find_optimum(instance, eps, method).cost for eps in allowances}

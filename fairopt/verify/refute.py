@@ -254,7 +254,7 @@ class _ClaimTest:
 
 def _scores(case: Case) -> list[Fraction]:
     """What claims tend to be about: unfairness, and the ratios between the three costs."""
-    own, fair = case.lottery.assessment, case.optimum.proof.upper.cost
+    own, fair = case.lottery.assessment, case.optimum.proof.cost
     if not (least := case.instance.unconstrained_cost):  # Only jobs of size 0 have weight.
         return []
     return [own.lower_bound / fair, own.eps_lower_bound, own.lower_bound / least, fair / least]

@@ -19,7 +19,7 @@ from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
 from fairopt.scheduling.optimum.problem import all_schedules
 from fairopt.scheduling.optimum.proof import Proof
-from fairopt.scheduling.rotas.batch import Incumbent, RecurringBatch, RotaGrounds
+from fairopt.scheduling.rotas.batch import RecurringBatch, RotaGrounds
 from fairopt.scheduling.rotas.local_search import PenalisedLocalSearch
 from fairopt.scheduling.rotas.start import first_plan
 from fairopt.scheduling.sequencing import canonical
@@ -136,31 +136,35 @@ def rota(
             "A rota takes no weights. Leave them out, or draw each round with schedule."
         )
     instance = Instance.of(jobs, machines)
-    _require_short(instance, rounds)
+    width, noun = max((len(instance), "jobs"), (instance.machines, "machines"))
+    if width * rounds > MAX_ENTRIES:
+        raise InputError(
+            f"A rota is too long for {width:,} {noun} and {rounds:,} rounds: their product may be "
+            f"at most {MAX_ENTRIES:,}. Use fewer rounds, or draw each round with schedule."
+        )
     if time_limit is None:
         time_limit = PROOF_SECONDS if can_enumerate(instance) else SEARCH_SECONDS
     deadline = Deadline.after(time_limit)
 
     method = "closed-form" if instance.machines == 1 else choose_method(instance, "auto")
     proof = find_optimum(instance, allowance, method, time_limit=deadline.remaining / 2)
-    batch = RecurringBatch.of(instance, allowance, rounds)
-    best, lower_bound = Incumbent(batch, proof.lower.value), instance.real(proof.lower.value)
-    reports = count(1)
+    batch = RecurringBatch(instance, allowance, rounds, proof.bound.value)
+    lower_bound, reports = instance.real(proof.bound.value), count(1)
 
     def mean_cost() -> Fraction | None:
-        return None if best.cost is None else instance.real(batch.mean(best.cost))
+        return None if batch.cost is None else instance.real(batch.cost * batch.unit) / rounds
 
     def report() -> None:
         if progress:
             progress(Progress(next(reports), mean_cost(), lower_bound))
 
-    grounds = _search(instance, batch, proof, best, deadline, report)
+    grounds = _search(instance, batch, proof, deadline, report)
     status: Status
-    if best.plan:
+    if batch.plan:
         status = "optimal" if grounds else "feasible"
     else:
         status = "infeasible" if grounds else "unknown"
-    played = Counter(map(canonical, best.plan)).most_common()
+    played = Counter(sorted(map(canonical, batch.plan))).most_common()
     schedules = [instance.in_jobs(ranks) for ranks, times in played for _ in range(times)]
     return Rota(
         status,
@@ -179,36 +183,25 @@ def _search(
     instance: Instance,
     batch: RecurringBatch,
     proof: Proof,
-    best: Incumbent,
     deadline: Deadline,
     report: Callable[[], None],
 ) -> RotaGrounds | None:
-    """Leave the best plan found in `best`, and say what rules out a better one."""
+    """Leave the best plan found in `batch`, and say what rules out a better one."""
     if batch.overloaded:
         return "exact"
-    start = first_plan(batch, proof.upper.lottery, best, Deadline.after(0.5 * deadline.remaining))
-    if best.settled:
+    start = first_plan(batch, proof.lottery, deadline.share(0.5))
+    if batch.settled:
         return "exact"
-    multipliers = proof.lower.by_rank(instance)
+    multipliers = proof.bound.by_rank(instance)
     local, grounds = PenalisedLocalSearch(batch, start, multipliers), None
     if can_enumerate(instance):
-        local.improve(best, Deadline.after(0.25 * deadline.remaining), _BRIEF_PATIENCE, report)
-        if not best.settled and not deadline.passed:
+        local.improve(deadline.share(0.25), _BRIEF_PATIENCE, report)
+        if not batch.settled and not deadline.passed:
             from fairopt.scheduling.rotas.counts import search_all
 
             # If no proof comes, the local search puts the time that is left to better use.
-            sooner = Deadline.after(0.9 * deadline.remaining)
-            schedules = list(all_schedules(instance))
-            grounds = search_all(batch, schedules, multipliers, best, sooner, report)
+            sooner = deadline.share(0.9)
+            grounds = search_all(batch, list(all_schedules(instance)), multipliers, sooner, report)
     if grounds is None:
-        local.improve(best, deadline, _PATIENCE, report)
-    return "exact" if best.settled else grounds
-
-
-def _require_short(instance: Instance, rounds: int) -> None:
-    width, noun = max((len(instance), "jobs"), (instance.machines, "machines"))
-    if width * rounds > MAX_ENTRIES:
-        raise InputError(
-            f"A rota is too long for {width:,} {noun} and {rounds:,} rounds: their product may be "
-            f"at most {MAX_ENTRIES:,}. Use fewer rounds, or draw each round with schedule."
-        )
+        local.improve(deadline, _PATIENCE, report)
+    return "exact" if batch.settled else grounds

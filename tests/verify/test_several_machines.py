@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairopt
-from fairopt.scheduling.lotteries import block_bounds, block_mechanism
+from fairopt.scheduling.lotteries import block_bounds, blocks
 from tests import brute
 from tests.reference import REFERENCE
 from tests.strategies import allowances, batches
@@ -78,7 +78,7 @@ def test_the_block_mechanism_is_exact_or_enclosed(
     steps, monkeypatch, tmp_path, sizes, eps, machines, baseline, grid
 ):
     if steps is not None:
-        monkeypatch.setattr(block_mechanism, "_EXACT_STEPS", 0)
+        monkeypatch.setattr(blocks, "_EXACT_STEPS", 0)
         monkeypatch.setattr(block_bounds, "_CASE_STEPS", steps)
         monkeypatch.setattr(block_bounds, "_GRID_STEPS", 10**5 * grid)
     times = brute.block_mechanism_times(sizes, machines, eps)

@@ -102,7 +102,7 @@ class Lottery(ABC):
         """The lottery as `claim.mechanism`, without its cost and fairness."""
         return {"name": "custom", "lottery": self.to_json(labels)}
 
-    def proof_keys(self) -> dict[str, object]:
+    def proof_keys(self) -> dict[str, int]:
         """What else `proof` must hold for the checker to reach the same assessment."""
         return {}
 

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.block_grid import SavingsGrid, TooManySteps, odds_of_sizes
@@ -31,9 +30,8 @@ _PRECISION = 10**6
 class CostBounds(NamedTuple):
     least: Fraction
     most: Fraction
-    conditioned_blocks: int
-    """How many of the last blocks have their picks taken case by case."""
-    grid_bits: int | None = None
+    proof_keys: dict[str, int]
+    """What the checker needs to reach the same bounds."""
 
     @property
     def width(self) -> Fraction:
@@ -41,15 +39,15 @@ class CostBounds(NamedTuple):
 
     def intersected(self, grid: "CostBounds") -> "CostBounds":
         least, most = max(self.least, grid.least), min(self.most, grid.most)
-        return CostBounds(least, most, self.conditioned_blocks, grid.grid_bits)
+        return CostBounds(least, most, self.proof_keys | grid.proof_keys)
 
 
 class BlockBounds:
     """Bounds on times and cost, from the shortest and the longest head that any picks can give."""
 
-    def __init__(self, instance: Instance, blocks: Integers, eps: Fraction) -> None:
-        """`blocks` has a row of sizes for each block."""
-        self._instance, self._blocks = instance, blocks
+    def __init__(self, instance: Instance, eps: Fraction) -> None:
+        self._instance = instance
+        self._blocks = blocks = instance.blocks()
         self._eps = min(eps, Fraction(1))  # Beyond 1 it changes no machine's k.
         # ε, 1 and 1 − ε as integers, in units of 1 over the denominator of ε.
         self._eps_units, self._one = self._eps.as_integer_ratio()
@@ -102,7 +100,7 @@ class BlockBounds:
 
         def by_cantelli(conditioned: int, cases: dict[int, int]) -> CostBounds:
             surely, possibly = self._savings_by_cantelli(count - conditioned, cases)
-            return CostBounds(cost - possibly, cost - surely, conditioned)
+            return CostBounds(cost - possibly, cost - surely, {"conditioned_blocks": conditioned})
 
         conditioned = by_cantelli(*self._cases())
         if conditioned.width <= _NARROW or (grid := self._on_a_grid(cost, conditioned)) is None:
@@ -124,7 +122,7 @@ class BlockBounds:
                 surely, possibly = grid.savings()
             except TooManySteps:
                 break
-            bounds = CostBounds(cost - possibly, cost - surely, 0, bits)
+            bounds = CostBounds(cost - possibly, cost - surely, {"grid_bits": bits})
             width, used = known.intersected(bounds).width, allowed - grid.steps
             limit = allowed if width > _WIDE else allowed // 4
             if width <= _NARROW or 2 * used > limit:

@@ -1,16 +1,27 @@
-"""Blocks of m jobs, and their random perfect matchings to the machines."""
+"""Blocks of m jobs, each matched to the machines at random: shortest first, and the paper's rule.
 
+A machine thus holds an independent, uniform *pick* X_r from each block r.
+"""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from functools import cached_property
+from itertools import accumulate, product
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
 from fairopt.scheduling.exact_sums import running, wide_enough
-from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Drawn, Lottery
+from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
+from fairopt.scheduling.lotteries.block_bounds import BlockBounds
+from fairopt.scheduling.lotteries.block_grid import odds_of_sizes
 from fairopt.scheduling.sequencing import Entries, merged
 from fairopt.scheduling.times import Times
 
@@ -19,15 +30,14 @@ if TYPE_CHECKING:
 
 Matching: TypeAlias = "nx.Graph[tuple[str, int]]"
 
-
-def cut_into_blocks(sizes: Integers, machines: int) -> Integers:
-    """A row for each block, with a size for each machine. Zeros fill the front of the first."""
-    padding = np.zeros(-len(sizes) % machines, dtype=sizes.dtype)
-    return np.concatenate([padding, sizes]).reshape(-1, machines)
+_EXACT_STEPS = 600_000
 
 
 class MatchedBlocks(Lottery):
-    """Shortest first (SPT): each block is matched to the machines at random, and run in order."""
+    """Shortest first (SPT). Each machine runs all its picks in order, so its tail is empty."""
+
+    _DIRECTIONS: Sequence[int] = (1,)
+    """The ways in which `expand` runs a tail."""
 
     def times(self) -> Times:
         """A job waits for the mean size of each earlier block."""
@@ -39,29 +49,24 @@ class MatchedBlocks(Lottery):
 
     def draw(self, randomness: Randomness) -> Drawn:
         """Shuffle each block. That draws a perfect matching to the machines exactly uniformly."""
-        return self._by_machine([randomness.shuffled(block) for block in self._blocks()])
+        parts = self._heads_and_tails([randomness.shuffled(block) for block in self._ranks()])
+        return [head + randomness.shuffled(tail) for head, tail in parts]
 
     def expand(self) -> Entries | None:
-        schedules = self.cyclic_shifts(MAX_LISTED_SCHEDULES)
-        if schedules is None:
-            return None
-        return merged((Fraction(1, len(schedules)), schedule) for schedule in schedules)
-
-    def cyclic_shifts(self, limit: int) -> list[list[list[int]]] | None:
-        """Every way to shift each block cyclically over the machines, or None if over `limit`.
+        """Every way to shift each block cyclically over the machines.
 
         One machine's jobs then have the same distribution as in a draw, so the expectations agree.
         """
-        machines = self.instance.machines
-        if machines ** min((len(self.instance) - 1) // machines, 64) > limit:
+        machines, (first, *rest) = self.instance.machines, self._ranks()
+        count = machines ** min(len(rest), 64) * len(self._DIRECTIONS)
+        if count > MAX_LISTED_SCHEDULES:
             return None
-        first, *rest = self._blocks()
-        return [
-            self._by_machine(
-                [first, *([*b[t:], *b[:t]] for b, t in zip(rest, shifts, strict=True))]
-            )
-            for shifts in product(range(machines), repeat=len(rest))
-        ]
+        shifts = ([np.roll(block, -shift) for shift in range(machines)] for block in rest)
+        return merged(
+            (Fraction(1, count), (head + tail[::way] for head, tail in parts))
+            for parts in map(self._heads_and_tails, product([first], *shifts))
+            for way in self._DIRECTIONS
+        )
 
     @property
     def matches_blocks(self) -> bool:
@@ -70,16 +75,99 @@ class MatchedBlocks(Lottery):
     def claim(self, labels: Integers) -> dict[str, object]:
         return {"name": "smith"}
 
-    def _blocks(self) -> Iterator[range]:
+    def _head_length(self, ranks: list[int]) -> int:
+        return len(ranks)
+
+    def _ranks(self) -> Iterator[range]:
         """The ranks in each block. Negative ranks pad the first."""
         jobs, machines = len(self.instance), self.instance.machines
-        return (
-            range(start, start + machines) for start in range(-(-jobs % machines), jobs, machines)
+        return (range(at, at + machines) for at in range(-(-jobs % machines), jobs, machines))
+
+    def _heads_and_tails(self, blocks: ArrayLike) -> list[tuple[list[int], list[int]]]:
+        """Each machine's ranks, cut after its head, if machine i gets entry i of every block."""
+        parts = []
+        for column in np.array(blocks).T:
+            ranks = column[column >= 0].tolist()
+            k = self._head_length(ranks)
+            parts.append((ranks[:k], ranks[k:]))
+        return parts
+
+
+@dataclass(frozen=True)
+class BlockMechanism(MatchedBlocks):
+    """Each machine runs A^k on its picks, with the longest head that is at most ε of its load."""
+
+    eps: Fraction
+    _DIRECTIONS = 1, -1
+
+    def times(self) -> Times:
+        return self._exact or self._bounds.times(latest=True)
+
+    @cached_property
+    def exact_times(self) -> bool:
+        return self._exact is not None or np.array_equal(
+            self._bounds.times(latest=False).numerators, self.times().numerators
         )
 
-    @staticmethod
-    def _by_machine(blocks: Sequence[Sequence[int]]) -> list[list[int]]:
-        return [ranks[ranks >= 0].tolist() for ranks in np.array(blocks).T]
+    def assess(self) -> Assessment:
+        if self._exact:
+            return super().assess()
+        eps_lower_bound, worst_rank = self.instance.worst_off(self._bounds.times(latest=False))
+        eps, _ = self.instance.worst_off(self.times())
+        cost = self._bounds.cost
+        return Assessment(cost.most, cost.least, eps, eps_lower_bound, worst_rank)
+
+    def to_json(self, labels: Integers) -> object:
+        return "block"
+
+    def claim(self, labels: Integers) -> dict[str, object]:
+        return {"name": "block"}
+
+    def proof_keys(self) -> dict[str, int]:
+        if self._exact:
+            return {"conditioned_blocks": len(self.instance.blocks())}
+        return self._bounds.cost.proof_keys
+
+    def record(self, labels: Integers) -> object:
+        return "mechanism"
+
+    def _head_length(self, ranks: list[int]) -> int:
+        return _longest_head([self.instance.sizes[rank] for rank in ranks] or [0], self.eps)
+
+    @cached_property
+    def _bounds(self) -> BlockBounds:
+        return BlockBounds(self.instance, self.eps)
+
+    @cached_property
+    def _exact(self) -> Times | None:
+        """The expected times over every way in which a machine can pick, if those are few."""
+        blocks, counts = self.instance.blocks(), []
+        steps = len(blocks)
+        for block in blocks:
+            counts.append(odds_of_sizes(block.tolist()))
+            if (steps := steps * len(counts[-1])) > _EXACT_STEPS:
+                return None
+        twice: list[defaultdict[int, int]] = [defaultdict(int) for _ in counts]
+        for case in product(*(count.items() for count in counts)):
+            sizes, repeats = zip(*case, strict=True)
+            ways, k = math.prod(repeats), _longest_head(sizes, self.eps)
+            ends = [0, *accumulate(sizes)]
+            for place, size in enumerate(sizes):
+                time = 2 * ends[place + 1] if place < k else ends[k] + ends[-1] + size
+                twice[place][size] += ways * time
+        cases = math.prod(count.total() for count in counts)
+        times = [
+            Fraction(sums[size] * count.total(), 2 * cases * count[size])
+            for block, sums, count in zip(blocks.tolist(), twice, counts, strict=True)
+            for size in block
+        ]
+        return Times.of(times[-len(self.instance) :])
+
+
+def _longest_head(sizes: Sequence[int], eps: Fraction) -> int:
+    """The paper's k for one machine's sorted sizes."""
+    ends = list(accumulate(sizes))
+    return bisect_right(ends, eps.numerator * ends[-1] // eps.denominator, hi=len(ends) - 1)
 
 
 def matching_graph(schedule: Sequence[Sequence[int]], ranks: Integers) -> Matching:

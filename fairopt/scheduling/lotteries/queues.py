@@ -1,10 +1,10 @@
 """Queues whose tails are rotated to a random start: the optimum on one machine is one of these."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,49 +12,83 @@ import numpy as np
 from fairopt.exact import exact_text, over_common_denominator
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_sums import products, running, sum_of
+from fairopt.scheduling.exact_sums import dot, largest, products, running, sum_of, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
-from fairopt.scheduling.lotteries.rotation import Rotation
 from fairopt.scheduling.sequencing import Entries, list_schedule, merged
 from fairopt.scheduling.times import Times
 
 
-class _RotatedOrders(NamedTuple):
-    """The orders that one rotation plays: one for each job that can start the tail."""
+class Rotation(NamedTuple):
+    """Run `head` jobs in order, and the rest by size from a random start, wrapping round.
 
-    ranks: Integers
+    This is the B^k of docs/mathematics.md. The start is drawn so that each job of the tail expects
+    to finish `slope` times the difference in size after the next smaller job. That gap is at most
+    the job's own size, and at that limit the job never starts the tail.
+    """
+
     head: int
-    chances: list[int]
-    """The numerator of each order's probability."""
+    probability: Fraction
+    slope: Fraction
 
-    def order(self, start: int) -> Integers:
-        ranks, head = self.ranks, self.head
-        return np.concatenate([ranks[:head], ranks[head + start :], ranks[head : head + start]])
+    def tail(self, sizes: Integers) -> Integers:
+        """The tail's places in a queue with these sizes, from the smallest job to the largest."""
+        return self.head + np.argsort(sizes[self.head :], kind="stable")
+
+    def odds(self, sizes: Integers) -> Integers:
+        """q_s, the chance that the sorted tail starts at job s, times L·slope.denominator."""
+        tail = sizes[self.tail(sizes)]
+        gaps = spacing(tail, self.slope)
+        odds: Integers = tail.astype(gaps.dtype) * self.slope.denominator - gaps
+        odds[0] += gaps.sum()
+        return odds
+
+    def finishes(self, sizes: Integers) -> Times:
+        """Expected completion times on one machine, by place in the queue."""
+        places, unit = self.tail(sizes), self.slope.denominator
+        tail, times = sizes[places], running(sizes).astype(object)
+        total, length, rise = times[-1], sum_of(tail), spacing(tail, self.slope).astype(object)
+        np.cumsum(rise, out=rise)
+        # Σ d_j·C_j over the tail is the same in every order, which fixes what to add to `rise`.
+        level = unit * ((2 * total - length) * length + dot(tail, tail)) - 2 * dot(tail, rise)
+        # In place, since a million long integers take 70 MB each time that they are copied.
+        rise *= 2 * length
+        rise += level
+        times[: self.head] *= 2 * length * unit
+        times[places] = rise
+        return Times(times, 2 * length * unit)
+
+
+def spacing(sizes: Integers, slope: Fraction) -> Integers:
+    """The gaps between a rotated tail's expected times, from 0, times the slope's denominator."""
+    numerator, denominator = slope.as_integer_ratio()
+    sizes = wide_enough(sizes, (largest(sizes) + 1) * (numerator + denominator))
+    steps = np.diff(sizes, prepend=sizes[:1])
+    return np.asarray(np.minimum(numerator * steps, denominator * sizes))
 
 
 @dataclass(frozen=True, eq=False)
 class Queue:
     """Jobs that share some machines: each takes the first to fall free.
 
-    With no `rotations` they go in the order of `ranks`.
+    They go in the order of `ranks`, or else by one of the `rotations`.
     """
 
+    instance: Instance
     ranks: Integers
+    cost: Fraction
+    """No less than the expected cost."""
     rotations: tuple[Rotation, ...] = ()
     machines: int = 1
 
-    def times(self, instance: Instance) -> Times:
+    def times(self) -> Times:
         """Expected completion times in the order of `ranks`; on several machines, upper bounds.
 
         A job that would start at S on one machine starts by S/m on m machines.
         """
-        sizes = instance.array[self.ranks]
+        sizes = self.instance.array[self.ranks]
         parts = [rotation.finishes(sizes) for rotation in self.rotations]
-        pairs = zip(self.rotations, parts, strict=True)
-        factors, denominator = over_common_denominator(
-            [rotation.probability / int(part.denominators) for rotation, part in pairs]
-        )
+        factors, denominator = self._shares([int(part.denominators) for part in parts])
         finishes = np.zeros(len(sizes), dtype=object) if parts else running(sizes)
         for factor in reversed(factors):  # In place, and dropping each part, to save memory.
             term = parts.pop().numerators
@@ -64,34 +98,55 @@ class Queue:
             finishes = finishes + sizes.astype(object) * (denominator * (self.machines - 1))
         return Times(finishes, denominator * self.machines)
 
-    def orders(self, instance: Instance) -> tuple[list[_RotatedOrders], int]:
-        """Every order that can be played, and the denominator of their chances."""
-        if not self.rotations:
-            return [_RotatedOrders(self.ranks, 0, [1])], 1
-        sizes = instance.array[self.ranks]
-        parts = [(rotation, rotation.order(sizes)) for rotation in self.rotations]
-        odds = [rotation.odds(sizes[order[rotation.head :]]) for rotation, order in parts]
-        factors, denominator = over_common_denominator(
-            [part.probability / sum_of(each) for (part, _), each in zip(parts, odds, strict=True)]
-        )
-        return [
-            _RotatedOrders(self.ranks[order], rotation.head, products(each, factor).tolist())
-            for (rotation, order), each, factor in zip(parts, odds, factors, strict=True)
-        ], denominator
+    def chances(self) -> tuple[list[list[int]], int]:
+        """For each rotation, the chance of each start; and the denominator of them all."""
+        odds = [rotation.odds(self.instance.array[self.ranks]) for rotation in self.rotations]
+        factors, denominator = self._shares(list(map(sum_of, odds)))
+        return [each.tolist() for each in map(products, odds, factors)], denominator
 
-    def draw(self, instance: Instance, randomness: Randomness) -> Drawn:
-        orders, _ = self.orders(instance)
-        start = randomness.pick([chance for part in orders for chance in part.chances])
-        for part in orders:
-            if start < len(part.chances):
+    def odds(self) -> list[int]:
+        """The odds of each *turn*. The turns are the first rotation's starts, then the next's."""
+        return [*chain(*self.chances()[0])] or [1]
+
+    def play(self, turn: int) -> Drawn:
+        order = self.ranks
+        for rotation in self.rotations:
+            if turn < len(order) - rotation.head:
+                tail = order[rotation.tail(self.instance.array[order])]
+                order = np.concatenate([order[: rotation.head], np.roll(tail, -turn)])
                 break
-            start -= len(part.chances)
-        return self.play(instance, part.order(start))
-
-    def play(self, instance: Instance, order: Integers) -> Drawn:
+            turn -= len(order) - rotation.head
         if self.machines == 1:
             return [order.tolist()]
-        return list_schedule(instance.sizes, order.tolist(), self.machines)
+        return list_schedule(self.instance.sizes, order.tolist(), self.machines)
+
+    def to_json(self, labels: Integers) -> dict[str, object]:
+        whole = np.array_equal(self.ranks, np.arange(len(self.instance)))
+        return {
+            "machines": self.machines,
+            "jobs": "all" if whole else labels[self.ranks].tolist(),
+            "rotations": [
+                {"head": head, "probability": exact_text(probability), "slope": exact_text(slope)}
+                for head, probability, slope in self.rotations
+            ],
+            "cost": exact_text(self.instance.real_cost(self.cost)),
+        }
+
+    def record(self, labels: Integers) -> dict[str, object]:
+        """Each start's probability is listed, so that a replay needs no formula for them."""
+        chances, denominator = self.chances()
+        # One denominator throughout: reducing each fraction would cost more than all the rest.
+        suffix = f"/{exact_text(denominator)}"
+        rotations = [
+            {"head": rotation.head, "probabilities": [exact_text(each) + suffix for each in starts]}
+            for rotation, starts in zip(self.rotations, chances, strict=True)
+        ]
+        return self.to_json(labels) | {"jobs": labels[self.ranks].tolist(), "rotations": rotations}
+
+    def _shares(self, divisors: list[int]) -> tuple[list[int], int]:
+        """Each rotation's probability over its divisor, with one denominator for them all."""
+        pairs = zip(self.rotations, divisors, strict=True)
+        return over_common_denominator([each.probability / divisor for each, divisor in pairs])
 
 
 @dataclass(frozen=True)
@@ -99,12 +154,11 @@ class Queues(Lottery):
     """The jobs and the machines shared out among queues, each with a lottery of its own."""
 
     queues: tuple[Queue, ...]
-    costs: tuple[Fraction, ...]
-    """For each queue, a number no less than its expected cost."""
 
     @property
     def cost(self) -> Fraction:
-        return sum(self.costs, Fraction(0))
+        """No less than the expected cost."""
+        return sum((queue.cost for queue in self.queues), Fraction(0))
 
     @property
     def exact_times(self) -> bool:
@@ -113,87 +167,39 @@ class Queues(Lottery):
     def times(self) -> Times:
         numerators, denominators = np.empty((2, len(self.instance)), dtype=object)
         for queue in self.queues:
-            times = queue.times(self.instance)
+            times = queue.times()
             numerators[queue.ranks] = times.numerators
             denominators[queue.ranks] = times.denominators
         return Times(numerators, denominators if len(self.queues) > 1 else times.denominators)
 
     def assess(self) -> Assessment:
         """Each queue is assessed alone, since a denominator common to all would be very long."""
-        instance, cost, worst = self.instance, Fraction(0), []
-        for queue in self.queues:
-            times = queue.times(instance)
-            cost += times.total(instance.weights[queue.ranks])
-            worst.append(instance.worst_off(times, queue.ranks))
-        eps, rank = max(worst)
-        if self.exact_times:
-            return Assessment.exact(cost, eps, rank)
-        return Assessment(cost, Fraction(0), eps, Fraction(0), rank)
+        eps, rank = max(self.instance.worst_off(each.times(), each.ranks) for each in self.queues)
+        least_eps = eps if self.exact_times else Fraction(0)
+        return Assessment(self.cost, Fraction(0), eps, least_eps, rank)
 
     def draw(self, randomness: Randomness) -> Drawn:
-        return [order for queue in self.queues for order in queue.draw(self.instance, randomness)]
+        return self._play(randomness.pick(queue.odds()) for queue in self.queues)
 
     def expand(self) -> Entries:
         """At most 2n schedules with the same expectations.
 
-        The queues need not be independent. So each one divides [0, 1) among its orders by their
-        probabilities, and a single point of that interval chooses an order for every queue.
+        The queues need not be independent. So each one divides [0, 1) among its turns by their
+        odds, and a single point of that interval chooses a turn for every queue.
         """
-        divisions = []
-        for queue in self.queues:
-            orders, denominator = queue.orders(self.instance)
-            starts = [(part, start) for part in orders for start in range(len(part.chances))]
-            chances = (part.chances[start] for part, start in starts)
-            divisions.append(
-                (queue, starts, [Fraction(e, denominator) for e in accumulate(chances)])
-            )
-        points = sorted({Fraction(0), *(end for *_, ends in divisions for end in ends)})
-
-        def schedule_at(point: Fraction) -> Drawn:
-            schedule: list[Sequence[int]] = []
-            for queue, starts, ends in divisions:
-                part, start = starts[bisect_right(ends, point)]
-                schedule += queue.play(self.instance, part.order(start))
-            return schedule
-
-        return merged((end - point, schedule_at(point)) for point, end in pairwise(points))
+        sums = [list(accumulate(queue.odds())) for queue in self.queues]
+        ends = [[Fraction(end, each[-1]) for end in each] for each in sums]
+        points = sorted({Fraction(0), *chain(*ends)})
+        return merged(
+            (end - point, self._play(bisect_right(each, point) for each in ends))
+            for point, end in pairwise(points)
+        )
 
     def to_json(self, labels: Integers) -> object:
-        def rotations(queue: Queue) -> list[object]:
-            return [
-                {
-                    "head": r.head,
-                    "probability": exact_text(r.probability),
-                    "slope": exact_text(r.slope),
-                }
-                for r in queue.rotations
-            ]
-
-        def jobs(queue: Queue) -> object:
-            whole = np.array_equal(queue.ranks, np.arange(len(self.instance)))
-            return "all" if whole else labels[queue.ranks].tolist()
-
-        return self._json([(jobs(queue), rotations(queue)) for queue in self.queues])
+        return {"queues": [queue.to_json(labels) for queue in self.queues]}
 
     def record(self, labels: Integers) -> object:
-        """Each start's probability is listed, so that a replay needs no formula for them."""
+        return {"queues": [queue.record(labels) for queue in self.queues]}
 
-        def rotations(queue: Queue) -> list[object]:
-            orders, denominator = queue.orders(self.instance)
-            # One denominator throughout: reducing each fraction would cost more than all the rest.
-            suffix = f"/{exact_text(denominator)}"
-            return [
-                {"head": head, "probabilities": [exact_text(chance) + suffix for chance in chances]}
-                for _, head, chances in orders[: len(queue.rotations)]
-            ]
-
-        return self._json([(labels[q.ranks].tolist(), rotations(q)) for q in self.queues])
-
-    def _json(self, contents: list[tuple[object, list[object]]]) -> object:
-        costs = (exact_text(self.instance.real_cost(cost)) for cost in self.costs)
-        return {
-            "queues": [
-                {"machines": queue.machines, "jobs": jobs, "rotations": rotations, "cost": cost}
-                for queue, (jobs, rotations), cost in zip(self.queues, contents, costs, strict=True)
-            ]
-        }
+    def _play(self, turns: Iterable[int]) -> Drawn:
+        return [*chain(*map(Queue.play, self.queues, turns))]

@@ -12,8 +12,7 @@ from fairopt.jobs import Integers
 from fairopt.rules.rng import Rng
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
-from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
-from fairopt.scheduling.lotteries.blocks import MatchedBlocks
+from fairopt.scheduling.lotteries.blocks import BlockMechanism, MatchedBlocks
 from fairopt.scheduling.lotteries.random_order import RandomOrder
 from fairopt.scheduling.lotteries.shuffled_tail import ShuffledTail, longest_fair_head
 from fairopt.scheduling.mechanisms.base import Label, Mechanism

@@ -72,7 +72,7 @@ class Optimum(Lottery):
         return self._found.expand()
 
     def assess(self) -> Assessment:
-        cost, lower_bound = self.proof.upper.cost, self.proof.lower.value
+        cost, lower_bound = self.proof.cost, self.proof.bound.value
         return replace(self._found.assessment, cost=cost, lower_bound=lower_bound)
 
     @property
@@ -87,7 +87,7 @@ class Optimum(Lottery):
 
     @property
     def _found(self) -> Lottery:
-        return self.proof.upper.lottery
+        return self.proof.lottery
 
 
 class Optimal(Mechanism):

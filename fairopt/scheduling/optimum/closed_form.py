@@ -8,9 +8,8 @@ import numpy as np
 from fairopt.scheduling.exact_sums import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment
-from fairopt.scheduling.lotteries.queues import Queue, Queues
-from fairopt.scheduling.lotteries.rotation import Rotation
-from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof
+from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation
+from fairopt.scheduling.optimum.proof import DualBound, Proof
 from fairopt.scheduling.splits import HeadTailSplit, corner, split_after
 
 
@@ -22,15 +21,14 @@ class _ClosedFormLottery(Queues):
     """Its own fairness. The last job is always in the tail, and so is among the worst off."""
 
     def assess(self) -> Assessment:
-        return Assessment.exact(self.costs[0], self.eps, len(self.instance) - 1)
+        return Assessment.exact(self.cost, self.eps, len(self.instance) - 1)
 
 
 def closed_form(instance: Instance, eps: Fraction) -> Proof:
     split = split_at(instance, eps)
     queue = optimal_queue(instance, split, eps)
-    cost = split.optimum(eps)
-    lottery = _ClosedFormLottery(instance, (queue,), (cost,), eps if queue.rotations else split.eps)
-    return Proof(FairLottery(cost, lottery), DualBound(cost, "ratio", split.rate))
+    lottery = _ClosedFormLottery(instance, (queue,), eps if queue.rotations else split.eps)
+    return Proof(lottery, queue.cost, DualBound(queue.cost, "ratio", split.rate))
 
 
 def split_at(instance: Instance, eps: Fraction) -> HeadTailSplit:
@@ -49,19 +47,16 @@ def split_at(instance: Instance, eps: Fraction) -> HeadTailSplit:
     return split_after(instance, k)
 
 
-def optimal_queue(
-    instance: Instance, split: HeadTailSplit, eps: Fraction, machines: int = 1
-) -> Queue:
+def optimal_queue(instance: Instance, split: HeadTailSplit, eps: Fraction) -> Queue:
     """The optimal lottery at ε, which mixes B^k and B^(k+1), or Smith's rule if that is fair."""
-    ranks = np.arange(len(instance))
+    ranks, cost = np.arange(len(instance)), split.optimum(eps)
     if split.k == len(instance) - 1:
-        return Queue(ranks, (), machines)
-    size = split.next_size
-    lower = split.eps
+        return Queue(instance, ranks, cost)
+    size, lower = split.next_size, split.eps
     upper = corner(split.head + size, split.tail - size, split.tail_squares - size * size)
     later = (eps - lower) / (upper - lower)
     mixture = (
-        Rotation(1 - later, split.k, (1 + lower) / 2),
-        Rotation(later, split.k + 1, (1 + upper) / 2),
+        Rotation(split.k, 1 - later, (1 + lower) / 2),
+        Rotation(split.k + 1, later, (1 + upper) / 2),
     )
-    return Queue(ranks, tuple(part for part in mixture if part.probability), machines)
+    return Queue(instance, ranks, cost, tuple(part for part in mixture if part.probability))

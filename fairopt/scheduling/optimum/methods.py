@@ -1,10 +1,11 @@
 """The cheapest ε-fair lottery by each method, with what proves it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain
-from typing import Literal, TypeAlias, get_args
+from operator import attrgetter
+from typing import Literal, TypeAlias, cast, get_args
 
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
@@ -12,7 +13,7 @@ from fairopt.exact import one_of
 from fairopt.lp.problem import FairOptimum, Progress, Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
-from fairopt.scheduling.lotteries.block_mechanism import BlockMechanism
+from fairopt.scheduling.lotteries.blocks import BlockMechanism
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.lotteries.random_order import RandomOrder
 from fairopt.scheduling.optimum.closed_form import closed_form
@@ -21,10 +22,11 @@ from fairopt.scheduling.optimum.machines.shortened import shortened_bound
 from fairopt.scheduling.optimum.machines.work import Work
 from fairopt.scheduling.optimum.pricing import MAX_EXACT_JOBS
 from fairopt.scheduling.optimum.problem import all_schedules, count_schedules, program_of
-from fairopt.scheduling.optimum.proof import DualBound, FairLottery, Proof, unconstrained_bound
+from fairopt.scheduling.optimum.proof import DualBound, Proof
 from fairopt.scheduling.sequencing import Ranks
 
 Method: TypeAlias = Literal["enumerate", "columns", "closed-form", "bounds"]
+_Listener: TypeAlias = Callable[[Progress], None] | None
 
 MAX_SCHEDULES = 50_000
 MAX_UNTIMED_JOBS = 300
@@ -76,8 +78,7 @@ def choose_method(instance: Instance, method: str, time_limit: float | None = No
             f"Column generation on over {MAX_UNTIMED_JOBS} jobs can take hours. "
             "Give it a time limit, or use the method closed-form."
         )
-    chosen: Method = one_of("method", method, get_args(Method))
-    return chosen
+    return cast(Method, method)
 
 
 def find_optimum(
@@ -93,12 +94,19 @@ def find_optimum(
     if method == "closed-form":
         return closed_form(instance, eps)
     if method == "enumerate":
-        return _enumerate(instance, eps)
-    if method == "columns" and instance.machines == 1:
-        # Here `columns` is a check on the closed form, so it starts from nothing that uses it.
-        known = Proof(_baseline(instance), unconstrained_bound(instance))
-    else:
-        known = _bounds(instance, eps)
+        from fairopt.lp.enumeration import solve_over
+
+        (solution,) = solve_over([program_of(instance, eps)], all_schedules(instance))
+        assert solution.cost is not None
+        return Proof(Mixture(instance, solution.lottery), solution.cost, _dual(instance, solution))
+
+    # The baseline is fair, and at λ = 0 the bound is the cost of the cheapest schedule.
+    rule: Literal["ratio", "blocks"] = "ratio" if instance.machines == 1 else "blocks"
+    bound = DualBound(Fraction(instance.unconstrained_cost), rule, Fraction(0))
+    known = Proof(RandomOrder(instance), instance.baseline_cost, bound)
+    # On one machine `columns` is a check on the closed form, so it starts without that.
+    if method == "bounds" or instance.machines > 1:
+        known = _bounds(instance, eps, known)
     # The block mechanism sometimes beats the other lotteries. An incumbent is already assessed.
     if instance.machines > 1 and (blocks := BlockMechanism(instance, eps)) != incumbent:
         known = known.with_lottery(blocks, eps)
@@ -108,7 +116,7 @@ def find_optimum(
         return known
     report = progress and partial(_in_real_units, progress, instance.real_cost(1))
     if instance.machines == 1 or len(instance) <= MAX_EXACT_JOBS:
-        return _exact_columns(instance, eps, known, time_limit, report)
+        return _exact_columns(instance, eps, known, Deadline.after(time_limit), report)
     deadline = Deadline.after(COLUMNS_SECONDS if time_limit is None else time_limit)
     return _heuristic_columns(instance, eps, known, Work(deadline.length, deadline), report)
 
@@ -117,7 +125,7 @@ def briefly_improved(
     instance: Instance, eps: Fraction, known: Proof, time_limit: float | None
 ) -> Proof:
     """What `auto` adds to `bounds`: a little column generation, if the interval is wide."""
-    if len(instance) > _AUTO_SEARCH_JOBS or known.upper.cost <= WIDE * known.lower.value:
+    if len(instance) > _AUTO_SEARCH_JOBS or known.cost <= WIDE * known.bound.value:
         return known
     deadline = Deadline.after(time_limit)
     work = Work(min(_AUTO_SECONDS, deadline.length), deadline)
@@ -133,64 +141,40 @@ def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> lis
     return [solution.lower_bound for solution in solutions]
 
 
-def _baseline(instance: Instance) -> FairLottery:
-    return FairLottery(instance.baseline_cost, RandomOrder(instance))
-
-
-def _enumerate(instance: Instance, eps: Fraction) -> Proof:
-    from fairopt.lp.enumeration import solve_over
-
-    (solution,) = solve_over([program_of(instance, eps)], all_schedules(instance))
-    assert solution.cost is not None
-    upper = FairLottery(solution.cost, Mixture(instance, solution.lottery))
-    return Proof(upper, _dual_bound(instance, solution))
-
-
-def _bounds(instance: Instance, eps: Fraction) -> Proof:
-    lower = unconstrained_bound(instance)
+def _bounds(instance: Instance, eps: Fraction, known: Proof) -> Proof:
     if instance.machines == 1:
-        lower = closed_form(instance, eps).lower
+        known = replace(known, bound=closed_form(instance, eps).bound)
     elif instance.total:
-        lower = max(lower, shortened_bound(instance, eps), key=lambda bound: bound.value)
-    queues = (FairLottery(each.cost, each) for each in fair_queues(instance, eps, lower))
-    uppers = chain(queues, [_baseline(instance)])
-    return Proof(min(uppers, key=lambda upper: upper.cost), lower)
+        known = known.with_bound(shortened_bound(instance, eps))
+    queues = min(fair_queues(instance, eps, known.bound), key=attrgetter("cost"), default=None)
+    if queues and queues.cost <= known.cost:
+        return Proof(queues, queues.cost, known.bound)
+    return known
 
 
 def _exact_columns(
-    instance: Instance,
-    eps: Fraction,
-    known: Proof,
-    time_limit: float | None,
-    progress: Callable[[Progress], None] | None,
+    instance: Instance, eps: Fraction, known: Proof, deadline: Deadline, progress: _Listener
 ) -> Proof:
     from fairopt.lp.oracle import OracleGeneration
 
-    deadline = Deadline.after(time_limit)
     search = OracleGeneration(program_of(instance, eps), deadline, Reporter(progress))
-    solution = search.run(schedule for _, schedule in known.upper.lottery.expand() or ())
-
-    upper = known.upper
-    if solution.cost is not None and solution.cost <= upper.cost:
-        upper = FairLottery(solution.cost, Mixture(instance, solution.lottery))
-    return Proof(upper, known.lower).with_bound(_dual_bound(instance, solution))
+    solution = search.run(schedule for _, schedule in known.lottery.expand() or ())
+    if solution.cost is not None and solution.cost <= known.cost:
+        known = Proof(Mixture(instance, solution.lottery), solution.cost, known.bound)
+    return known.with_bound(_dual(instance, solution))
 
 
 def _heuristic_columns(
-    instance: Instance,
-    eps: Fraction,
-    known: Proof,
-    work: Work,
-    progress: Callable[[Progress], None] | None,
+    instance: Instance, eps: Fraction, known: Proof, work: Work, progress: _Listener
 ) -> Proof:
-    if known.upper.cost == known.lower.value or not work.left:
+    if known.cost == known.bound.value or not work.left:
         return known
     from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 
     return HeuristicColumnGeneration(instance, eps, known, work, progress).run()
 
 
-def _dual_bound(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:
+def _dual(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:
     rule: Literal["ratio", "subsets"] = "ratio" if instance.machines == 1 else "subsets"
     return DualBound(solution.lower_bound, rule, tuple(solution.multipliers))
 

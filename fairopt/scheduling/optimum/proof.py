@@ -2,19 +2,11 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
-from fairopt.exact import exact_text
+from fairopt.exact import Rational, exact_text
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
-
-
-@dataclass(frozen=True)
-class FairLottery:
-    """A fair lottery, and a number no less than its cost."""
-
-    cost: Fraction
-    lottery: Lottery
 
 
 @dataclass(frozen=True)
@@ -26,77 +18,54 @@ class DualBound:
     """How W is found or bounded; see docs/certificates.md."""
     multipliers: tuple[Fraction, ...] | Fraction
     """λ by rank, or the rate r that gives λ_j = max(0, r·d_j − w_j)."""
+    lengths: tuple[int, ...] = ()
+    """For `shortened`: what stands for d_j in that formula at the last ranks."""
+    prices: tuple[Fraction, ...] = ()
+    """For `machine`: the jobs' prices π, in ratio order for the weights 1 + λ."""
+    least: Fraction = Fraction(0)
+    """For `machine`: the bound on W that branch and bound proves from those prices."""
 
     def by_rank(self, instance: Instance) -> list[Fraction]:
         if isinstance(self.multipliers, tuple):
             return list(self.multipliers)
-        jobs = zip(instance.sizes, instance.weights.tolist(), strict=True)
+        sizes = [*instance.sizes[: len(instance) - len(self.lengths)], *self.lengths]
+        jobs = zip(sizes, instance.weights.tolist(), strict=True)
         return [max(Fraction(0), self.multipliers * size - weight) for size, weight in jobs]
 
     def proof_keys(self, instance: Instance) -> dict[str, object]:
         """The bound as a certificate's `proof` states it, by job and in the user's own units."""
+
+        def real(time: Rational) -> str:
+            return exact_text(instance.real(time))
+
         given, scale = self.multipliers, instance.weight_scale
-        multipliers: object
+        keys: dict[str, Any] = {"bound": self.rule}
         if isinstance(given, Fraction):
-            multipliers = {"rate": exact_text(given * instance.jobs.scale / scale)}
+            keys["multipliers"] = {"rate": exact_text(given * instance.jobs.scale / scale)}
         else:
-            multipliers = [exact_text(given[rank] / scale) for rank in instance.ranks.tolist()]
-        return {"bound": self.rule, "multipliers": multipliers}
-
-
-@dataclass(frozen=True)
-class ShortenedBound(DualBound):
-    """At a rate r, but the largest jobs count as cut short: λ_j = max(0, r·a_j − 1)."""
-
-    multipliers: Fraction
-    lengths: tuple[int, ...]
-    """The a_j of the last ranks. The other jobs have a_j = d_j."""
-
-    def by_rank(self, instance: Instance) -> list[Fraction]:
-        lengths = [*instance.sizes[: len(instance) - len(self.lengths)], *self.lengths]
-        return [max(Fraction(0), self.multipliers * length - 1) for length in lengths]
-
-    def proof_keys(self, instance: Instance) -> dict[str, object]:
-        rate = exact_text(self.multipliers * instance.jobs.scale)
-        lengths = [exact_text(instance.real(length)) for length in self.lengths]
-        return {"bound": self.rule, "multipliers": {"rate": rate, "lengths": lengths}}
-
-
-@dataclass(frozen=True)
-class BoundByMachine(DualBound):
-    """W is bounded by branch and bound from a price for each job; see `machines.by_machine`."""
-
-    prices: tuple[Fraction, ...]
-    """π, in ratio order for the weights 1 + λ."""
-    least: Fraction
-    """No schedule has a lower weighted cost."""
-
-    def proof_keys(self, instance: Instance) -> dict[str, object]:
-        prices = [exact_text(instance.real(price)) for price in self.prices]
-        least = exact_text(instance.real(self.least))
-        return {**super().proof_keys(instance), "prices": prices, "least": least}
+            keys["multipliers"] = [exact_text(given[rank] / scale) for rank in instance.ranks]
+        if self.rule == "shortened":
+            keys["multipliers"]["lengths"] = list(map(real, self.lengths))
+        if self.rule == "machine":
+            keys |= {"prices": list(map(real, self.prices)), "least": real(self.least)}
+        return keys
 
 
 @dataclass(frozen=True)
 class Proof:
-    """The optimum lies between `lower.value` and `upper.cost`."""
+    """The optimum is at least `bound.value`, and the fair `lottery` costs at most `cost`."""
 
-    upper: FairLottery
-    lower: DualBound
+    lottery: Lottery
+    cost: Fraction
+    bound: DualBound
 
     def with_lottery(self, lottery: Lottery, eps: Fraction) -> "Proof":
-        """With this lottery as the upper bound, if it is proved ε-fair and is cheaper."""
+        """With this lottery, if it is proved ε-fair and is cheaper."""
         assessment = lottery.assessment
-        if assessment.eps <= eps and assessment.cost < self.upper.cost:
-            return replace(self, upper=FairLottery(assessment.cost, lottery))
+        if assessment.eps <= eps and assessment.cost < self.cost:
+            return Proof(lottery, assessment.cost, self.bound)
         return self
 
-    def with_bound(self, lower: DualBound) -> "Proof":
+    def with_bound(self, bound: DualBound) -> "Proof":
         """With this lower bound, if it is higher."""
-        return replace(self, lower=lower) if lower.value > self.lower.value else self
-
-
-def unconstrained_bound(instance: Instance) -> DualBound:
-    """The bound at λ = 0: no lottery costs less than the cheapest schedule."""
-    rule: Literal["ratio", "blocks"] = "ratio" if instance.machines == 1 else "blocks"
-    return DualBound(Fraction(instance.unconstrained_cost), rule, Fraction(0))
+        return replace(self, bound=bound) if bound.value > self.bound.value else self

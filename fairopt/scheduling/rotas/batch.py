@@ -1,9 +1,8 @@
-"""A batch that recurs for T rounds, in whole numbers."""
+"""A batch that recurs for T rounds, in whole numbers, and the best plan so far for it."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from operator import le
 from typing import Literal, TypeAlias
@@ -17,44 +16,34 @@ RotaGrounds: TypeAlias = Literal["exact", "solver"]
 """What rules out a cheaper plan: exact arithmetic, or the word of the MIP solver."""
 
 
-@dataclass(frozen=True)
 class RecurringBatch:
     """A plan is fair if each job's completion times, summed over the rounds, are within its limit.
 
-    Times are in units of the sizes' greatest common divisor, `unit`. Every sum is then whole, so
-    limits may be rounded down and lower bounds up.
+    Times are in units of the sizes' greatest common divisor. Every sum is then whole, so limits
+    may be rounded down and lower bounds up. Each search offers its plans here, and the cheapest
+    fair one is kept as `plan`, with its `cost` over all the rounds.
     """
 
-    sizes: list[int]
-    limits: list[int]
-    machines: int
-    rounds: int
-    unit: int
+    def __init__(self, instance: Instance, eps: Fraction, rounds: int, least: Fraction) -> None:
+        """`least` is a lower bound on the mean cost of a round."""
+        self.unit = unit = math.gcd(*instance.sizes) or 1
+        self.rounds, self.machines = rounds, min(instance.machines, len(instance))
+        self.sizes = [size // unit for size in instance.sizes]
+        caps = instance.caps_by_rank(eps)
+        self.limits = [rounds * min(cap, Fraction(instance.total)) // unit for cap in caps]
+        self.lower_bound = math.ceil(least * rounds / unit)
+        self.plan: Plan = ()
+        self.cost: int | None = None
 
-    @classmethod
-    def of(cls, instance: Instance, eps: Fraction, rounds: int) -> "RecurringBatch":
-        unit = math.gcd(*instance.sizes) or 1
-        latest = Fraction(instance.total)
-        return cls(
-            [size // unit for size in instance.sizes],
-            [rounds * min(cap, latest) // unit for cap in instance.caps_by_rank(eps)],
-            min(instance.machines, len(instance)),
-            rounds,
-            unit,
-        )
+    @property
+    def cutoff(self) -> int:
+        """The most that a fair plan can cost and still be an improvement."""
+        return sum(self.limits) if self.cost is None else self.cost - 1
 
-    def sums(self, plan: Plan) -> list[int]:
-        """Each job's completion times, summed over the rounds."""
-        sums = [0] * len(self.sizes)
-        for schedule, count in Counter(plan).items():
-            for rank, time in enumerate(completion_times(self.sizes, schedule)):
-                sums[rank] += count * time
-        return sums
-
-    def fair_cost(self, plan: Plan) -> int | None:
-        """The plan's cost over all rounds, or None if it is unfair."""
-        sums = self.sums(plan)
-        return sum(sums) if all(map(le, sums, self.limits)) else None
+    @property
+    def settled(self) -> bool:
+        """Whether exact arithmetic leaves no room for an improvement."""
+        return self.cutoff < self.lower_bound
 
     @property
     def overloaded(self) -> bool:
@@ -74,33 +63,13 @@ class RecurringBatch:
                 return True
         return False
 
-    def mean(self, total: int) -> Fraction:
-        """A sum over the rounds as a mean per round, in the instance's units."""
-        return Fraction(total * self.unit, self.rounds)
-
-
-class Incumbent:
-    """The cheapest fair plan so far. Every plan is checked exactly on its way in."""
-
-    def __init__(self, batch: RecurringBatch, lower_bound: Fraction) -> None:
-        self._batch = batch
-        self.plan: Plan = ()
-        self.cost: int | None = None
-        self.lower_bound = math.ceil(lower_bound * batch.rounds / batch.unit)
-
-    @property
-    def cutoff(self) -> int:
-        """The most that a fair plan can cost and still be an improvement."""
-        return sum(self._batch.limits) if self.cost is None else self.cost - 1
-
-    @property
-    def settled(self) -> bool:
-        """Whether exact arithmetic leaves no room for an improvement."""
-        return self.cutoff < self.lower_bound
-
     def offer(self, plan: Plan) -> bool:
-        """Keep the plan if it is the best so far, and say whether it is fair."""
-        cost = self._batch.fair_cost(plan)
-        if cost is not None and (self.cost is None or cost < self.cost):
-            self.plan, self.cost = plan, cost
-        return cost is not None
+        """Say whether the plan is fair, in exact arithmetic, and keep it if it is the best yet."""
+        sums = [0] * len(self.sizes)
+        for schedule, count in Counter(plan).items():
+            for rank, time in enumerate(completion_times(self.sizes, schedule)):
+                sums[rank] += count * time
+        fair = len(plan) == self.rounds and all(map(le, sums, self.limits))
+        if fair and sum(sums) <= self.cutoff:
+            self.plan, self.cost = plan, sum(sums)
+        return fair

@@ -9,7 +9,7 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.jobs import Integers
-from fairopt.scheduling.rotas.batch import Incumbent, Plan, RecurringBatch
+from fairopt.scheduling.rotas.batch import Plan, RecurringBatch
 from fairopt.scheduling.sequencing import Ranks
 
 _NEIGHBOUR_ENTRIES, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 6000, 8, 128
@@ -28,6 +28,7 @@ class PenalisedLocalSearch:
     """
 
     def __init__(self, batch: RecurringBatch, plan: Plan, multipliers: Sequence[Fraction]) -> None:
+        self._batch = batch
         self._jobs = jobs = len(batch.sizes)
         dividers = [0] * (batch.machines - 1)
         # Sizes too long for 64 bits are rounded up and limits down, so what looks fair is fair.
@@ -35,7 +36,7 @@ class PenalisedLocalSearch:
         self._sizes = np.array([-(-size >> shift) for size in batch.sizes] + dividers)
         limits = np.array([limit >> shift for limit in batch.limits] + dividers)
 
-        self._sequences = np.array([self._sequence(schedule, batch.machines) for schedule in plan])
+        self._sequences = np.array([self._sequence(schedule) for schedule in plan])
         self._times = np.zeros_like(self._sequences)
         np.put_along_axis(self._times, self._sequences, self._finishes(self._sequences), axis=1)
         self._excess = self._times.sum(axis=0) - limits
@@ -44,14 +45,12 @@ class PenalisedLocalSearch:
         self._penalties = np.array([*penalties, *dividers], dtype=np.float64)
         self._random = np.random.default_rng(0)
 
-    def improve(
-        self, best: Incumbent, deadline: Deadline, patience: int, report: Callable[[], None]
-    ) -> None:
-        """Offer `best` better plans, until `patience` steps in a row find none."""
+    def improve(self, deadline: Deadline, patience: int, report: Callable[[], None]) -> None:
+        """Offer the batch better plans, until `patience` steps in a row find none."""
         # An exact check reads the whole plan, so only the best of several steps is checked.
         steps = max(20, self._sequences.size // _ENTRIES_PER_STEP)
         record, stale = math.inf, 0
-        while stale < patience and not best.settled and not deadline.passed:
+        while stale < patience and not self._batch.settled and not deadline.passed:
             found = None
             for _ in range(steps):
                 self._step()
@@ -61,7 +60,7 @@ class PenalisedLocalSearch:
                 if deadline.passed:
                     break
             if found is not None:
-                best.offer([self._schedule(sequence) for sequence in found.tolist()])
+                self._batch.offer([self._schedule(sequence) for sequence in found.tolist()])
             report()
 
     def _step(self) -> None:
@@ -106,8 +105,8 @@ class PenalisedLocalSearch:
             clock -= np.maximum.accumulate(clock * (sequences >= self._jobs), axis=1)
         return clock
 
-    def _sequence(self, schedule: Ranks, machines: int) -> list[int]:
-        runs = [*schedule, *[()] * (machines - len(schedule))]
+    def _sequence(self, schedule: Ranks) -> list[int]:
+        runs = [*schedule, *[()] * (self._batch.machines - len(schedule))]
         return [entry for i, run in enumerate(runs) for entry in (*run, self._jobs + i)][:-1]
 
     def _schedule(self, sequence: list[int]) -> Ranks:

@@ -26,29 +26,21 @@ class DenseConstraint(NamedTuple):
     high: Rational
 
 
-class MipSolution(NamedTuple):
-    """What HiGHS says, which the caller must check."""
-
-    values: list[int] | None = None
-    """The best point found, rounded."""
-    final: bool = False
-    """Whether HiGHS says that no point is better, or with no `values` that there is none."""
-
-
 def solve_mip(
     objective: Integers,
     constraints: Sequence[DenseConstraint],
     deadline: Deadline,
     counts: int = 0,
     *,
-    whole: bool = True,
-) -> MipSolution:
+    whole: bool = False,
+) -> tuple[list[int] | None, bool]:
     """Minimise objective·z over free integers z, which are followed by `counts` variables p ≥ 0.
 
-    The p are integers too if `whole`.
+    The p are integers too if `whole`. The answer is the best point found, rounded, and whether
+    HiGHS says that no point is better; or with no point, that there is none.
     """
     if deadline.passed or counts > _MAX_COUNTS:
-        return MipSolution()
+        return None, False
     # Presolve could undo the caller's choice of lattice basis.
     highs = new_highs(presolve="off", mip_rel_gap=0.0)
     for cost in objective / _scale(objective):
@@ -62,13 +54,12 @@ def solve_mip(
         highs.addRow(*limits, len(columns), columns, (coefficients[columns] / scale).astype(float))
 
     if not run_mip(highs, deadline):
-        return MipSolution()
+        return None, False
     trusted = all(_scale(coefficients) == 1 for _, coefficients, _ in constraints)
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return MipSolution(None, trusted and highs.getModelStatus() == Status.kInfeasible)
+        return None, trusted and highs.getModelStatus() == Status.kInfeasible
     values = [round(value) for value in highs.getSolution().col_value]
-    trusted = trusted and _scale(objective) == 1
-    return MipSolution(values, trusted and highs.getModelStatus() == Status.kOptimal)
+    return values, trusted and _scale(objective) == 1 and highs.getModelStatus() == Status.kOptimal
 
 
 def _scale(coefficients: Integers) -> int:

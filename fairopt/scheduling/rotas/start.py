@@ -1,15 +1,13 @@
 """First rotas, shaped like the optimal lottery: a head of small jobs in order, then a tail."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.scheduling.lotteries.base import Lottery
-from fairopt.scheduling.rotas.batch import Incumbent, Plan, RecurringBatch
-from fairopt.scheduling.sequencing import Entries, Ranks, list_schedule
+from fairopt.scheduling.rotas.batch import Plan, RecurringBatch
+from fairopt.scheduling.sequencing import Entries, list_schedule
 
 _SORTS_PER_JOB, _MOST_SORTS, _MOST_SORTED = 30, 1500, 1_000_000
 _LEAST_SWEEPS = 4
@@ -18,28 +16,31 @@ _NOISE, _NOISY_SHARE = 0.6, 0.7
 _URGENCY_GAIN, _URGENCY_KEPT = 0.5, 0.998
 
 
-def first_plan(
-    batch: RecurringBatch, lottery: Lottery, best: Incumbent, deadline: Deadline
-) -> Plan:
-    """Offer `best` some plans, and return one to search from. `lottery` is the best one known."""
+def first_plan(batch: RecurringBatch, lottery: Lottery, deadline: Deadline) -> Plan:
+    """Offer `batch` some plans, and return one to search from. `lottery` is the best one known."""
     jobs = len(batch.sizes)
-    if best.offer(mirrored(batch, jobs)):
-        return best.plan
-    # With an even number of rounds this one is always fair.
-    if best.offer(plan := mirrored(batch, 0)):
-        _lengthen_head(partial(mirrored, batch), jobs, best, deadline)
-    else:
-        best.offer(plan := levelled(batch, 0))
-    _lengthen_head(partial(levelled, batch), jobs, best, deadline)
+    forwards, backwards = (
+        list_schedule(batch.sizes, range(jobs)[::way], batch.machines) for way in (1, -1)
+    )
+    if batch.offer([forwards] * batch.rounds):
+        return batch.plan
+    # On average this is a random order, so with an even number of rounds it is always fair.
+    plan: Plan = [(forwards, backwards)[turn % 2] for turn in range(batch.rounds)]
+    if not batch.offer(plan):
+        batch.offer(plan := _levelled(batch, 0))
+    # Bisect for a long head that is fair. Fairness is only roughly monotone, which will do.
+    fair, unfair = 0, jobs
+    while unfair - fair > 1 and not deadline.passed:
+        head = (fair + unfair) // 2
+        fair, unfair = (head, unfair) if batch.offer(_levelled(batch, head)) else (fair, head)
     if batch.rounds >= 2 * jobs and not deadline.passed and (entries := lottery.expand()):
         # With this many rounds the rounded lottery is nearly fair, and so the best place to start.
-        plan = rounded(entries, batch.rounds)
-        best.offer(plan)
+        batch.offer(plan := _rounded(entries, batch.rounds))
         return plan
-    return best.plan or plan
+    return batch.plan or plan
 
 
-def rounded(lottery: Entries, rounds: int) -> Plan:
+def _rounded(lottery: Entries, rounds: int) -> Plan:
     """Each schedule for its share of the rounds, to within one."""
     ends = [0, *map(round, accumulate(probability * rounds for probability, _ in lottery))]
     return [
@@ -49,17 +50,7 @@ def rounded(lottery: Entries, rounds: int) -> Plan:
     ]
 
 
-def mirrored(batch: RecurringBatch, head: int) -> Plan:
-    """The tail runs forwards and backwards in turn, which on average is a random order."""
-    ranks = range(len(batch.sizes))
-    pair = (
-        _list_schedule(batch, ranks),
-        _list_schedule(batch, [*ranks[:head], *reversed(ranks[head:])]),
-    )
-    return [pair[turn % 2] for turn in range(batch.rounds)]
-
-
-def levelled(batch: RecurringBatch, head: int) -> Plan:
+def _levelled(batch: RecurringBatch, head: int) -> Plan:
     """Each round in turn is re-sorted, so that the jobs with the least slack run first.
 
     A job's slack is the time that its limit and the other rounds leave it. On one machine this
@@ -95,18 +86,5 @@ def levelled(batch: RecurringBatch, head: int) -> Plan:
         if sweep >= _LEAST_SWEEPS:
             lateness = np.maximum(min(0, shares @ slack) - slack, 0)
             urgency = _URGENCY_KEPT * urgency + _URGENCY_GAIN * lateness
-    return [_list_schedule(batch, [*range(head), *order]) for order in (kept + head).tolist()]
-
-
-def _lengthen_head(
-    build: Callable[[int], Plan], jobs: int, best: Incumbent, deadline: Deadline
-) -> None:
-    """Bisect for a long head that is fair. Fairness is only roughly monotone, which will do."""
-    fair, unfair = 0, jobs
-    while unfair - fair > 1 and not deadline.passed:
-        head = (fair + unfair) // 2
-        fair, unfair = (head, unfair) if best.offer(build(head)) else (fair, head)
-
-
-def _list_schedule(batch: RecurringBatch, order: Iterable[int]) -> Ranks:
-    return list_schedule(batch.sizes, order, batch.machines)
+    tails = (kept + head).tolist()
+    return [list_schedule(batch.sizes, [*range(head), *each], batch.machines) for each in tails]

@@ -74,7 +74,7 @@ def searched(sizes, eps, machines, baseline="independent"):
     """`certify`'s result, by the search that it uses only past the reach of exact pricing."""
     instance, eps = Instance.of(sizes, machines, baseline), Fraction(eps)
     proof = find_optimum(instance, eps, "bounds")
-    if proof.lower.value < proof.upper.cost:
+    if proof.bound.value < proof.cost:
         proof = HeuristicColumnGeneration(instance, eps, proof, Work(30)).run()
     optimum = Optimum(instance, "columns", proof)
     return certification_of(Case(eps, Smith(), Smith().lottery(instance, eps), optimum))

@@ -1,32 +1,31 @@
+import random
 import signal
 import threading
 from fractions import Fraction
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 
 from fairopt.deadline import Deadline
-from fairopt.scheduling.rotas.counts import CountSearch
+from fairopt.scheduling.instance import Instance
+from fairopt.scheduling.rotas import totals
+from fairopt.scheduling.rotas.batch import RecurringBatch
+from fairopt.scheduling.rotas.counts import search_all
 from fairopt.scheduling.rotas.enumeration import MAX_ROUNDS
-from fairopt.scheduling.rotas.lattice import ReducedLattice
-from fairopt.scheduling.rotas.mip import DenseConstraint, MipSolution, solve_mip
-from fairopt.scheduling.rotas.precedence import PrecedenceVectors
+from fairopt.scheduling.rotas.mip import DenseConstraint, solve_mip
+from tests import brute
 
-# Each of these has an even sum, so halves of them reach totals that no whole counts do.
-EVEN = np.array([[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]], dtype=np.int8)
 TOO_MANY_TO_TRY = MAX_ROUNDS + 1
 
 
-def schedules_of(vectors, delays):
-    base = np.zeros(len(delays), dtype=object)
-    return PrecedenceVectors(vectors, base, np.array(delays, dtype=object))
-
-
-def search(schedules, limits, rounds, multipliers=None):
-    multipliers = multipliers or [Fraction(0)] * len(limits)
-    found = CountSearch(schedules, limits, rounds, multipliers, Deadline())
-    return found.cheapest(sum(limits), lambda: None)
+def search(sizes, schedules, limits, rounds, multipliers=None):
+    """The least cost within these limits, or None, and its grounds."""
+    batch = RecurringBatch(Instance.of(sizes, len(schedules[0])), Fraction(0), rounds, Fraction(0))
+    batch.limits = limits
+    multipliers = multipliers or [Fraction(0)] * len(sizes)
+    grounds = search_all(batch, schedules, multipliers, Deadline(), lambda: None)
+    return batch.cost, grounds
 
 
 @pytest.mark.parametrize(
@@ -34,42 +33,60 @@ def search(schedules, limits, rounds, multipliers=None):
 )
 @pytest.mark.parametrize("seed", range(12))
 def test_any_multipliers_lead_to_the_cheapest_counts(seed, rounds, count, grounds):
-    rng = np.random.default_rng(seed)
-    vectors = rng.permutation(list(product([0, 1], repeat=4)))[:count].astype(np.int8)
-    delays = rng.integers(-20, 20, (3, 4))
-    costs = vectors @ delays.T
-    limits = (rounds * costs.mean(axis=0)).astype(int).tolist()
-    sums = [sum(choice) for choice in combinations_with_replacement(costs, rounds)]
+    rng = random.Random(seed)
+    sizes = [1, *sorted(rng.sample(range(2, 20), 3))]
+    schedules = rng.sample(sorted(brute.schedules(4, 1 + seed % 2)), count)
+    times = np.array([brute.finishes(sizes, schedule) for schedule in schedules], dtype=int)
+    limits = (rounds * times.mean(axis=0) + 3).astype(int).tolist()
+    sums = [sum(choice) for choice in combinations_with_replacement(times, rounds)]
     least = min((each.sum() for each in sums if (each <= limits).all()), default=None)
 
-    multipliers = [Fraction(int(top), 3) for top in rng.integers(0, 4, 3)]
-    solution = search(schedules_of(vectors, delays.tolist()), limits, rounds, multipliers)
-    assert (solution.counts and (solution.counts @ costs).sum()) == least
-    assert solution.grounds in ("exact", grounds)
+    multipliers = [Fraction(rng.randrange(4), 3) for _ in sizes]
+    found = search(sizes, schedules, limits, rounds, multipliers)
+    assert found in [(least, "exact"), (least, grounds)]
+
+
+# The first order has each of three pairs of jobs in order, and each of the others reverses two
+# pairs. So whole counts reverse pairs an even number of times in all.
+SIZES = [1, 2, 3, 4, 5, 6]
+EVEN = [
+    ((0, 1, 2, 3, 4, 5),),
+    ((1, 0, 3, 2, 4, 5),),
+    ((1, 0, 2, 3, 5, 4),),
+    ((0, 1, 3, 2, 5, 4),),
+]
+
+
+def limits_for(reversals):
+    """The limits that are met only by reversing each pair of jobs in so many rounds."""
+    limits = [TOO_MANY_TO_TRY * time for time in brute.finishes(SIZES, EVEN[0])]
+    for first, count in zip((0, 2, 4), reversals, strict=True):
+        limits[first] += count * SIZES[first + 1]
+        limits[first + 1] -= count * SIZES[first]
+    return limits
 
 
 def test_totals_that_only_fractions_reach_are_not_a_solution():
-    schedules = schedules_of(EVEN, np.vstack([np.eye(3), -np.eye(3)]).astype(int).tolist())
-    assert search(schedules, [1, 1, 1, -1, -1, -1], TOO_MANY_TO_TRY) == (None, "solver")
+    assert search(SIZES, EVEN, limits_for([1, 1, 1]), TOO_MANY_TO_TRY) == (None, "solver")
 
 
-def test_counts_that_the_solver_gets_wrong_are_dropped(monkeypatch):
-    monkeypatch.setattr(ReducedLattice, "point", lambda *_: np.array([2, 2, 0], dtype=object))
-    schedules = schedules_of(EVEN, [[1, 0, 0], [0, 1, 0]])
-    assert search(schedules, [1, 5], TOO_MANY_TO_TRY) == (None, None)
+def test_totals_that_the_greedy_search_misses_are_reached_by_whole_counts(monkeypatch):
+    monkeypatch.setattr(totals, "_GREEDY_ATTEMPTS", 0)
+    limits = limits_for([3, 4, 5])
+    assert search(SIZES, EVEN, limits, TOO_MANY_TO_TRY) == (sum(limits), "solver")
 
 
-def test_totals_that_mislead_the_greedy_search_are_still_decomposed():
-    vectors = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [1, 0, 1, 1], [0, 0, 0, 0], [0, 0, 1, 1]])
-    schedules = schedules_of(vectors.astype(np.int8), [[0] * 4])
-    assert schedules.decompose(np.array([3, 0, 3, 6]), 8, Deadline()) == [3, 0, 0, 2, 3]
+@pytest.mark.parametrize("played", [[1] * TOO_MANY_TO_TRY, [0]], ids=["unfair", "short"])
+def test_a_plan_that_the_solver_gets_wrong_is_dropped(monkeypatch, played):
+    monkeypatch.setattr(totals.TotalsProgram, "solve", lambda *_: (played, True))
+    assert search(SIZES, EVEN, limits_for([3, 4, 5]), TOO_MANY_TO_TRY) == (None, None)
 
 
 def test_a_lattice_loses_no_point_and_starts_in_its_region():
-    lattice = ReducedLattice.around([[1000, 1001], [0.01, 0]], [50_000, 0])
-    (a, b), (c, d) = lattice.basis
+    origin, basis = totals.reduced_lattice([[1000, 1001], [0.01, 0]], [50_000, 0])
+    (a, b), (c, d) = basis
     assert abs(a * d - b * c) == 1
-    assert abs(lattice.origin @ [1000, 1001] - 50_000) <= 1
+    assert abs(origin @ [1000, 1001] - 50_000) <= 1
 
 
 @pytest.mark.parametrize(("unit", "trusted"), [(1, True), (10**9, False)])
@@ -91,7 +108,7 @@ def solve_market_split(deadline):
 
 
 def test_a_solver_stopped_by_the_deadline_claims_nothing():
-    assert solve_market_split(Deadline.after(0.2)) == MipSolution(None, final=False)
+    assert solve_market_split(Deadline.after(0.2)) == (None, False)
 
 
 def test_ctrl_c_stops_the_solver():

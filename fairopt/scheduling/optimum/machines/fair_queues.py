@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from heapq import heappop, heapreplace
 from itertools import accumulate, count, islice, takewhile
@@ -13,15 +14,13 @@ import numpy as np
 from fairopt.jobs import Integers
 from fairopt.scheduling.exact_sums import products
 from fairopt.scheduling.instance import Caps, Instance
-from fairopt.scheduling.lotteries.queues import Queue, Queues
-from fairopt.scheduling.lotteries.rotation import Rotation, spacing
+from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at
-from fairopt.scheduling.optimum.proof import DualBound, ShortenedBound
+from fairopt.scheduling.optimum.proof import DualBound
 
 _CLOSE, _SEARCH_JOBS = Fraction(10_001, 10_000), 500_000
 """The search for a partition stops within this ratio of the bound, or after so many jobs in all."""
-_LONGEST_DENOMINATOR = 10**40
-_ROUNDING = 10**9
+_LONGEST_DENOMINATOR, _STEP = 10**40, Fraction(1, 10**9)
 
 
 def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator[Queues]:
@@ -43,19 +42,17 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
         if enough and len(costs) >= 2:
             break
 
-    cut_short = len(lower.lengths) if isinstance(lower, ShortenedBound) else 0
-    if 0 < cut_short < machines and (
-        lottery := _queue_each(instance, _partition_beside_giants(instance, caps, cut_short), caps)
-    ):
-        yield lottery
+    if 0 < (giants := len(lower.lengths)) < machines:
+        parts = _partition_beside_giants(instance, caps, giants)
+        if lottery := _queue_each(instance, parts, caps):
+            yield lottery
 
     # The one-machine optimum, list-scheduled, at the ε that keeps every start within its cap.
     allowed = 2 * instance.machines * instance.delay_chance * (1 + eps) - 1
     if allowed >= 0:
-        split = split_at(instance, allowed)
-        queue = optimal_queue(instance, split, allowed, instance.machines)
-        cost = (split.optimum(allowed) - instance.total) / instance.machines + instance.total
-        yield Queues(instance, (queue,), (cost,))
+        queue = optimal_queue(instance, split_at(instance, allowed), allowed)
+        cost = (queue.cost - instance.total) / instance.machines + instance.total
+        yield Queues(instance, (replace(queue, cost=cost, machines=instance.machines),))
 
 
 def _greedy_counts(
@@ -130,76 +127,55 @@ def _by_machine(chosen: list[int], machines: int) -> list[Integers]:
 
 
 def _queue_each(instance: Instance, parts: list[Integers], caps: Caps) -> Queues | None:
-    solved = []
+    """A fair queue for each part, or None if one of them has none."""
+    queues = []
     for part in parts:
-        if not (found := _fair_queue(instance.array, part, caps)):
+        if not (queue := _fair_queue(instance, part, caps)):
             return None
-        solved.append(found)
-    queues, costs = zip(*solved, strict=True)
-    return Queues(instance, queues, _rounded_up(costs))
+        queues.append(queue)
+    # The costs are rounded up if the denominator of their sum would grow with the machines.
+    denominators = accumulate((queue.cost.denominator for queue in queues), math.lcm)
+    if any(denominator > _LONGEST_DENOMINATOR for denominator in denominators):
+        queues = [replace(each, cost=math.ceil(each.cost / _STEP) * _STEP) for each in queues]
+    return Queues(instance, tuple(queues))
 
 
-def _fair_queue(sizes: Integers, ranks: Integers, caps: Caps) -> tuple[Queue, Fraction] | None:
-    """A cheap lottery for one machine's jobs, and its cost, or None if none is found.
+def _fair_queue(instance: Instance, ranks: Integers, caps: Caps) -> Queue | None:
+    """A cheap lottery for one machine's jobs, or None if none is found.
 
     As in the closed form, a head runs in order and the tail is rotated so that its expected
     completion times rise as the caps do. The head grows for as long as the tail fits under them.
     The last head that fits is then mixed with the next, so that the tail just meets its caps.
+
+    After a head of k jobs, job j of the tail expects to finish at `level(k) + rise[j] / unit`,
+    where `rise` is the running sum of the gaps between neighbours, and does not depend on k.
     """
-    machine = _MachineJobs(sizes[ranks], caps)
+    array, (slope, unit) = instance.array[ranks], caps.slope.as_integer_ratio()
+    sizes, gaps = array.tolist(), spacing(array, caps.slope)
+    ends, rise = list(accumulate(sizes)), list(accumulate(gaps.tolist()))
+    # Σ d_j·C_j over a tail is the same in every order, which fixes its level.
+    above_rise = map(sub, map(unit.__mul__, reversed(ends)), reversed(rise))
+    moments = list(accumulate(map(mul, reversed(sizes), above_rise)))[::-1]
+
+    def level(k: int) -> Fraction:
+        return Fraction(moments[k], unit * (ends[-1] - ends[k] + sizes[k]) or 1)
+
+    def excess(k: int) -> Fraction:
+        """How far the tail's first job, which has the least room, is over its cap."""
+        return level(k) - caps.base - Fraction(slope * sizes[k] - rise[k], unit)
+
+    def cost(k: int) -> Fraction:
+        return Fraction(sum(rise[k:]), unit) + (len(sizes) - k) * level(k) + sum(ends[:k])
+
     # Bisection needs the excess to rise with k. It can fall only where the gap between two jobs is
     # limited by the larger one's size. So first find a run between such gaps that ends too late.
-    last = next((k for k in machine.ends_of_runs if machine.excess(k) > 0), None)
+    limited = np.flatnonzero(gaps[1:] != slope * np.diff(array.astype(gaps.dtype)))
+    last = next((k for k in [*limited.tolist(), len(sizes) - 1] if excess(k) > 0), None)
     if last is None:
-        return Queue(ranks), machine.cost(len(ranks) - 1)
-    k = bisect_left(range(last), True, key=lambda k: machine.excess(k) > 0)
-    if k == 0:
+        return Queue(instance, ranks, Fraction(sum(ends)))
+    if (k := bisect_left(range(last), True, key=lambda k: excess(k) > 0)) == 0:
         return None
-    low, high = machine.level(k - 1), machine.level(k)
-    later = 1 - machine.excess(k) / (high - low)
-    mixture = (Rotation(1 - later, k - 1, caps.slope), Rotation(later, k, caps.slope))
+    earlier = excess(k) / (level(k) - level(k - 1))
+    mixture = (Rotation(k - 1, earlier, caps.slope), Rotation(k, 1 - earlier, caps.slope))
     played = tuple(part for part in mixture if part.probability)
-    return Queue(ranks, played), (1 - later) * machine.cost(k - 1) + later * machine.cost(k)
-
-
-class _MachineJobs:
-    """One machine's sorted jobs, with a head of any length k and a rotated tail.
-
-    Job j of the tail expects to finish at `level(k) + rise[j] / unit`, where `rise` is the running
-    sum of the gaps between neighbours, and does not depend on k.
-    """
-
-    def __init__(self, sizes: Integers, caps: Caps) -> None:
-        self._caps, self._unit = caps, caps.slope.denominator
-        gaps = spacing(sizes, caps.slope)
-        limited = gaps[1:] != caps.slope.numerator * np.diff(sizes.astype(gaps.dtype))
-        self.ends_of_runs: list[int] = [*np.flatnonzero(limited).tolist(), len(sizes) - 1]
-        self._sizes: list[int] = sizes.tolist()
-        self._ends: list[int] = list(accumulate(self._sizes))
-        self._rise: list[int] = list(accumulate(gaps.tolist()))
-        # Σ d_j·C_j over a tail is the same in every order, which fixes its level.
-        above_rise = map(sub, map(self._unit.__mul__, reversed(self._ends)), reversed(self._rise))
-        self._moments = list(accumulate(map(mul, reversed(self._sizes), above_rise)))[::-1]
-
-    def level(self, k: int) -> Fraction:
-        tail = self._ends[-1] - self._ends[k] + self._sizes[k]
-        return Fraction(self._moments[k], self._unit * tail or 1)
-
-    def excess(self, k: int) -> Fraction:
-        """How far the tail's first job, which has the least room, is over its cap."""
-        room = self._caps.slope.numerator * self._sizes[k] - self._rise[k]
-        return self.level(k) - self._caps.base - Fraction(room, self._unit)
-
-    def cost(self, k: int) -> Fraction:
-        tail = (len(self._sizes) - k) * self.level(k) + Fraction(sum(self._rise[k:]), self._unit)
-        return sum(self._ends[:k]) + tail
-
-
-def _rounded_up(costs: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
-    """The costs, rounded up if the denominator of their sum would grow with the machines."""
-    denominator = 1
-    for cost in costs:
-        denominator = math.lcm(denominator, cost.denominator)
-        if denominator > _LONGEST_DENOMINATOR:
-            return tuple(Fraction(math.ceil(cost * _ROUNDING), _ROUNDING) for cost in costs)
-    return costs
+    return Queue(instance, ranks, earlier * cost(k - 1) + (1 - earlier) * cost(k), played)

@@ -59,7 +59,7 @@ class HeuristicColumnGeneration:
         self._exact = jobs <= _EXACT_JOBS and jobs * instance.total.bit_length() <= _EXACT_BITS
 
     def run(self) -> Proof:
-        multipliers = np.array(list(map(float, self._proof.lower.by_rank(self._instance))))
+        multipliers = np.array(list(map(float, self._proof.bound.by_rank(self._instance))))
         augmented, stalls = AugmentedLagrangian(self._search, self._pool, multipliers), 0
         while stalls < _MOST_STALLS and self._unfinished:
             gap = self._gap
@@ -82,23 +82,23 @@ class HeuristicColumnGeneration:
     @property
     def _cost(self) -> Fraction:
         """That of the best fair lottery, as far as floats can tell."""
-        proved, estimate = self._proof.upper.cost, self._pool.cost
+        proved, estimate = self._proof.cost, self._pool.cost
         return proved if estimate == math.inf else min(proved, Fraction(estimate) * self._load)
 
     @property
     def _gap(self) -> float:
-        return float(self._cost / self._proof.lower.value - 1)
+        return float(self._cost / self._proof.bound.value - 1)
 
     @property
     def _unfinished(self) -> bool:
-        upper, lower = self._proof.upper.cost, self._proof.lower.value
+        upper, lower = self._proof.cost, self._proof.bound.value
         closed = upper == lower or (not self._exact and self._cost <= lower * _CLOSE_ENOUGH)
         return self._work.left and not closed
 
     def _solve_master(self) -> MasterSolution | None:
         solution = self._pool.solve()
         if self._progress:
-            self._progress(Progress(len(self._pool.schedules), self._cost, self._proof.lower.value))
+            self._progress(Progress(len(self._pool.schedules), self._cost, self._proof.bound.value))
         return solution
 
     def _price_by_local_search(self) -> None:

@@ -14,7 +14,7 @@ from fairopt.scheduling.optimum.machines.local_search import FloatSchedule
 from fairopt.scheduling.optimum.machines.prices import SetCoveringDuals
 from fairopt.scheduling.optimum.machines.work import Work
 from fairopt.scheduling.optimum.pricing import ratio_order
-from fairopt.scheduling.optimum.proof import BoundByMachine
+from fairopt.scheduling.optimum.proof import DualBound
 from fairopt.scheduling.sequencing import completion_times
 
 _PRICE_DENOMINATOR = 2**24
@@ -29,7 +29,7 @@ def lagrangian_bounds(
     sizes: Floats,
     played: Sequence[tuple[float, FloatSchedule]],
     work: Work,
-) -> Iterator[tuple[BoundByMachine, FloatSchedule | None]]:
+) -> Iterator[tuple[DualBound, FloatSchedule | None]]:
     """Lower bounds, by more and more effort, until the least cost at the weights 1 + λ is known.
 
     `played` is the master's lottery. If a schedule beats all of those at these weights, the last
@@ -62,12 +62,12 @@ def lagrangian_bounds(
             least, placement = least_cost(jobs, machines, incumbent, states, work)
         except TooManyStates:
             return
-        bound = BoundByMachine(
+        bound = DualBound(
             Fraction(least, unit) - priced_caps,
             "machine",
             tuple(multipliers),
-            tuple(Fraction(price, _PRICE_DENOMINATOR) for price in prices),
-            Fraction(least, unit),
+            prices=tuple(Fraction(price, _PRICE_DENOMINATOR) for price in prices),
+            least=Fraction(least, unit),
         )
         best = FloatSchedule.of(sizes, np.array(placement)[places], places) if placement else None
         yield bound, best

@@ -15,8 +15,7 @@ from fairopt.jobs import Integers
 from fairopt.scheduling.exact_ratios import Floats, quotients
 from fairopt.scheduling.exact_sums import PrefixSums, dot, wide_enough
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries.blocks import cut_into_blocks
-from fairopt.scheduling.optimum.proof import ShortenedBound
+from fairopt.scheduling.optimum.proof import DualBound
 
 _MOST_SHORTENED = 1000
 _THRESHOLDS_AT_ONCE = 48
@@ -26,9 +25,9 @@ _NEGLIGIBLE = 1e-100
 """A share of the load too small to divide by."""
 
 
-def shortened_bound(instance: Instance, eps: Fraction) -> ShortenedBound:
+def shortened_bound(instance: Instance, eps: Fraction) -> DualBound:
     """The bound at the best threshold 1/r that is found. Some size must be positive."""
-    blocks = cut_into_blocks(wide_enough(instance.array, instance.total), instance.machines)
+    blocks = wide_enough(instance.blocks(), instance.total)
     ends = blocks.cumsum(axis=0).ravel()[-len(instance) :]  # Dealt round, shortest first.
     search = _ThresholdSearch(instance, eps, ends)
     # Each trial is a threshold's rank, and the lengths of the jobs that are cut short.
@@ -49,7 +48,7 @@ def shortened_bound(instance: Instance, eps: Fraction) -> ShortenedBound:
 
 def _exactly(
     instance: Instance, eps: Fraction, ends: Integers, rank: int, lengths: list[int]
-) -> ShortenedBound:
+) -> DualBound:
     """The bound with 1/r the size at `rank`, and the largest jobs cut short to `lengths`."""
     sizes, caps, threshold = instance.array, instance.caps(eps), instance.size(rank)
     uncut = len(sizes) - len(lengths)
@@ -64,7 +63,7 @@ def _exactly(
     extra = PrefixSums(tail - threshold)[len(tail)] + sum(a - threshold for a in lengths)
     extra_work = dot(tail - threshold, tail) + sum((a - threshold) * size for size, a in cut)
     value = (shortest_first + levelled - caps.base * extra - caps.slope * extra_work) / threshold
-    return ShortenedBound(value, "shortened", Fraction(1, threshold), tuple(lengths))
+    return DualBound(value, "shortened", Fraction(1, threshold), tuple(lengths))
 
 
 class _FloatBound(NamedTuple):
