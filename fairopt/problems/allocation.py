@@ -58,7 +58,7 @@ class Allocation(BipartiteProblem):
         lists = _lists(rankings)
         self.people = tuple(lists)
         self.items, self._supply = _supply(lists, capacities, groups or {})
-        places = self._places = {item: index for index, item in enumerate(self.items)}
+        places = {item: index for index, item in enumerate(self.items)}
         self._rankings: list[Ranking] = [
             tuple(tuple(sorted(map(places.__getitem__, tied))) for tied in own)
             for own in lists.values()
@@ -143,8 +143,8 @@ class Allocation(BipartiteProblem):
             values += self._utilities(ranking, [exact_number(each, place) for each in chances])
         return values
 
-    def _route(self, holder: int, item: Hashable) -> tuple[Hashable, ...]:
-        return *super()._route(holder, item), ("group", self._supply.groups[self._places[item]])
+    def _route(self, holder: int, item: int) -> tuple[Hashable, ...]:
+        return *super()._route(holder, item), ("group", self._supply.groups[item])
 
     def _weight(self, ranking: Ranking, k: int) -> int:
         """A short list's last agent stands also for the ranks beyond it, up to the longest."""

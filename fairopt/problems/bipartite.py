@@ -34,6 +34,11 @@ def gets(holder: int, item: int) -> str:
     return f"x_{holder}_{item}"
 
 
+def _pair(variable: str) -> tuple[int, int]:
+    _, holder, item = variable.split("_")
+    return int(holder), int(item)
+
+
 class BipartiteProblem(InstalledProblem[Hashable]):
     treats_equals_equally = True
     items: tuple[Hashable, ...]
@@ -60,7 +65,7 @@ class BipartiteProblem(InstalledProblem[Hashable]):
     def split(self, point: Point, *, symmetric: bool = True) -> Outcomes:
         """A lottery with this mean. `symmetric` is False if no two variables are alike."""
         variables = self.linear_model.variables
-        routes = {at: self._route(*self._receivers[variables.in_order[at]][0]) for at in point}
+        routes = {at: self._route(*_pair(variables.in_order[at])) for at in point}
         return IncrementalLottery(variables, list(split_chances(point, routes)))
 
     def _add_choices(
@@ -76,10 +81,13 @@ class BipartiteProblem(InstalledProblem[Hashable]):
             model.require(own, sense, 1, rule)
         return takers
 
-    def _options(self, holder: int) -> dict[str, Hashable]:
-        return {gets(holder, item): self.items[item] for item in self._allowed[holder]}
+    def _decode(self, values: Mapping[str, Rational]) -> dict[int, Hashable]:
+        return {holder: self.items[item] for holder, item in map(_pair, values)}
 
-    def _route(self, holder: int, item: Hashable) -> tuple[Hashable, ...]:
+    def _options(self, holder: int) -> dict[Hashable, str]:
+        return {self.items[item]: gets(holder, item) for item in self._allowed[holder]}
+
+    def _route(self, holder: int, item: int) -> tuple[Hashable, ...]:
         """The limits that this pair counts against, as nodes of a flow network."""
         return ("holder", holder), ("item", item)
 

@@ -102,8 +102,8 @@ class Flow(InstalledProblem[Delivery]):
                 values[self._flow(self.trips[index].origin, link)] += sent
         return dict(values)
 
-    def _decode(self, values: Mapping[str, Rational]) -> list[Delivery]:
-        deliveries: list[Delivery] = [{} for _ in self.trips]
+    def _decode(self, values: Mapping[str, Rational]) -> dict[int, Delivery]:
+        deliveries: dict[int, Delivery] = {index: {} for index in range(len(self.trips))}
         for origin, indices in self._origins.items():
             left: nx.DiGraph[Node] = nx.DiGraph()
             left.add_node(origin)

@@ -1,10 +1,8 @@
 """What the installed problems share: outcomes in their own terms, and a stated baseline."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from fairopt.errors import InputError, quoted
@@ -80,7 +78,8 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
 
     def shares(self, outcome: LinearOutcome) -> dict[Hashable, Share]:
         """What each agent gets."""
-        return dict(zip(self.holders, self._decode(outcome.nonzero), strict=True))
+        shares: Any = self._decode(outcome.nonzero)
+        return {name: shares.get(holder) for holder, name in enumerate(self.holders)}
 
     def share_text(self, share: Share) -> str:
         return "none" if share is None else str(share)
@@ -94,32 +93,21 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
     @abstractmethod
     def _natural_baseline(self) -> Baseline: ...
 
-    def _options(self, holder: int) -> Mapping[str, Share]:
-        """The variables that give this holder a share when they are 1, each with that share."""
+    @abstractmethod
+    def _decode(self, values: Mapping[str, Rational]) -> Mapping[int, Share]:
+        """The share of each holder who gets one, from the variables that are not 0."""
+
+    def _options(self, holder: int) -> Mapping[Hashable, str]:
+        """The variable of each share that this holder may get, if one variable is all it takes."""
         return {}
-
-    @cached_property
-    def _receivers(self) -> dict[str, list[tuple[int, Share]]]:
-        """For each variable, the holders who get a share by it, each with that share."""
-        receivers = defaultdict(list)
-        for holder in range(len(self.holders)):
-            for name, share in self._options(holder).items():
-                receivers[name].append((holder, share))
-        return receivers
-
-    def _decode(self, values: Mapping[str, Rational]) -> Sequence[Any]:
-        """Each holder's share, from the variables that are not 0."""
-        shares = dict(pair for name in values for pair in self._receivers.get(name, ()))
-        return list(map(shares.get, range(len(self.holders))))
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
         """The variables that are not 0, from each holder's share."""
         values: Terms = {}
         for holder, share in enumerate(shares):
             if share is not None:
-                names = {option: name for name, option in self._options(holder).items()}
                 what = f"a {self.share_heading} that {quoted(str(self.holders[holder]))} can take"
-                values[look_up(names, share, what)] = 1
+                values[look_up(self._options(holder), share, what)] = 1
         return values
 
 

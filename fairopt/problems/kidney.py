@@ -1,7 +1,7 @@
 """Kidney exchange in short cycles and altruists' chains, against first come, first served."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise
 from typing import Any, NamedTuple, Self
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import networkx as nx
 
 from fairopt.errors import InputError, quoted
-from fairopt.exact import whole_number
+from fairopt.exact import Rational, whole_number
 from fairopt.problems.baselines import in_random_order
 from fairopt.problems.installed import Baseline, InstalledProblem, amount, look_up, require_graph
 from fairopt.problems.model import ModelBuilder, Terms, require_size
@@ -155,13 +155,9 @@ class KidneyExchange(InstalledProblem[Hashable]):
         ]
         return Baseline("first come, first served in random order", lottery, draws)
 
-    def _options(self, holder: int) -> dict[str, Hashable]:
-        return {
-            name: self._nodes[donor]
-            for name in self._gains[holder]
-            for donor, patient in self._exchanges[name].gifts
-            if patient == holder
-        }
+    def _decode(self, values: Mapping[str, Rational]) -> dict[int, Hashable]:
+        gifts = (gift for name in values for gift in self._exchanges[name].gifts)
+        return {patient: self._nodes[donor] for donor, patient in gifts}
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
         donors = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
-from itertools import product
+from itertools import permutations, product
 from typing import Any, Self
 
 import networkx as nx
@@ -139,8 +139,12 @@ class Matching(InstalledProblem[Hashable]):
 
         return Baseline(name, [(chance, pairing(each)) for each, chance in lottery.items()], draws)
 
-    def _options(self, holder: int) -> dict[str, Hashable]:
-        return {_pair(holder, other): self.agents[other] for other in self._worth[holder]}
+    def _decode(self, values: Mapping[str, Rational]) -> dict[int, Hashable]:
+        pairs = (map(int, name.split("_")[1:]) for name in values)
+        return {agent: self.agents[other] for pair in pairs for agent, other in permutations(pair)}
+
+    def _options(self, holder: int) -> dict[Hashable, str]:
+        return {self.agents[other]: _pair(holder, other) for other in self._worth[holder]}
 
 
 def _pair(first: int, second: int) -> str:

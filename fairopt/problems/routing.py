@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import islice, pairwise
 from typing import Any, Self, TypeAlias
@@ -146,7 +146,7 @@ class Routing(InstalledProblem[Path]):
 
     def _add_choice(self, model: ModelBuilder, agent: int) -> list[int]:
         """The agent takes one path. Only its links are integer variables, as they fix the path."""
-        names = list(map(model.variable, self._options(agent)))
+        names = [model.variable(f"path_{agent}_{at}") for at in range(len(self._routes[agent]))]
         model.require(dict.fromkeys(names, 1), "==", 1, "an agent takes one path")
         through: dict[int, Terms] = defaultdict(dict)
         for name, route in zip(names, self._routes[agent], strict=True):
@@ -212,8 +212,9 @@ class Routing(InstalledProblem[Path]):
             values |= self._shared[link].values(agents)
         return values
 
-    def _options(self, holder: int) -> dict[str, Path]:
-        return {f"path_{holder}_{choice}": path for choice, path in enumerate(self._paths[holder])}
+    def _decode(self, values: Mapping[str, Rational]) -> dict[int, Path]:
+        taken = (map(int, name.split("_")[1:]) for name in values if name.startswith("path"))
+        return {agent: self._paths[agent][choice] for agent, choice in taken}
 
     def _encode(self, shares: Sequence[Any]) -> Terms:
         for trip, paths, path in zip(self.trips, self._paths, shares, strict=True):
