@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 
-from fairopt.verify.climbing import HillClimb
+from fairopt.verify.climbing import HillClimb, sizes_of
 
 
 @dataclass(frozen=True)
@@ -27,5 +27,5 @@ def search(
     climb, by_stage = HillClimb(score, eps, random), []
     for most_jobs, trials in stages:
         climb.stage(most_jobs, trials)
-        by_stage.append(climb.best_score)
-    return Worst(climb.best_score, climb.best, climb.tried, by_stage)
+        by_stage.append(climb.scores[climb.best])
+    return Worst(climb.scores[climb.best], sizes_of(climb.best), len(climb.scores), by_stage)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cmp_to_key
 from operator import mul
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from fairopt.deadline import Deadline
 from fairopt.rules.refusals import NonlinearRule, OutOfTime, refuse
@@ -125,9 +125,9 @@ class DecisionTree:
 
     def __init__(self, count: int, rising: bool, deadline: Deadline) -> None:
         self.cell = Cell.whole(count, rising)
-        self.nodes: list[Any] = []
-        """In preorder. A split is its expression, and its first child is where that is positive.
-        The caller appends the leaves."""
+        self.nodes: list[dict[str, object]] = []
+        """In preorder, as a certificate has them. A split's first child is where its expression is
+        positive. The caller appends the leaves."""
         self._deadline, self._first_split = deadline, len(self.cell.rows)
         self._waiting: list[Cell] = []
         self._asked: set[Vector] = set()
@@ -155,7 +155,7 @@ class DecisionTree:
                         "have no end, as those of a logarithm have none",
                         NonlinearRule,
                     )
-                self.nodes.append(expression)
+                self.nodes.append({"split": expression})
                 self._waiting.append(rest)
                 self.cell = above
             else:

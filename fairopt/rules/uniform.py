@@ -109,9 +109,8 @@ class Uniform:
         return (self._value.stand_in() < other._value.stand_in()) == (self._scale > 0)
 
     def _span(self) -> list[Rational]:
-        return sorted(
-            self._scale * end + self._shift for end in (self._value.low, self._value.high)
-        )
+        ends = self._value.low, self._value.high
+        return sorted(self._scale * end + self._shift for end in ends)
 
     def __add__(self, other: object) -> "Uniform":
         return Uniform(self._value, self._scale, self._shift + exact(other))

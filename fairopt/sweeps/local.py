@@ -15,9 +15,11 @@ from contextlib import AbstractContextManager, suppress
 from queue import SimpleQueue
 from typing import Any
 
+from fairopt.exact import whole_number
 from fairopt.sweeps.dispatch import Chunk, work
 from fairopt.sweeps.tasks import SweepRecord
 
+MAX_WORKERS = 1024
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _RECORDS_FOLLOW = b"fairopt records\n"
 """Sets a worker's answer apart from anything that its Python printed as it started."""
@@ -34,7 +36,8 @@ class LocalPool(AbstractContextManager["LocalPool"]):
     def __init__(self, workers: int | None) -> None:
         # Under Slurm or taskset, the process may use only some of the machine's cores.
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self._slots = workers or cores or 1
+        wanted = min(cores or 1, MAX_WORKERS) if workers is None else workers
+        self._slots = whole_number("workers", wanted, 1, MAX_WORKERS)
         self._threads = ThreadPoolExecutor(self._slots)
         self._started: list[subprocess.Popen[bytes]] = []
         self._idle: list[subprocess.Popen[bytes]] = []

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fairopt.errors import InputError, printable
-from fairopt.exact import Number, whole_number
+from fairopt.exact import Number
 from fairopt.readers.jobs import read_jobs
 from fairopt.scheduling.conversion import WeightsLike
 from fairopt.sweeps.cluster import cluster_pool
@@ -19,8 +19,6 @@ from fairopt.sweeps.journal import Journal, locked
 from fairopt.sweeps.local import LocalPool
 from fairopt.sweeps.summary import Sweep
 from fairopt.sweeps.tasks import SweepSettings, TaskGrid
-
-MAX_WORKERS = 1024
 
 
 def sweep(
@@ -70,9 +68,7 @@ def worker_pool(
 ) -> AbstractContextManager[WorkerPool]:
     """Local processes, or a Dask cluster. Nothing starts or connects until it is entered."""
     if scheduler is None:
-        return LocalPool(
-            None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
-        )
+        return LocalPool(workers)
     if workers is not None:
         raise InputError("--workers is for local processes. Leave it out with --scheduler.")
     if isinstance(scheduler, str) and not scheduler.strip():
@@ -95,9 +91,12 @@ def run_sweep(
         journal = Journal(path, grid)
         if done := len(journal.result):
             notify(f"{printable(str(out))} has {done:,} of {total:,} results already.")
-        with pool if done < total else nullcontext() as workers:
+        if done == total:
             journal.tidy()
-            for records in dispatch(grid.missing_tasks(), total - done, workers) if workers else ():
+            return journal.result
+        with pool as workers:  # If no cluster answers, the file stays as it was.
+            journal.tidy()
+            for records in dispatch(grid.missing_tasks(), total - done, workers):
                 journal.append(records)
                 progress(len(journal.result), total)
     return journal.result

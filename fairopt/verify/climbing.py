@@ -20,7 +20,7 @@ _LARGEST = 10**12
 
 
 class HillClimb:
-    """`best` is the batch with the highest score so far, as sizes in increasing order."""
+    """`scores` holds each batch that was tried, and `best` is one with the highest score."""
 
     def __init__(
         self,
@@ -31,38 +31,25 @@ class HillClimb:
     ) -> None:
         self._score, self._random = score, random
         self._eps = float(min(max(eps, Fraction(1, 1000)), Fraction(9, 10)))
-        self._best: Runs = tuple(sorted(Counter(start).items()))
-        self._scores: dict[Runs, Fraction] = {self._best: score(self.best)}
-
-    @property
-    def best(self) -> list[int]:
-        return _sizes(self._best)
-
-    @property
-    def best_score(self) -> Fraction:
-        return self._scores[self._best]
-
-    @property
-    def tried(self) -> int:
-        """Distinct batches scored."""
-        return len(self._scores)
+        self.best: Runs = tuple(sorted(Counter(start).items()))
+        self.scores = {self.best: score(sizes_of(self.best))}
 
     def stage(self, most_jobs: int, trials: int) -> None:
         """Start from the best so far, the families and random batches, then climb."""
-        starts = [*_grown(self._best, most_jobs), *_families(most_jobs, self._eps)]
+        starts = [*_grown(self.best, most_jobs), *_families(most_jobs, self._eps)]
         for start in starts + [_random_runs(most_jobs, self._random) for _ in range(trials // 4)]:
             self._consider(_tidy(start, most_jobs))
         for _ in range(trials - trials // 4):
-            self._consider(_tidy(_moved(self._best, self._random), most_jobs))
+            self._consider(_tidy(_moved(self.best, self._random), most_jobs))
 
     def _consider(self, runs: Runs) -> None:
-        if runs and runs[-1][0] and runs not in self._scores:
-            self._scores[runs] = self._score(_sizes(runs))
-            if self._scores[runs] >= self.best_score:
-                self._best = runs
+        if runs and runs[-1][0] and runs not in self.scores:
+            self.scores[runs] = self._score(sizes_of(runs))
+            if self.scores[runs] >= self.scores[self.best]:
+                self.best = runs
 
 
-def _sizes(runs: Runs) -> list[int]:
+def sizes_of(runs: Runs) -> list[int]:
     sizes: list[int] = []
     for size, count in runs:
         sizes += [size] * count
@@ -86,7 +73,7 @@ def _families(jobs: int, eps: float) -> Iterator[list[tuple[float, float]]]:
         {1, 2, round(jobs**0.5), jobs // 4 or 1}, (1.05, 1.5, 2, 2.002, 3)
     ):
         # Just past a share of 2, Smith's rule stops being fair while a lottery can stay near it.
-        smalls, odds = jobs - larges, share * eps / (1 - eps)
+        smalls, odds = max(jobs - larges, 0), share * eps / (1 - eps)
         yield [(_UNIT, smalls), (_UNIT * smalls / odds / larges, larges)]
     for growth, thinning in product((2, 10), (1, 2, 4, 10)):
         levels = range(8)

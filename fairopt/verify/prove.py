@@ -120,7 +120,7 @@ class RuleProof(Result):
     def _shares(self, supremum: Supremum) -> list[float]:
         if supremum.witness is None:
             return [float("nan")] * self.jobs
-        sizes = supremum.witness.limit[:-1]
+        sizes = supremum.witness["limit"][:-1]
         return [size / sum(sizes) for size in sizes]
 
     def __repr__(self) -> str:
@@ -173,14 +173,10 @@ def prove(
             f"prove cannot follow it. Name one of {names}, or use refute."
         )
 
-    worst, complete = (
-        WorstCase(rule, jobs, one_job.machines, given_eps, bool(rising), limits),
-        False,
-    )
+    worst = WorstCase(rule, jobs, one_job.machines, given_eps, bool(rising), limits)
+    complete = False
     with suppress(OutOfTime):
-        for cells in worst.explore():
-            if progress:
-                progress(cells)
+        worst.explore(progress)
         complete = True
 
     label = chosen.label_on(one_job, given_eps) if machines > 1 else chosen.label
@@ -246,12 +242,9 @@ def _counterexample(
             return Trial(1 + own.eps_lower_bound <= bound)
         return Trial(own.lower_bound <= bound * instance.unconstrained_cost)
 
-    first = Batch(supremum.sizes_above(bound))
-    search = CounterexampleSearch(
-        test, range(worst.jobs, worst.jobs + 1), Random(0), simplest=first
-    )
+    search = CounterexampleSearch(test, range(worst.jobs, worst.jobs + 1), Random(0))
+    search.simplest = first = Batch(supremum.sizes_above(bound))
     search.shrink(Deadline.after(LEAST_SECONDS))
-    assert search.simplest is not None
     if search.simplest is first and test(first, Deadline()).passed:
         raise InputError(
             f"On {first}, {mechanism.label.title} does not do what it did on unknown sizes, so "

@@ -13,6 +13,20 @@ def first_come(instance, rng):
     return range(len(instance.sizes))
 
 
+def coverage_after(instances, *arguments, **settings):
+    """Stops a search, which must last for so many instances, as Ctrl-C would."""
+    seen = []
+
+    def progress(coverage):
+        seen.append(coverage)
+        if len(seen) == instances:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fairopt.refute(*arguments, **settings, time_limit=None, progress=progress)
+    return seen[-1]
+
+
 def test_it_finds_that_the_pareto_mechanism_is_not_optimal():
     result = fairopt.refute("pareto")
     # A^0 costs (4 + 5)/2. Running the short job first with probability 3/4 costs 17/4.
@@ -56,12 +70,13 @@ def test_a_listed_lottery_is_tried_on_its_own_number_of_jobs():
     ("mechanism", "claim", "machines"),
     [("optimal", "optimal", 1), ("pareto", "fair", 1), ("optimal", "optimal", 2)],
 )
-def test_a_true_claim_has_no_counterexample(mechanism, claim, machines, monkeypatch):
-    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
-    tallies = []
-    settings = {"machines": machines, "max_jobs": 3, "time_limit": None}
-    assert fairopt.refute(mechanism, claim, **settings, progress=tallies.append) is None
-    assert tallies[-1].tried == len(tallies) > 50
+def test_a_true_claim_has_no_counterexample(mechanism, claim, machines):
+    covered = coverage_after(200, mechanism, claim, machines=machines, max_jobs=3)
+    assert (covered.tried, covered.found) == (200, False)
+
+
+def test_a_search_of_single_jobs_with_no_time_limit_ends():
+    assert fairopt.refute("random", "fair", max_jobs=1, time_limit=None) is None
 
 
 def test_the_time_limit_stops_a_rule_in_the_middle_of_its_branches(monkeypatch):
@@ -76,16 +91,13 @@ def test_the_time_limit_stops_a_rule_in_the_middle_of_its_branches(monkeypatch):
     assert 0 < len(runs) < 100
 
 
-def test_instances_with_too_many_branches_are_counted_apart(monkeypatch):
-    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
-    tallies = []
-
+def test_instances_with_too_many_branches_are_counted_apart():
     def rule(instance, rng):
         rng.randrange(1 if len(instance.sizes) < 4 else 10**30)
         return set(range(len(instance.sizes)))
 
-    assert fairopt.refute(rule, "fair", time_limit=None, progress=tallies.append) is None
-    assert (tallies[-1].most_jobs, tallies[-1].unsettled > 0) == (3, True)
+    covered = coverage_after(300, rule, "fair")
+    assert (covered.most_jobs, covered.unsettled > 0, covered.found) == (3, True, False)
 
 
 @pytest.mark.parametrize(
@@ -158,16 +170,13 @@ def test_a_rule_that_reads_weights_is_tried_with_them():
     assert (found.sizes, found.weights, found.verdict) == ((1, 0), (4, 1), "unfair")
 
 
-def test_the_search_says_what_it_covered(monkeypatch):
-    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)
-
+def test_the_search_says_what_it_covered():
     def rule(instance, rng):
         order = sorted(range(len(instance.sizes)), key=instance.sizes.__getitem__)
         return set(order)
 
-    seen = []
-    assert fairopt.refute(rule, "fair", max_jobs=7, time_limit=None, progress=seen.append) is None
     # Sorting 5 jobs has 120 cells, and sorting 6 has too many.
-    covered = seen[-1]
+    covered = coverage_after(400, rule, "fair", max_jobs=7)
+    assert not covered.found
     assert (covered.proved_jobs, covered.proved_rising_jobs, covered.most_jobs) == (5, 7, 7)
     assert covered.weighted == 0 < covered.least_size < 1e-9 < 1e12 < covered.greatest_size

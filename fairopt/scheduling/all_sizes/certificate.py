@@ -3,12 +3,12 @@
 import json
 import os
 import re
+from contextlib import suppress
 
 from fairopt.errors import InputError
 from fairopt.files import atomic_path
 from fairopt.rule_checker import FORMAT, MAX_DIGITS
-from fairopt.rules.symbolic import Vector
-from fairopt.scheduling.all_sizes.worst_case import CellProof, Supremum, WorstCase
+from fairopt.scheduling.all_sizes.worst_case import WorstCase
 
 _TOO_LONG = re.compile(f"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
 
@@ -21,7 +21,7 @@ def write_rule_certificate(
         "version": 1,
         "problem": {"jobs": worst.jobs, "machines": worst.machines, "rising": worst.rising},
         "claim": claim,
-        "witnesses": {"worst_eps": _witness(worst.fairness), "worst_ratio": _witness(worst.ratio)},
+        "witnesses": {"worst_eps": worst.fairness.witness, "worst_ratio": worst.ratio.witness},
     }
     with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
         # One line for each part and each node, so that the claim can be read at a glance.
@@ -29,28 +29,14 @@ def write_rule_certificate(
             file.write(f'{" " if place else "{"}"{key}": {_json(part)},\n')
         file.write(' "tree": [')
         for place, node in enumerate(worst.tree.nodes):
-            file.write(f"{',' if place else ''}\n  {_json(_node(node))}")
+            file.write(f"{',' if place else ''}\n  {_json(node)}")
         file.write("]}\n")
 
 
-def _witness(supremum: Supremum) -> dict[str, object]:
-    assert supremum.witness is not None
-    return {key: getattr(supremum.witness, key) for key in ("leaf", "inside", "limit")}
-
-
-def _node(node: Vector | CellProof) -> dict[str, object]:
-    if not isinstance(node, CellProof):
-        return {"split": node}
-    lottery = [{"odds": odds, "schedule": schedule} for odds, schedule in node.lottery]
-    return {**node._asdict(), "lottery": lottery}
-
-
 def _json(value: object) -> str:
-    try:
+    with suppress(ValueError):  # Python refuses to write very long integers.
         if not _TOO_LONG.search(text := json.dumps(value, separators=(",", ":"))):
             return text
-    except ValueError:  # Python refuses to write very long integers.
-        pass
     raise InputError(
         f"This proof has a number of over {MAX_DIGITS:,} digits, which no certificate may hold. "
         "Give the rule shorter constants and probabilities."

@@ -4,11 +4,11 @@ Within a cell the rule's lottery is fixed, so each job's expected finish is line
 its baseline is. So is the least cost, once the cell is also split by the order of the sizes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from itertools import pairwise, starmap
+from typing import Any, TypeAlias
 
 from fairopt.errors import InputError
 from fairopt.exact import over_common_denominator
@@ -35,35 +35,13 @@ _USE_REFUTE = (
 )
 
 
-class CellProof(NamedTuple):
-    """A cell's lottery, and the multipliers that prove three things of the whole cell."""
-
-    lottery: WholeLottery
-    order: list[int]
-    order_duals: list[Vector]
-    """The sizes never fall along `order`."""
-    eps_duals: list[Vector]
-    """No job does worse than the worst fairness."""
-    ratio_duals: Vector
-    """The cost is within the worst ratio."""
-
-
-class Witness(NamedTuple):
-    """`numerator`/`denominator` tends to a supremum on the way from `inside` along `limit`."""
-
-    leaf: int
-    inside: Vector
-    limit: Vector
-    numerator: Vector
-    denominator: Vector
-
-
 @dataclass
 class Supremum:
     """The least upper bound on some quotients of linear expressions, over the cells so far."""
 
     value: Fraction = Fraction(0)
-    witness: Witness | None = None
+    witness: dict[str, Any] | None = None
+    """A quotient tends to `value` in a `leaf`, on the way from a point `inside` along a `limit`."""
 
     def cover(self, cell: Cell, leaf: int, top: Vector, bottom: Vector, scale: int) -> Vector:
         """Rise until value·bottom − top ≥ 0 on the cell, and prove it. Both are over `scale`.
@@ -75,15 +53,16 @@ class Supremum:
             if (ray := cell.direction_below(slack)) is None:
                 return cell.multipliers(slack, scale * self.value.denominator)
             self.value = Fraction(dot(top, ray), dot(bottom, ray))
-            self.witness = Witness(leaf, cell.point, ray, top, bottom)
+            self.witness = {"leaf": leaf, "inside": cell.point, "limit": ray}
+            self._quotient = top, bottom
 
     def sizes_above(self, bound: Fraction) -> tuple[Fraction, ...]:
         """Sizes at which a quotient is over `bound`, which must be below `value`."""
         assert self.witness is not None
-        _, inside, limit, top, bottom = self.witness
-        point, steps = inside, 1
+        point, steps, (top, bottom) = self.witness["inside"], 1, self._quotient
         while dot(top, point) <= bound * dot(bottom, point):
-            point, steps = combined(1, inside, steps, limit), 2 * steps
+            point = combined(1, self.witness["inside"], steps, self.witness["limit"])
+            steps *= 2
         return values_at(point)
 
 
@@ -103,14 +82,20 @@ class WorstCase:
         self.fairness, self.ratio, self.cells = Supremum(), Supremum(), 0
         self._unknowns = unknowns(self.jobs, self.tree.is_positive)
 
-    def explore(self) -> Iterator[int]:
-        """Cover one cell after another, and count them. At the deadline it raises `OutOfTime`."""
+    def explore(self, progress: Callable[[int], None] | None) -> None:
+        """Cover one cell after another. At the deadline it raises `OutOfTime`."""
         for lottery in self.tree.explore(self._lottery):
             times, scale = self._expected_times(lottery)
+            listed = [{"odds": odds, "schedule": schedule} for odds, schedule in lottery]
             for order in self.tree.explore(self.tree.rising_order):
-                self.tree.nodes.append(self._leaf(lottery, order, times, scale))
+                leaf: dict[str, object] = {"lottery": listed, "order": order}
+                leaf["order_duals"] = list(starmap(self._prove_no_larger, pairwise(order)))
+                leaf["ratio_duals"] = self._cover_ratio(order, times, scale)
+                leaf["eps_duals"] = self._cover_fairness(times, scale)
+                self.tree.nodes.append(leaf)
                 self.cells += 1
-                yield self.cells
+                if progress:
+                    progress(self.cells)
 
     def explore_fairness(self) -> Iterator[tuple[Fraction, ...]]:
         """The same for `fairness` alone, which needs fewer cells. Yields sizes from each."""
@@ -142,25 +127,18 @@ class WorstCase:
             duals.append(self.fairness.cover(self.tree.cell, self.cells, time, baseline, scale))
         return duals
 
-    def _leaf(
-        self, lottery: WholeLottery, order: list[int], times: list[Vector], scale: int
-    ) -> CellProof:
-        cell, jobs, machines = self.tree.cell, self.jobs, self.machines
-        order_duals = []
-        for smaller, larger in pairwise(order):
-            falls = cell.direction_below(gap := difference(larger, smaller, jobs + 1))
-            assert falls is None
-            order_duals.append(cell.multipliers(gap))
-
+    def _cover_ratio(self, order: list[int], times: list[Vector], scale: int) -> Vector:
         # Under Smith's rule a job delays itself and one in m of the larger jobs.
-        least = [0] * (jobs + 1)
+        least = [0] * (self.jobs + 1)
         for larger_jobs, job in enumerate(reversed(order)):
-            least[job] = scale * (larger_jobs // machines + 1)
+            least[job] = scale * (larger_jobs // self.machines + 1)
         cost = tuple(map(sum, zip(*times, strict=True)))
-        ratio_duals = self.ratio.cover(cell, self.cells, cost, tuple(least), scale)
-        return CellProof(
-            lottery, order, order_duals, self._cover_fairness(times, scale), ratio_duals
-        )
+        return self.ratio.cover(self.tree.cell, self.cells, cost, tuple(least), scale)
+
+    def _prove_no_larger(self, job: int, other: int) -> Vector:
+        falls = self.tree.cell.direction_below(gap := difference(other, job, self.jobs + 1))
+        assert falls is None
+        return self.tree.cell.multipliers(gap)
 
     def _lottery(self) -> WholeLottery:
         """The lottery on unknown sizes, confirmed on real sizes from the cell where it ends up."""

@@ -23,8 +23,6 @@ from fairopt.scheduling.mechanisms.user_schedules import (
     read_schedule,
     read_schedules,
 )
-from fairopt.scheduling.sequencing import Entries
-from fairopt.scheduling.times import Times
 
 MAX_PLACEMENTS = 10_000_000
 """The limit on branches times jobs."""
@@ -107,26 +105,18 @@ class _UserLottery(Mixture):
 
 
 @dataclass(frozen=True)
-class _DrawnByRule(Lottery):
-    """Drawn by running the function once, whether or not all its branches could be followed."""
+class _DrawnByRule(_UserLottery):
+    """Drawn by running the function once. If its branches are too many, it has no entries."""
 
     rule: Rule[UserSchedule]
-    followed: Lottery | None
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self.entries)
 
     def draw(self, randomness: Randomness) -> Drawn:
         schedule = self.rule.draw(randomness, MAX_DRAWN_CHOICES + 10 * len(self.instance))
         return _UserLottery.of(self.instance, [(Fraction(1), schedule)]).draw(randomness)
-
-    @property
-    def has_times(self) -> bool:
-        return self.followed is not None
-
-    def times(self) -> Times:
-        assert self.followed is not None
-        return self.followed.times()
-
-    def expand(self) -> Entries | None:
-        return None if self.followed is None else self.followed.expand()
 
 
 class ListedMechanism(Mechanism):
@@ -156,7 +146,7 @@ class RuleMechanism(Mechanism):
         self.attributes_read: set[str] = set()
         """Holds "weights" once the function has read them, here or in a `limited` copy."""
 
-    def lottery(self, instance: Instance, eps: Fraction | None) -> Lottery:
+    def lottery(self, instance: Instance, eps: Fraction | None) -> Mixture:
         return _UserLottery.of(instance, self.follow(RuleInstance.of(instance, eps)))
 
     def follow(self, given: RuleInstance) -> UserEntries:
@@ -179,17 +169,16 @@ class RuleMechanism(Mechanism):
 
     def for_drawing(self, instance: Instance, eps: Fraction | None) -> Lottery:
         try:
-            followed = self.lottery(instance, eps)
+            entries = self.lottery(instance, eps).entries
         except TooManyBranches:
-            followed = None
-        return _DrawnByRule(instance, self.rule(RuleInstance.of(instance, eps)), followed)
+            entries = []
+        return _DrawnByRule(instance, entries, self.rule(RuleInstance.of(instance, eps)))
 
     def rule(self, given: RuleInstance) -> Rule[UserSchedule]:
         jobs, limits, advice = len(given.sizes), self.limits, _USE_SETS
         if jobs * MAX_BRANCHES > MAX_PLACEMENTS:
             limits = limits._replace(branches=min(limits.branches, MAX_PLACEMENTS // jobs))
             advice = f"Branches times jobs may be at most {MAX_PLACEMENTS:,}. {advice}"
-        read = partial(
-            read_schedule, jobs, given.machines, self.function.title + " returned {}, which"
-        )
+        subject = self.function.title + " returned {}, which"
+        read = partial(read_schedule, jobs, given.machines, subject)
         return Rule(self.function, given, read, advice, limits)
