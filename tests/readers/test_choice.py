@@ -30,6 +30,11 @@ def test_any_two_columns_can_be_the_start_and_the_end(read, refusal):
     assert 'line 2: the end "1" is before the start "4"' in refusal("start,end\n4,1\n")
 
 
+@pytest.mark.parametrize("row", ["b,2024-01-01", '"b,2024-01-01,2024-01-03'])
+def test_a_bad_row_among_spans_of_dates_is_refused_and_not_dropped(refusal, row):
+    assert "line 3: " in refusal(f"job,start,end\na,2024-01-01,2024-01-02\n{row}\n")
+
+
 def test_ci_jobs_that_have_not_run_are_skipped(read):
     start, end = "2024-05-01T10:00:00Z", "2024-05-01T10:00:30Z"
     github = [

@@ -23,7 +23,7 @@ def read_spans(table: Table, start: int, end: int) -> NumberColumn:
                 f"the end {quoted(last)} is before the start {quoted(first)}. "
                 "Correct one of them, or remove the row.",
             )
-        table.report.raise_rejected()
+    table.report.raise_rejected()
     return spans
 
 
