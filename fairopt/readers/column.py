@@ -1,12 +1,13 @@
 """What a column of a table seems to hold, judged by its heading and its first cells."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Self
 
 from fairopt.quantities import is_missing, is_numeric
-from fairopt.readers.headings import Role, plain, roles
+from fairopt.readers.headings import Role, is_id, plain, roles
+from fairopt.readers.names import name_key
 
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}(?![\d.,])")
 _MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
@@ -36,6 +37,15 @@ class Column(int):
 
     def has_role(self, role: Role) -> bool:
         return bool(role & roles(self.heading))
+
+    def count_among(self, keys: Collection[str]) -> int:
+        """How many of the first cells spell one of these names."""
+        return sum(name_key(cell) in keys for cell in self.sample if cell)
+
+    @property
+    def is_id(self) -> bool:
+        """Whether numbers in it would tell the rows apart rather than measure them."""
+        return self.is_index or is_id(self.heading)
 
     @cached_property
     def has_numbers(self) -> bool:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
-from fairopt.readers import headings
 from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
 from fairopt.readers.cells.top import Rows, TableTop, filled, numeric_columns
 from fairopt.readers.column import Column, without
@@ -143,7 +142,7 @@ def _columns(table: Table) -> tuple[list[Column], list[Column]]:
     ends = headed if len(headed) == 2 else texts[:2] if is_late else columns[:2]
 
     def is_numbers(column: Column) -> bool:
-        if column < ends[0] and (column.is_index or headings.is_id(column.heading)):
+        if column < ends[0] and column.is_id:
             return False
         is_note = column.has_text or not any(column.sample)
         # Without a header, a word right after the agents is more likely a mistyped number.

@@ -161,22 +161,17 @@ def is_familiar(cell: str) -> bool:
     )
 
 
-def _without_time(heading: str) -> str:
-    """So that `submit` and `submit time` mean the same column."""
-    return stem(heading).removesuffix("time")
-
-
-def _innermost(heading: str) -> str:
-    """So that `elapsed` finds the nested `time.elapsed`."""
-    return stem(heading.rpartition(".")[2])
+def _forms(heading: str) -> list[str]:
+    """Ever looser forms, so that `submit` finds `submit time` and `elapsed` `time.elapsed`."""
+    whole, innermost = stem(heading), stem(heading.rpartition(".")[2])
+    return [heading.strip(), spelling(heading), whole, whole.removesuffix("time"), innermost]
 
 
 def matches(choice: str, header: Sequence[str]) -> list[int]:
     """The columns that the user may mean by `choice`: the closest matches only."""
-    for form in (str.strip, spelling, stem, _without_time, _innermost):
-        found = [i for i, heading in enumerate(header) if form(heading) == form(choice) != ""]
-        if found:
-            return found
+    for wanted, *forms in zip(*map(_forms, [choice, *header]), strict=True):
+        if wanted and wanted in forms:
+            return [column for column, form in enumerate(forms) if form == wanted]
     return []
 
 

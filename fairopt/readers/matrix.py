@@ -144,9 +144,9 @@ def _number_columns(table: Table, names: int | None) -> list[Column]:
     while columns and is_total(columns[-1].heading):
         columns.pop()
     if table.has_header and names is not None:
-        columns = [
-            c for c in columns if not ((c < names and not c.heading) or _ID.fullmatch(c.heading))
-        ]
+        ids = [column for column in columns if _ID.fullmatch(column.heading)]
+        indexes = [column for column in columns if column < names and not column.heading]
+        columns = without(columns, *ids, *indexes)
     return [column for column in columns if column.has_numbers or not column.has_text]
 
 
@@ -167,11 +167,7 @@ def _grid(table: Table, names: int | None, columns: list[Column]) -> Matrix:
     agents = [] if names is None else table.cells(names)
 
     terms = (np.array([value or 0 for value in task], dtype=object) for task in by_task)
-    if (
-        names is not None
-        and len(columns) > 1
-        and is_unnamed_total(table, [names], terms, "an agent")
-    ):
+    if agents and len(columns) > 1 and is_unnamed_total(table, agents[-1], terms, "an agent"):
         report.skip(TOTALS, int(table.places[-1]))
         del rows[-1], agents[-1]
     if agents and not table.has_header and len(rows) == len(columns) + 1:

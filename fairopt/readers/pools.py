@@ -6,7 +6,6 @@ plain form has `pairs arcs`, the arcs and `-1 -1 -1`, and then perhaps the same 
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 import networkx as nx
@@ -14,6 +13,7 @@ import networkx as nx
 from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.readers.options import FilePath
+from fairopt.readers.rankings.preflib import read_comments, told_apart
 from fairopt.readers.report import Report
 from fairopt.readers.source import Line, open_source
 from fairopt.readers.values.numbers import number_on_line
@@ -21,8 +21,6 @@ from fairopt.readers.values.numbers import number_on_line
 MAX_NODES = 100_000
 
 _END_MARK = ["-1"] * 3
-_COUNT = re.compile(r"#\s*NUMBER (ALTERNATIVES|EDGES):\s*(\d{1,18})\b", re.IGNORECASE)
-_NAME = re.compile(r"#\s*ALTERNATIVE NAME (\d{1,9}):(.*)", re.IGNORECASE)
 _TWO_COUNTS = re.compile(r"\s*(\d{1,18})[,;\s]+(\d{1,18})[,;\s]*")
 _OLD_NAME = re.compile(r"\s*\d+\s*[,;\t](.*?)[,;\s]*")
 # PrefLib spells it "Alturist".
@@ -32,10 +30,7 @@ _ALTRUIST = re.compile(r"alt(ru|ur)ist|non-?directed|\bndd\b", re.IGNORECASE)
 def read_pool(path: FilePath) -> "nx.DiGraph[str]":
     """An arc leads from a donor to a patient, with its `weight`. Some nodes are an `altruist`."""
     source = open_source(path)
-    report, everything = source.report, list(source.lines())
-    lines = [line for line in everything if not line.text.lstrip().startswith("#")]
-    comments = [text.strip().rstrip(",;") for _, text in everything if "#" in text]
-    counts = {found[1].upper(): int(found[2]) for found in map(_COUNT.match, comments) if found}
+    report, (counts, given, lines) = source.report, read_comments(source)
     graph: nx.DiGraph[str] = nx.DiGraph()
     if lines and not counts and _TWO_COUNTS.fullmatch(lines[0].text):
         if any(_cells(text) == _END_MARK for _, text in lines):
@@ -46,7 +41,6 @@ def read_pool(path: FilePath) -> "nx.DiGraph[str]":
         ends = {end for _, text in arcs for end in _cells(text)[:2]}
         first = int("0" not in ends and str(nodes) in ends)
     else:
-        given = {int(found[1]): found[2].strip() for found in map(_NAME.match, comments) if found}
         nodes, stated = counts.get("ALTERNATIVES", len(given)), counts.get("EDGES", len(lines))
         if not nodes:
             raise report.refusal(
@@ -54,18 +48,17 @@ def read_pool(path: FilePath) -> "nx.DiGraph[str]":
                 'ALTERNATIVES: 64", or with the numbers of nodes and arcs, such as "64,1191".'
             )
         _check_size(nodes, report)
-        names, arcs, first = [given.get(n, f"Pair {n}") for n in range(1, nodes + 1)], lines, 1
+        names = {str(node): given.get(str(node), f"Pair {node}") for node in range(1, nodes + 1)}
+        arcs, first = lines, 1
 
-    uses = Counter(names)
-    names = [f"{name} ({at})" if uses[name] > 1 else name for at, name in enumerate(names, 1)]
-    graph.add_nodes_from((name, {"altruist": bool(_ALTRUIST.search(name))}) for name in names)
-    numbered = {str(node): name for node, name in enumerate(names, first)}
+    numbered = {str(node): name for node, name in enumerate(told_apart(names).values(), first)}
+    graph.add_nodes_from(numbered.values())
     graph.add_edges_from(_arcs(arcs, stated, numbered, numbered, report))
     # PrefLib closes each chain with an arc of weight 0 to its altruist, whatever that is named.
-    for name in names:
+    for name, node in graph.nodes.items():
         weights = [arc["weight"] for arc in graph.pred[name].values()]
-        if weights and not any(weights):
-            graph.nodes[name]["altruist"] = True
+        is_chain_end = bool(weights) and not any(weights)
+        node["altruist"] = is_chain_end or bool(_ALTRUIST.search(name))
     return graph
 
 
@@ -98,9 +91,9 @@ def _check_size(nodes: int, report: Report) -> None:
     report.check_limit(nodes, "pairs and altruists", MAX_NODES, way_out)
 
 
-def _old_names(lines: list[Line], nodes: int, report: Report) -> list[str]:
-    names = []
-    for number, text in lines:
+def _old_names(lines: list[Line], nodes: int, report: Report) -> dict[str, str]:
+    names = {}
+    for node, (number, text) in enumerate(lines, 1):
         name = _OLD_NAME.fullmatch(text)
         if not name or re.fullmatch(r"\d+[,\s][\d.]+", name[1]):
             raise report.error(
@@ -108,7 +101,7 @@ def _old_names(lines: list[Line], nodes: int, report: Report) -> list[str]:
                 f'expected one of {nodes:,} names, as in "1,Pair 1". '
                 'If the file has only arcs, end it with "-1 -1 -1".',
             )
-        names.append(name[1].strip())
+        names[str(node)] = name[1].strip()
     if len(names) < nodes:
         raise report.refusal(f"announces {nodes:,} nodes, but ends before their names.")
     return names

@@ -156,7 +156,7 @@ class Table:
         return self.report.error(int(self.places[row]), cause)
 
     def note_unused(self, used: Iterable[int | None]) -> None:
-        if others := [c for c in without(self.columns, *used) if c.heading or not c.is_index]:
+        if others := without(self.columns, *used):
             self.report.note(f"left out {self.titles(others)}.")
 
     def cells(self, column: int, most: int = MAX_JOBS) -> list[str]:

@@ -10,8 +10,9 @@ from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.jobs import Integers
 from fairopt.quantities import evident_mark, is_numeric, value_if_any
+from fairopt.readers.column import without
 from fairopt.readers.source import SAMPLE_ROWS
-from fairopt.readers.table import Table
+from fairopt.readers.table import BETWEEN_CELLS, Table
 from fairopt.readers.values.numbers import NumberColumn
 
 TOTALS = "row{s} of totals"
@@ -57,10 +58,12 @@ def without_total_rows(table: Table, names: int) -> Table:
     """Drop the totals from a table of people, in which "Total" is no name, but "Suma" may be."""
     labels = {row: label for row, label in _total_labels(table, [names]).items() if is_total(label)}
     totals = {row for row in labels if labels[row].lower() not in _ALSO_NAMES or row - 1 in labels}
-    columns = map(table.cells, table.columns) if len(totals) < len(labels) else ()
-    if sums := [_sums(labels, c, _rough_numbers(c)) for c in columns if is_numeric(c[max(labels)])]:
-        totals |= set.intersection(*sums)
-        _note_doubts(table, labels, totals, "a name")
+    if doubtful := labels.keys() - totals:
+        columns, row = map(table.cells, without(table.columns, names)), max(doubtful)
+        numeric = [cells for cells in columns if is_numeric(cells[row])]
+        if sums := [_sums(labels, cells, _rough_numbers(cells)) for cells in numeric]:
+            totals |= set.intersection(*sums)
+            _note_doubts(table, labels, totals, "a name")
     return table.skipping(dict.fromkeys(totals, TOTALS))
 
 
@@ -82,21 +85,19 @@ def without_checked_totals(
         )
     _note_doubts(table, labels, totals, "a job")
     units = np.delete(sizes.units, list(totals))
-    if last not in labels and is_unnamed_total(table, names, [units], "a job"):
+    last_name = max((table.packed[i].rpartition(BETWEEN_CELLS)[2] for i in names), key=len)
+    if last not in labels and is_unnamed_total(table, last_name, [units], "a job"):
         totals, units = {*totals, last}, units[:-1]
     return table.skipping(dict.fromkeys(totals, TOTALS)), sizes._replace(units=units)
 
 
-def is_unnamed_total(
-    table: Table, names: list[int], columns: Iterable[Integers], noun: str
-) -> bool:
+def is_unnamed_total(table: Table, name: str, columns: Iterable[Integers], noun: str) -> bool:
     """Whether the last row has the sum of each column, and no name. With a name it gets a note."""
     is_zero = True
     for values in columns:
         if len(values) < 3 or values[-1] != values[:-1].sum(dtype=object):
             return False
         is_zero = is_zero and not values[-1]
-    name = max((table.cells(column)[-1] for column in names), key=len)
     if name and not is_zero:
         _note_kept(table, len(table) - 1, name, f"{noun}, although it is the sum of the rows")
     return not (name or is_zero)

@@ -46,6 +46,8 @@ def matrix(path, **options):
         ('"Lee, A",1,"2,5"\n#2,3,4\n', ["Lee, A", "#2"], None),
         ("Costs for March,,\n,,\nname,day,night\nann,1,2.5\nbob,3,4\n", AGENTS, TASKS),
         ("Costs\nExported,2024\n\nname,day,night\nann,1,2.5\nbob,3,4\n", AGENTS, TASKS),
+        ("Costs\nVersion:,2\nname,day,night\nann,1,2.5\nbob,3,4\n", AGENTS, TASKS),
+        ("name,day,night\nann,1,2.5\nbob,3,4\nSum,4,6.5\nMean,2,3.25\n", AGENTS, TASKS),
         ("Costs for March\n\nname day night\nann 1 2.5\nbob 3 4\n", AGENTS, TASKS),
         ("name,day,night\n,(min),(min)\nann,1,2.5\nbob,3,4\n", AGENTS, TASKS),
         ("Name;day;night\nann;1;2,5\nbob;3;4\nGesamt;4;6,5\n", AGENTS, TASKS),
@@ -104,6 +106,15 @@ def test_numbers_are_taken_for_names_only_where_the_shape_says_so(content, cells
 def test_a_matrix_has_its_decimal_mark_settled_as_jobs_do(content, cells, note, saved):
     assert matrix(saved(content))[0] == cells
     assert any(re.search(note, sentence) for sentence in Assignment.read(saved(content)).notes)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("Suma,9,9", "since it is not"), ("All,4,6", "although")]
+)
+def test_a_row_that_only_resembles_a_total_is_an_agent_with_a_note(row, cause, saved):
+    problem = Assignment.read(saved(f"name,a,b,c\nann,1,2,0\nbob,3,4,0\n{row},0\n"))
+    assert len(problem.agents) == 3
+    assert any(cause in note for note in problem.notes)
 
 
 def test_the_keywords_overrule_what_a_matrix_seems_to_be(saved):

@@ -150,11 +150,12 @@ def test_two_part_clocks_and_mixed_units_are_noted(read):
 
 
 @pytest.mark.parametrize("digits", [2, 9, 17, 18, 19, 20, 40])
-def test_sizes_agree_with_fraction_on_either_side_of_int64(read, monkeypatch, digits):
-    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", 256)
+def test_sizes_agree_with_fraction_on_either_side_of_int64(read, digits):
     chance = random.Random(digits)
     forms = ["{}"] * 20 + ["{}.5", "{}.25", "0.{}", "{}e-3", "{}/7"]
     cells = [chance.choice(forms).format(chance.randrange(10**digits)) for _ in range(300)]
+    # Long columns are read in blocks, and these whole numbers fill one with a scale of its own.
+    cells[150:150] = ["123456789012"] * 25_000
     jobs = read(column(cells, ","))
     sizes = tuple(map(Fraction, cells))
     assert jobs.sizes == sizes

@@ -279,10 +279,9 @@ def test_reading_stops_after_ten_bad_lines(refusal):
 
 
 @pytest.mark.parametrize("separator", ",;\t|")
-def test_what_the_csv_module_writes_is_read_back_across_blocks(read, monkeypatch, separator):
-    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", 64)
+def test_what_the_csv_module_writes_is_read_back_across_blocks(read, separator):
     chance = random.Random(separator)
-    names = ["j" + "".join(chance.choices('ab ,;|"#é\n', k=4)) + "x" for _ in range(400)]
+    names = ["j" + "".join(chance.choices('ab ,;|"#é\n', k=200)) + "x" for _ in range(4000)]
     sizes = [chance.randrange(1000) for _ in names]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(

@@ -1,10 +1,8 @@
 """The rows of a table whose layout is known."""
 
 import re
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.cells.splitters import LINE_END, BySpaces, Delimited, Splitter
@@ -12,6 +10,8 @@ from fairopt.readers.report import Report
 from fairopt.readers.source import MAX_ROW_LENGTH, Line, Source, check_length, is_comment
 from fairopt.readers.table import Table, TableRow
 
+_LONGEST_QUOTED_CELL = 131_072
+_QUOTED_TEXT = '(?:[^"]++|"")*+'
 _FILLER = r'[ \t,;|"=+:-]'
 _MAY_NOT_BE_A_ROW = re.compile(rf"\n{_FILLER}*+[\n#]")
 
@@ -58,18 +58,35 @@ def read_rows(source: Source, layout: TableLayout) -> Table:
 
 def _rows(source: Source, layout: TableLayout) -> Iterator[TableRow]:
     blocks, number = source.read(layout.first_line), layout.first_line
+    quoting = layout.splitter.separator if layout.splitter.has_quotes else ""
     for block in blocks:
         if cells := split_plain_block(block, layout):
             yield number, cells
             number += len(cells) // layout.width
             continue
-        lines = deque(block.split("\n"))
-        while lines:
-            line = Line(number, lines.popleft())
-            row, length = _row(line, _following(lines, blocks), layout, source.report)
-            if row:
-                yield number, row
-            number += length
+        while _ends_in_open_quote(block, quoting) and (more := next(blocks, None)) is not None:
+            block += f"\n{more}"
+        for line in split_lines(block, number, quoting):
+            if row := _row(line, layout, source.report):
+                yield line.number, row
+        number += block.count("\n") + 1
+
+
+def split_lines(text: str, number: int, separators: str) -> Iterator[Line]:
+    """The lines, numbered from `number`. A cell in quotes between `separators` may span several."""
+    lines = text.split("\n")
+    if separators and '"' in text:
+        sign = f"[{re.escape(separators)}]"
+        in_quotes = rf'(?:^|(?<={sign})) *"{_QUOTED_TEXT}"(?= *(?:{sign}|$))'
+        lines = re.findall(rf'(?m)^(?: *#[# ].*|(?:{in_quotes}|[^" \n]++|.)*+)', text)
+    for line in lines:
+        yield Line(number, line)
+        number += line.count("\n") + 1
+
+
+def _ends_in_open_quote(block: str, separators: str) -> bool:
+    opening = re.compile(rf'(?:^|[\n{re.escape(separators)}]) *"{_QUOTED_TEXT}\Z')
+    return bool(separators and opening.search(block, len(block) - _LONGEST_QUOTED_CELL))
 
 
 def split_plain_block(block: str, layout: TableLayout) -> list[str] | None:
@@ -107,53 +124,30 @@ def wrong_width(cells: int, layout: TableLayout, way_out: str) -> str:
     return f"{cells:,} cell{'s' * (cells != 1)} where {layout.width} are expected. {way_out}."
 
 
-def _following(lines: deque[str], blocks: Iterator[str]) -> Iterator[str]:
-    """The next lines, for a quoted cell that goes on, perhaps into another block."""
-    while True:
-        while lines:
-            yield lines.popleft()
-        if (block := next(blocks, None)) is None:
-            return
-        lines.extend(block.split("\n"))
+def _row(line: Line, layout: TableLayout, report: Report) -> list[str] | None:
+    """The cells of a line, unless it is skipped or rejected."""
+    number, text = line
+    check_length(number, len(text), MAX_ROW_LENGTH, report)
+    if reason := reason_to_skip(text, layout):
+        report.skip(reason, number)
+        return None
+    if is_comment(text):
+        report.count("counted", 'row{s} starting with "# "', number)
+    if '"' in text and _has_stray_quote(text, layout):
+        report.reject(number, "a quote opens here and is not closed. Close or remove it.")
+        return None
+    return _at_full_width(layout.splitter.split(text), layout, number, report)
 
 
-def _row(
-    line: Line, following: Iterator[str], layout: TableLayout, report: Report
-) -> tuple[list[str] | None, int]:
-    """The row that starts on this line, if there is a good one, and how many lines it takes."""
-    check_length(line.number, len(line.text), MAX_ROW_LENGTH, report)
-    if reason := reason_to_skip(line.text, layout):
-        report.skip(reason, line.number)
-        return None, 1
-    if is_comment(line.text):
-        report.count("counted", 'row{s} starting with "# "', line.number)
-    cells, lines = layout.splitter.split(line.text), [line.text]
-    if '"' in line.text and isinstance(layout.splitter, Delimited) and layout.splitter.has_quotes:
-        quoted_cells, lines = _quoted_row(chain(lines, following), layout.splitter)
-        if quoted_cells and not _are_separate_rows(lines, layout):
-            cells = quoted_cells
-        elif len(lines) > 1 or line.text.count('"') % 2:
-            report.reject(line.number, "a quote opens here and is not closed. Close or remove it.")
-            return None, len(lines)
-    return _at_full_width(cells, layout, line.number, report), len(lines)
-
-
-def _quoted_row(lines: Iterator[str], splitter: Delimited) -> tuple[list[str], list[str]]:
-    """The next row's cells, if its quotes are in order, and the lines that it takes."""
-    taken = []
-
-    def take() -> Iterator[str]:
-        for line in lines:
-            taken.append(line)
-            yield line + "\n"
-
-    return [cell.strip() for cell in splitter.parse(take())], taken
-
-
-def _are_separate_rows(lines: list[str], layout: TableLayout) -> bool:
-    """Whether two stray quotes have joined what would be rows of their own into one cell."""
-    ends = (lines[i].replace('"', "").split(layout.splitter.separator) for i in (0, -1))
-    return len(lines) > 1 and all(
+def _has_stray_quote(text: str, layout: TableLayout) -> bool:
+    """Whether a quote is left open, or two have joined what would be rows into one cell."""
+    splitter, lines = layout.splitter, text.split("\n")
+    if not (isinstance(splitter, Delimited) and splitter.has_quotes):
+        return False
+    if len(lines) == 1:
+        return text.count('"') % 2 == 1 and not splitter.parse(text)
+    ends = (lines[i].replace('"', "").split(splitter.separator) for i in (0, -1))
+    return not splitter.parse(text) or all(
         len(row) == layout.width and (layout.is_ragged or any(map(is_numeric, row))) for row in ends
     )
 

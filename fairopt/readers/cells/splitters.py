@@ -3,7 +3,6 @@
 import csv
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -44,21 +43,21 @@ class Delimited(Splitter):
 
     has_quotes: bool = True
 
-    def parse(self, lines: Iterable[str], *, strict: bool = True) -> list[str]:
-        """The cells of the first row of CSV; none if its quotes are out of order."""
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+    def parse(self, row: str, *, strict: bool = True) -> list[str]:
+        """The cells of a row of CSV; none if its quotes are out of order."""
+        reader = csv.reader([row], delimiter=self.separator, skipinitialspace=True, strict=strict)
         try:
             return next(reader)
         except csv.Error:
             return []
 
     def split(self, line: str) -> list[str]:
-        cells = self.parse([line], strict=False) if self.has_quotes and '"' in line else []
+        cells = self.parse(line, strict=False) if self.has_quotes and '"' in line else []
         return [cell.strip() for cell in cells or line.split(self.separator)]
 
     def split_block(self, block: str) -> list[str]:
         row = block.replace("\n", f"{self.separator}{LINE_END}{self.separator}")
-        return self.parse([row]) if self.has_quotes and '"' in row else row.split(self.separator)
+        return self.parse(row) if self.has_quotes and '"' in row else row.split(self.separator)
 
 
 @dataclass(frozen=True)

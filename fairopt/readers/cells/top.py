@@ -3,13 +3,13 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import TypeAlias
 
 from fairopt.quantities import is_numeric
 from fairopt.readers import headings
-from fairopt.readers.cells.rows import is_blank_or_rule
+from fairopt.readers.cells.rows import is_blank_or_rule, split_lines
 from fairopt.readers.cells.splitters import (
     SEPARATORS,
     ByGaps,
@@ -27,8 +27,6 @@ _HEADER_WITHIN = 40
 _ROWS_TO_JUDGE_BY = 30
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\s"]|\t| )"?[\s,;]*', re.IGNORECASE)
 _DASHES = re.compile(r" *-{2,}( +-+)+ *")
-_OPEN_QUOTE = re.compile(r'(?:^|[,;|\t]) *"(?:[^"]|"")*+$')
-_CLOSING_QUOTE = re.compile(r'(?:[^"]|"")*+" *(?:[,;|\t]|$)')
 _SENTENCE = re.compile(r"\D.* ")
 _SEPARATOR_IN_WORD = re.compile(r"[;|]|(?<!\d),|,(?!\d)|,\d+[,.]")
 
@@ -120,8 +118,8 @@ class TableTop(ABC):
             return count > 0, count + any(map(_heads_one_number, self.lines, self.lines[1:]))
         rows = [row for row in self._split(splitter) if len(row) > 1]
         width = usual_width(self._split(splitter))
-        cells = (cell for row in rows if len(row) == width for cell in row)
-        has_numbers = not self.is_ragged and any(is_numeric(c) or is_date(c) for c in cells)
+        cells = (cell for row in rows if len(row) == width and not self.is_ragged for cell in row)
+        has_numbers = any(is_numeric(cell) or is_date(cell) for cell in cells)
         if isinstance(splitter, Delimited):
             return has_numbers, len(rows)
         # Spaces are also inside names, so they count only where they give rows of one width.
@@ -147,11 +145,13 @@ class TableTop(ABC):
         if not (known := self.known_columns(cells)) or (len(cells) == 1 and splitter.separator):
             return False
         numbers = sum(map(is_numeric, cells))
+        # A job may be called "time", but then its row has a number and hardly any other text.
         if is_numeric(cells[known[0]]) or (numbers and len(cells) - numbers < 2):
             return False
         if not below:  # The last line heads nothing, so it must not turn rows into titles.
             return not (numbers or any(re.search(r"\d", text) for _, text in self.lines[:-1]))
-        if numeric_columns([r for r in above if len(r) == len(cells) and not r[0].endswith(":")]):
+        as_wide = [row for row in above if len(row) == len(cells) and not row[0].endswith(":")]
+        if numeric_columns(as_wide):
             # The lines above look like rows, so only a very clear header makes titles of them.
             is_familiar = sum(map(headings.is_familiar, cells)) >= min(2, len(cells))
             if numbers or not (self._follows_gap(index) and is_familiar):
@@ -218,26 +218,13 @@ def _possible_rows(source: Source, head: list[Line]) -> list[Line]:
             raise source.report.error(
                 number, f"there are more than {MAX_COLUMNS:,} columns, the limit. Use more rows."
             )
-    lines = _with_quoted_breaks(head)
+    texts = dict(head)
+    whole = "\n".join(texts.get(number, "") for number in range(1, max(texts, default=0) + 1))
+    lines = split_lines(whole, 1, SEPARATORS)
     rows = [line for line in lines if not (is_comment(line.text) or is_blank_or_rule(line.text))]
     if not rows:
         raise source.report.empty()
     return rows
-
-
-def _with_quoted_breaks(lines: Sequence[Line]) -> Iterator[Line]:
-    """The lines, joined where a cell in quotes runs over several."""
-    index = 0
-    while index < len(lines):
-        line, index = lines[index], index + 1
-        while line.text.count('"') % 2 and _OPEN_QUOTE.search(line.text):
-            last = next((i for i in range(index, len(lines)) if '"' in lines[i].text), None)
-            if last is None or is_comment(line.text) or not _CLOSING_QUOTE.match(lines[last].text):
-                break
-            for number, text in lines[index : last + 1]:
-                line = Line(line.number, line.text + "\n" * (number + 1 - line.next_number) + text)
-            index = last + 1
-        yield line
 
 
 def _heads_one_number(line: Line, below: Line) -> bool:

@@ -73,20 +73,20 @@ def read_jobs(
     source.report.counts_top_comments = True
     table = read_table(source, format)
     del source  # It is as large as the table, and no longer needed.
-    chosen = choose_columns(table, options)
-    table = without_unfinished(table, chosen.sizes)
-    if len(chosen.sizes) == 2:
-        sizes = read_spans(table, *chosen.sizes)
+    size_columns, names, weights = choose_columns(table, options)
+    table = without_unfinished(table, size_columns)
+    if len(size_columns) == 2:
+        sizes = read_spans(table, *size_columns)
     else:
-        (column,) = chosen.sizes
+        (column,) = size_columns
         if unit := unit_beside(table, column):
             table = replace(table, units={column: unit})
         sizes = read_numbers(table, column, "size")
-        table, sizes = without_checked_totals(table, column, chosen.name, sizes)
+        table, sizes = without_checked_totals(table, column, names, sizes)
     return Jobs(
         *sizes.in_lowest_terms(),
-        weighting=None if chosen.weight is None else read_weights(table, chosen.weight),
-        names=None if chosen.name is None else PackedCells(table, chosen.name),
+        weighting=None if weights is None else read_weights(table, weights),
+        names=None if names is None else PackedCells(table, names),
         notes=tuple(table.report.notes),
         columns=TableColumns(table),
         unit=sizes.unit,

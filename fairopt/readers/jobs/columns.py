@@ -1,10 +1,8 @@
 """Which columns hold the sizes, the names and the weights."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
 
 from fairopt.errors import InputError
 from fairopt.quantities import SECONDS, is_numeric, parse_value
@@ -25,15 +23,11 @@ _EVENT = re.compile("start|begin|done|end$|finish|stop", re.IGNORECASE)
 _WAY_OUT = "Add a column of sizes, or choose with --size, or with --start and --end."
 
 
-class JobColumns(NamedTuple):
-    sizes: Sequence[int]
-    """The column of the sizes, or those of a start and an end."""
-    name: int | None
-    weight: int | None
+def choose_columns(table: Table, options: Options) -> tuple[list[Column], int | None, int | None]:
+    """Those of the sizes (or of a start and an end), of the names and of the weights.
 
-
-def choose_columns(table: Table, options: Options) -> JobColumns:
-    """The columns that the user names, and for the others those with the best evidence."""
+    The user may name them. The others are those with the best evidence.
+    """
     given = {key: table.find(name or 0, f"--{key}") for key, name in options.columns.items()}
     name, weight = given.get("name"), given.get("weight")
     stated = [given[key] for key in ("size", "start", "end") if key in given]
@@ -56,7 +50,7 @@ def choose_columns(table: Table, options: Options) -> JobColumns:
         guess = " (a guess: check it, or choose one with --size)" * is_guess
         table.report.note(f"sizes from column {source}{guess}{names}.")
     _note_ignored(table, without(table.columns, *sizes, name, weight))
-    return JobColumns(sizes, name, weight)
+    return sizes, name, weight
 
 
 def unit_beside(table: Table, size: int) -> str | None:
@@ -99,7 +93,10 @@ def _own(table: Table, columns: list[Column]) -> list[Column]:
 def _sizes_by_heading(table: Table, columns: list[Column]) -> list[Column]:
     """The columns that the headings point to, if any. The surest sign is tried first."""
     own = _own(table, columns)
-    nested = [Column(c, c.heading.rpartition(".")[2], c.sample) for c in without(columns, *own)]
+    nested = [
+        Column(column, column.heading.rpartition(".")[2], column.sample)
+        for column in without(columns, *own)
+    ]
     if any(column.words == "max" for column in own):  # Beside "max", "min" is not minutes.
         own = [column for column in own if column.words != "min"]
     found = [column for column in own if column.has_role(Role.SIZE)]
@@ -128,7 +125,7 @@ def _only_numbers(table: Table, columns: list[Column], weight: int | None) -> li
     else:
         found = [column for column in _own(table, columns) if column.has_numbers]
         if table.has_header or len(found) > 1:
-            found = [c for c in found if not (c.is_index or headings.is_id(c.heading))]
+            found = [column for column in found if not column.is_id]
         found = without(found, weight, table.name_column) or found
     if not found:
         raise table.report.refusal(f"has no sizes in {table.titles(table.columns)}. {_WAY_OUT}")
@@ -171,18 +168,16 @@ def _refuse_clock(table: Table, column: Column) -> None:
 
 def _name_column(table: Table, columns: list[Column]) -> Column | None:
     """The first that tells jobs apart: the format's, one with a usual heading, text, an index."""
-    ranks = {c: rank for c in columns if (rank := headings.name_rank(c.heading)) is not None}
+    ranks = {column: headings.name_rank(column.heading) for column in columns}
+    headed = [column for column in columns if ranks[column] is not None]
     # An index of 0, 1, 2, … says no more than the jobs' positions do.
-    indexes = [column for column in columns if column.is_index and table.has_header]
+    index = [column for column in columns if column.is_index and table.has_header]
+    has_ids = index and any(cell not in ("", str(row)) for row, cell in enumerate(index[0].sample))
     for column in chain(
         [] if table.name_column is None else [table.column(table.name_column)],
-        sorted(ranks, key=ranks.__getitem__),
+        sorted(headed, key=lambda column: ranks[column] or 0),
         (column for column in columns if column.has_text and not column.has_role(Role.STATUS)),
-        (
-            c
-            for c in indexes
-            if any(cell not in ("", str(row)) for row, cell in enumerate(c.sample))
-        ),
+        index if has_ids else [],
     ):
         if len(set(column.sample)) > 1 or len(set(table.cells(column))) > 1 or len(table) == 1:
             return column

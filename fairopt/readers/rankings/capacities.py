@@ -170,8 +170,10 @@ def _columns(
         name = (groups or others)[0]
         related = without(items, name)
     else:
-        uses = {c: sum(name_key(cell) in mentioned for cell in c.sample) for c in others}
-        name = max(rest or others, key=lambda c: (uses[c], c.has_text, c in items))
+        name = max(
+            rest or others,
+            key=lambda column: (column.count_among(mentioned), column.has_text, column in items),
+        )
         related = without(groups if table.has_header else others, name)
     table.note_unused([name, *numbers, *related[:1]])
     return name, numbers[0], next(iter(related), None), bool(related) and (of_groups or is_plural)

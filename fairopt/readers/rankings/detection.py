@@ -64,10 +64,10 @@ def choice_columns(table: Table) -> list[Column]:
         return columns
     # Some numbers are missing, as where "Top choice" comes before "Second choice".
     run = [column for column in table.columns if 0 <= columns[-1] - column < last]
-    chosen = {cell for column in columns for cell in column.sample if cell}
+    chosen = {name_key(cell) for column in columns for cell in column.sample}
     is_in_order = len(run) == last and run[0] > 0 and all(run[n - 1] == headed[n] for n in headed)
-    unnumbered = without(run, *columns)
-    if is_in_order and all(c.says(words.CHOICE) or chosen & {*c.sample} for c in unnumbered):
+    unnumbered = without(run, *columns, *saying(words.CHOICE, run))
+    if is_in_order and all(column.count_among(chosen) for column in unnumbered):
         return run
     if min(headed) > 1:
         later = table.titles(columns[:1])

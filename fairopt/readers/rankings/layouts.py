@@ -54,7 +54,8 @@ def _unnumbered_choices(
     table: Table, people: People, known: Collection[str], is_stated: bool
 ) -> list[Column]:
     columns = people.others
-    numbers = {c: found.number for c in columns if (found := words.numbered(c.heading))}
+    found = {column: words.numbered(column.heading) for column in columns}
+    numbers = {column: heading.number for column, heading in found.items() if heading}
     if len(set(numbers.values())) < len(numbers):  # As where "Supervisor 1" follows "Project 1".
         numbers = {column: numbers[column] for column in saying(words.ITEM, numbers)}
         if not numbers or len(set(numbers.values())) < len(numbers):
@@ -65,8 +66,8 @@ def _unnumbered_choices(
         return sorted(numbers, key=numbers.__getitem__)
     if named := saying(words.CHOICE, columns):
         # One heading, "Choices", may stand over several columns.
-        return [c for c in columns if c in named or (c > named[0] and not c.words)]
-    with_known = [c for c in columns if any(name_key(cell) in known for cell in c.sample)]
+        return sorted(named + [other for other in columns if other > named[0] and not other.words])
+    with_known = [column for column in columns if column.count_among(known)]
     if with_known and table.has_header:
         return with_known
     if not columns or (table.has_header and not is_stated):
@@ -119,8 +120,12 @@ def _choices_across(
 def _rank_matrix(table: Table, people: People, is_stated: bool) -> Answers:
     """A row for each person and a column for each item, or the reverse beside capacities."""
     report = table.report
-    columns = [c for c in people.others if words.grid_label(c.heading)] or people.others
-    columns = [c for c in columns if any(map(rank_in, c.sample)) or not c.has_text]
+    in_grid = [column for column in people.others if words.grid_label(column.heading)]
+    columns = [
+        column
+        for column in in_grid or people.others
+        if any(map(rank_in, column.sample)) or not column.has_text
+    ]
     if not columns:
         raise report.refusal("has no columns of ranks such as 1 or 1st. Leave out --layout.")
     if people.names and any(words.is_capacity(column.heading) for column in columns):

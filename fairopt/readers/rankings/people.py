@@ -108,8 +108,8 @@ def _first_if_names(table: Table, columns: list[Column]) -> list[Column]:
         is_index = others and is_counting(first.sample, least=2) and others[0].has_text
         return (is_index and _first_if_names(table, others)) or [first]
     if first.has_text:
-        chosen = {cell for column in others for cell in column.sample if cell}
-        are_items = 2 * sum(cell in chosen for cell in first.sample) > len(first.sample)
+        chosen = {name_key(cell) for column in others for cell in column.sample}
+        are_items = 2 * first.count_among(chosen) > len(first.sample)
         return [] if are_items or words.grid_label(first.heading) else [first]
     are_ranks = all((words.rank_in(cell) or 0) <= len(columns) for cell in first.sample)
     return [] if are_ranks and table.has_header else [first]

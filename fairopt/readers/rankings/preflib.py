@@ -14,7 +14,8 @@ from fairopt.readers.source import Line, Source
 
 MAX_PEOPLE = MAX_ITEMS = 1_000_000
 
-_FIELD = re.compile(r"\s*#\s*([A-Z ]+?)(?: (\d{1,9}))?\s*:(.*)")
+_COUNT = re.compile(r"\s*#\s*NUMBER\s([A-Z]+)\s*:\s*([0-9]{1,18})\b", re.IGNORECASE)
+_NAME = re.compile(r"\s*#\s*ALTERNATIVE\sNAME\s(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _DATA_TYPE = re.compile(r"#\s*DATA TYPE:\s*[st]o[ci]\b")
 _RANK = r"(?:\d{1,9}|\{[\d,\s]*\})"
 _ORDER = re.compile(rf"\s*(\d{{1,18}})\s*[:,]\s*((?:{_RANK}\s*(?:,\s*|$))*+)")
@@ -42,8 +43,7 @@ def read_preflib(source: Source) -> Answers:
     people = sum(count for count, _, _ in orders)
     report.check_limit(people, "people", MAX_PEOPLE)
     report.check_announced(stated, people, "voters")
-    uses = Counter(map(name_key, names.values()))
-    names = {n: f"{name} ({n})" if uses[name_key(name)] > 1 else name for n, name in names.items()}
+    names = told_apart(names)
     answers: list[Answer] = []
     for count, number, ranked in orders:
         answers += [
@@ -52,20 +52,33 @@ def read_preflib(source: Source) -> Answers:
     return Answers({f"voter {n}": own for n, own in enumerate(answers, 1)}, list(names.values()))
 
 
+def read_comments(source: Source) -> tuple[dict[str, int], dict[str, str], list[Line]]:
+    """What any file of PrefLib's says in its comments, and its other lines.
+
+    That is its counts, under keys such as "VOTERS", and the alternatives' names by their numbers.
+    """
+    lines = list(source.lines())
+    comments = [text for _, text in lines if "#" in text]
+    counts = {found[1].upper(): int(found[2]) for found in map(_COUNT.match, comments) if found}
+    named = (found.groups() for found in map(_NAME.match, comments) if found)
+    names = {number: name.strip().rstrip(",; ") or number for number, name in named}
+    return counts, names, [line for line in lines if not line.text.lstrip().startswith("#")]
+
+
+def told_apart(names: dict[str, str]) -> dict[str, str]:
+    """The names by their numbers, with the number added to any that is not unique."""
+    uses = Counter(map(name_key, names.values()))
+    return {n: f"{name} ({n})" if uses[name_key(name)] > 1 else name for n, name in names.items()}
+
+
 def _current_form(source: Source) -> tuple[dict[str, str], int | None, list[Line]]:
     """Each alternative's name by its number, the number of voters, and the lines of rankings."""
-    lines = list(source.lines())
-    fields = [
-        found.groups() for _, text in lines if (found := _FIELD.match(text.replace("\xa0", " ")))
-    ]
-    counts = {key: int(text) for key, _, text in fields if re.fullmatch(r"\s*[0-9]{1,18}\s*", text)}
-    names = {n: text.strip() or n for key, n, text in fields if key == "ALTERNATIVE NAME" and n}
-    items = counts.get("NUMBER ALTERNATIVES", 0)
+    counts, names, lines = read_comments(source)
+    items = counts.get("ALTERNATIVES", 0)
     source.report.check_limit(items, "alternatives", MAX_ITEMS)
     if len(names) < items:
         names = {str(n): str(n) for n in range(1, items + 1)} | names
-    rankings = [line for line in lines if not line.text.lstrip().startswith("#")]
-    return names, counts.get("NUMBER VOTERS"), rankings
+    return names, counts.get("VOTERS"), lines
 
 
 def _old_form(source: Source) -> tuple[dict[str, str], int, list[Line]] | None:

@@ -12,7 +12,6 @@ from fairopt.readers.source import Source, pieces
 from fairopt.readers.table import Table, TableRow
 
 _UNIT_AFTER_SPACE = re.compile(rf"(?<=\d) +(?=(?:{'|'.join(SECONDS)})\b)", re.IGNORECASE)
-_BETWEEN_ITEMS = re.compile(r"\s*[,;]\s*|\s+")
 _GLUE = "\0"
 
 
@@ -40,8 +39,7 @@ def read(source: Source) -> Table:
 def argument_table(text: str) -> Table:
     """Sizes typed on the command line, where commas and spaces always separate."""
     text = re.sub(r" ?/ ?", "/", text).strip().removesuffix(",").strip()
-    glued = _UNIT_AFTER_SPACE.sub(_GLUE, text)
-    items = [item.replace(_GLUE, " ") for item in _BETWEEN_ITEMS.split(glued) if glued]
+    items = [item for part in re.split("[,;]", text) if text for item in _items(part, " ") or [""]]
     return list_table([items], Report("--sizes"), decimal_mark=".")
 
 
