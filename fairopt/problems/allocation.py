@@ -99,11 +99,9 @@ class Allocation(BipartiteProblem):
             raise InputError("The files give the capacities already. Leave out --capacity.")
         each = 1 if capacity is None else whole_number("--capacity", capacity, 0, _MOST_PLACES)
         problem = cls(found.choices, found.capacities or each, found.groups)
-        problem.notes = list(found.notes)
+        problem.notes = notes = list(found.notes)
         if not found.capacities and capacity is None:
-            problem.notes.append(
-                "Each item takes one person. --capacity, or a table, changes that."
-            )
+            notes.append("Each item takes one person. --capacity, or a table, changes that.")
         return problem
 
     @property
@@ -253,10 +251,7 @@ def _supply(
 
 def _group(name: Hashable, group: Any) -> tuple[list[Hashable], int]:
     whose = f"the group {quoted(str(name))}"
-    if (
-        not isinstance(group, tuple | list)
-        or len(group) != 2
-        or not isinstance(group[0], Set | list | tuple)
-    ):
-        raise InputError(f"Give {whose} as (its items, its limit), not {quoted(repr(group))}.")
-    return list(group[0]), whole_number(f"The limit of {whose}", group[1], 0, _MOST_PLACES)
+    match group:
+        case [Set() | list() | tuple() as items, limit]:
+            return list(items), whole_number(f"The limit of {whose}", limit, 0, _MOST_PLACES)
+    raise InputError(f"Give {whose} as (its items, its limit), not {quoted(repr(group))}.")

@@ -99,12 +99,10 @@ def _sampled(
     width, people = max(map(len, lists)) + 1, sum(sizes)
     # Every list ends in a stand-in for going without, which has room for everyone.
     nothing = (width, len(supply.capacities))
-    ranks, items = np.array([own + [nothing] * (width - len(own)) for own in lists]).T
-    ranks, items = ranks.T.copy(), items.T.copy()
-    capacities, limits = (
-        [*(min(amount, people) for amount in amounts), people]
-        for amounts in (supply.capacities, supply.limits)
-    )
+    padded = np.array([own + [nothing] * (width - len(own)) for own in lists])
+    ranks, items = padded[..., 0].copy(), padded[..., 1].copy()
+    capacities = np.minimum([*supply.capacities, people], people)
+    limits = np.minimum([*supply.limits, people], people)
     groups = np.array([*supply.groups, len(supply.limits)])
     classes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     has_ties = any(len(tied) > 1 for ranking in rankings for tied in ranking)
@@ -116,19 +114,16 @@ def _sampled(
         orders = np.stack(
             [classes[_keys("order", n, people).argsort(kind="stable")] for n in numbers]
         )
-        room, group_room = (np.tile(each, (len(numbers), 1)) for each in (capacities, limits))
-        draw = np.arange(len(numbers))
+        size, draw = len(numbers), np.arange(len(numbers))
+        room, group_room = np.tile(capacities, (size, 1)), np.tile(limits, (size, 1))
         for turn, choosers in enumerate(orders.T):
             wanted = items[choosers]
-            free = (room[draw[:, None], wanted] > 0) & (
-                group_room[draw[:, None], groups[wanted]] > 0
-            )
+            free = room[draw[:, None], wanted] > 0
+            free &= group_room[draw[:, None], groups[wanted]] > 0
             place = free.argmax(axis=1)
             if has_ties:
                 tied = free & (ranks[choosers] == ranks[choosers, place][:, None])
-                tickets = _keys(f"tie {turn}", first, len(numbers)) % tied.sum(
-                    axis=1, dtype=np.uint64
-                )
+                tickets = _keys(f"tie {turn}", first, size) % tied.sum(axis=1, dtype=np.uint64)
                 place = (tied.cumsum(axis=1) > tickets.astype(np.int64)[:, None]).argmax(axis=1)
             item = wanted[draw, place]
             room[draw, item] -= 1

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from fairopt.readers.source import BLOCK_LENGTH
+
 DAY = "2024-03-01T10:00:00"
 HISTORY = f"""\
 JobID|State|Start|End|Elapsed|Timelimit
@@ -154,18 +156,15 @@ def test_json_of_any_version_follows_the_same_rules(read, is_recent):
         )
 
 
-@pytest.mark.parametrize("block_length", range(40, 66, 5))
 @pytest.mark.parametrize("rest", ["fi", "a|b|c", ""])
-def test_a_command_that_goes_on_in_the_next_block_stays_one_job(
-    read, monkeypatch, block_length, rest
-):
-    monkeypatch.setattr("fairopt.readers.source.BLOCK_LENGTH", block_length)
-    lines = [f"{job}|{job}|run" for job in range(1, 40)]
-    for broken in range(15, 25):
+def test_a_command_that_goes_on_in_the_next_block_stays_one_job(read, rest):
+    command = "r" * (BLOCK_LENGTH // 10)  # So a block ends within any ten lines.
+    lines = [f"{job}|{job}|{command}" for job in range(1, 40)]
+    for broken in range(15, 27):
         text = "\n".join(["JobID|ElapsedRaw|SubmitLine", *lines[:broken], rest, *lines[broken:]])
         jobs = read(text)
         assert jobs.sizes == tuple(range(1, 40))
-        assert (jobs.columns.cells(2)[broken - 1] == f"run\n{rest}") == bool(rest)
+        assert (jobs.columns.cells(2)[broken - 1] == f"{command}\n{rest}") == bool(rest)
 
 
 def test_a_bad_line_is_reported_although_no_other_job_has_finished(refusal):
