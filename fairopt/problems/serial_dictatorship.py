@@ -107,7 +107,7 @@ def _sampled(
     classes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     has_ties = any(len(tied) > 1 for ranking in rankings for tied in ranking)
 
-    counts = np.zeros(items.shape, dtype=np.int64)
+    counts = np.zeros((len(lists), width), dtype=np.int64)
     batch = max(1, _MAX_CELLS // max(people, len(capacities)))
     for first in range(0, draws, batch):
         numbers = range(first, min(first + batch, draws))

@@ -21,7 +21,7 @@ FORMATS = {
     "pytest-json": ("runners:read_pytest", r'(?s)\{(?=.*"exitcode").*"(nodeid|collected)"'),
     "go-test": ("runners:read_go", _GO_EVENT),
     "dart-test": ("runners:read_dart", r'\{(?=.*"protocolVersion").*"type"\s*:\s*"start"'),
-    "sacct-json": ("sacct_json", _SACCT_JSON),
+    "sacct-json": ("sacct.as_json", _SACCT_JSON),
     "batsim": ("batsim", r"\{"),
     "json": ("json_records", r"[\[{#/`]"),
     "pytest": ("pytest_log", r"\d{1,15}\.\d{1,9}s (setup|call|teardown) +\S"),

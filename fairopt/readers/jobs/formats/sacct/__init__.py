@@ -8,11 +8,11 @@ from fairopt.readers.cells.layout import find_layout
 from fairopt.readers.cells.rows import TableLayout, read_rows
 from fairopt.readers.cells.splitters import Delimited, FixedWidth
 from fairopt.readers.headings import Role, having, stem
-from fairopt.readers.jobs.formats import sacct_json
 from fairopt.readers.jobs.formats.delimited import JobsTop
-from fairopt.readers.jobs.slurm.parsable import parsable_rows
-from fairopt.readers.jobs.slurm.records import slurm_jobs
-from fairopt.readers.jobs.slurm.unheaded import Unheaded, column_starts
+from fairopt.readers.jobs.formats.sacct import as_json
+from fairopt.readers.jobs.formats.sacct.parsable import parsable_rows
+from fairopt.readers.jobs.formats.sacct.records import slurm_jobs
+from fairopt.readers.jobs.formats.sacct.unheaded import Unheaded, column_starts
 from fairopt.readers.report import Report
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
@@ -47,7 +47,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Table:
     if source.opening.startswith(("{", "[")):
-        return sacct_json.read(source)
+        return as_json.read(source)
     layout = _layout(source)
     if layout.header is None:
         fields = Unheaded(source, layout).fields()

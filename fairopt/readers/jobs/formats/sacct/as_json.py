@@ -5,7 +5,7 @@ from typing import Any
 
 from fairopt.readers.jobs.formats import json_values
 from fairopt.readers.jobs.formats.json_values import as_cell, inside
-from fairopt.readers.jobs.slurm.records import slurm_jobs
+from fairopt.readers.jobs.formats.sacct.records import slurm_jobs
 from fairopt.readers.source import Source
 from fairopt.readers.table import Table
 

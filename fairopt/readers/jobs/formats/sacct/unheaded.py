@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from fairopt.readers.cells.rows import TableLayout
-from fairopt.readers.jobs.slurm.records import ENDED, REPLACED, RUNNING, STEP, WAITING
+from fairopt.readers.jobs.formats.sacct.records import ENDED, REPLACED, RUNNING, STEP, WAITING
 from fairopt.readers.source import Source
 from fairopt.readers.values.dates import is_date
 
