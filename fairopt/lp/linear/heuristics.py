@@ -12,6 +12,8 @@ import numpy as np
 
 from fairopt.deadline import Deadline
 from fairopt.lp.highs import Floats
+from fairopt.lp.linear.cuts.pool import CutPool
+from fairopt.lp.linear.cuts.zero_half import zero_half_cuts
 from fairopt.lp.linear.diving import below, dive
 from fairopt.lp.linear.mip import solve_mip
 from fairopt.lp.linear.relaxation import Relaxation
@@ -24,8 +26,16 @@ _CORE_NODES = 200
 
 
 class Heuristics:
-    def __init__(self, region: FeasibleRegion, most_nodes: int | None = None) -> None:
+    """`is_graph` says that each variable is an edge between two constraints, as in a matching.
+
+    {0, ½} cuts then make the LP's optimum whole (Edmonds and Johnson), sooner than a dive does.
+    """
+
+    def __init__(
+        self, region: FeasibleRegion, most_nodes: int | None = None, *, is_graph: bool = False
+    ) -> None:
         self._relaxation, self._most_nodes = Relaxation(region), most_nodes
+        self._pool = CutPool(region, [zero_half_cuts]) if is_graph else None
         self._random = np.random.default_rng(0)
 
     def search(
@@ -38,12 +48,14 @@ class Heuristics:
         """
         relaxation = self._relaxation
         relaxation.set_costs(costs)
-        size = _LEAST_CORE + _CORE_PER_CONSTRAINT * len(relaxation.labels)
-        if len(costs) > 4 * size and math.isfinite(least := relaxation.run(deadline)):
-            if least < cutoff:
-                for points in self._search_core(costs, cutoff, size, deadline):
-                    cutoff = _to_beat(costs, points[-1])
-                    yield points, least
+        size = _LEAST_CORE + _CORE_PER_CONSTRAINT * relaxation.first_added
+        if self._pool:
+            self._pool.tighten(relaxation, deadline, cutoff)
+        is_wide = len(costs) > 4 * size and not self._pool
+        if is_wide and -math.inf < (least := relaxation.run(deadline)) < cutoff:
+            for points in self._search_core(costs, cutoff, size, deadline):
+                cutoff = _to_beat(costs, points[-1])
+                yield points, least
             is_exhaustive = least >= cutoff
         else:
             dived, is_exhaustive = dive(relaxation, _TURNS, deadline, cutoff)

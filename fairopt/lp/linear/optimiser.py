@@ -34,7 +34,9 @@ class Optimiser:
 
     @cached_property
     def heuristics(self) -> Heuristics:
-        return Heuristics(self.tightened_region())
+        region = self.model.region
+        entries = sum(sum(map(abs, row.terms.values())) for row in region.constraints)
+        return Heuristics(self.tightened_region(), is_graph=entries <= 2 * len(region.lower))
 
     @cached_property
     def _relaxation(self) -> Relaxation:
