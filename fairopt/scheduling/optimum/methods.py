@@ -26,7 +26,6 @@ from fairopt.scheduling.optimum.proof import DualBound, Proof
 from fairopt.scheduling.sequencing import Ranks
 
 Method: TypeAlias = Literal["enumerate", "columns", "closed-form", "bounds"]
-_Listener: TypeAlias = Callable[[Progress], None] | None
 
 MAX_SCHEDULES = 50_000
 MAX_UNTIMED_JOBS = 300
@@ -114,11 +113,11 @@ def find_optimum(
         known = known.with_lottery(incumbent, eps)
     if method == "bounds":
         return known
-    report = progress and partial(_in_real_units, progress, instance.real_cost(1))
+    reporter = Reporter(progress and partial(_in_real_units, progress, instance.real_cost(1)))
     if instance.machines == 1 or len(instance) <= MAX_EXACT_JOBS:
-        return _exact_columns(instance, eps, known, Deadline.after(time_limit), report)
+        return _exact_columns(instance, eps, known, Deadline.after(time_limit), reporter)
     deadline = Deadline.after(COLUMNS_SECONDS if time_limit is None else time_limit)
-    return _heuristic_columns(instance, eps, known, Work(deadline.length, deadline), report)
+    return _heuristic_columns(instance, eps, known, Work(deadline.length, deadline), reporter)
 
 
 def briefly_improved(
@@ -129,7 +128,7 @@ def briefly_improved(
         return known
     deadline = Deadline.after(time_limit)
     work = Work(min(_AUTO_SECONDS, deadline.length), deadline)
-    return _heuristic_columns(instance, eps, known, work, None)
+    return _heuristic_columns(instance, eps, known, work, Reporter(None))
 
 
 def enumerated_optima(instance: Instance, allowances: Sequence[Fraction]) -> list[Fraction]:
@@ -153,11 +152,11 @@ def _bounds(instance: Instance, eps: Fraction, known: Proof) -> Proof:
 
 
 def _exact_columns(
-    instance: Instance, eps: Fraction, known: Proof, deadline: Deadline, progress: _Listener
+    instance: Instance, eps: Fraction, known: Proof, deadline: Deadline, reporter: Reporter
 ) -> Proof:
     from fairopt.lp.oracle import OracleGeneration
 
-    search = OracleGeneration(program_of(instance, eps), deadline, Reporter(progress))
+    search = OracleGeneration(program_of(instance, eps), deadline, reporter)
     solution = search.run(schedule for _, schedule in known.lottery.expand() or ())
     if solution.cost is not None and solution.cost <= known.cost:
         known = Proof(Mixture(instance, solution.lottery), solution.cost, known.bound)
@@ -165,13 +164,13 @@ def _exact_columns(
 
 
 def _heuristic_columns(
-    instance: Instance, eps: Fraction, known: Proof, work: Work, progress: _Listener
+    instance: Instance, eps: Fraction, known: Proof, work: Work, reporter: Reporter
 ) -> Proof:
     if known.cost == known.bound.value or not work.left:
         return known
     from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 
-    return HeuristicColumnGeneration(instance, eps, known, work, progress).run()
+    return HeuristicColumnGeneration(instance, eps, known, work, reporter).run()
 
 
 def _dual(instance: Instance, solution: FairOptimum[Ranks]) -> DualBound:

@@ -10,6 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fairopt
+from fairopt.lp.problem import Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.classic import Smith
 from fairopt.scheduling.mechanisms.optimal import Optimum
@@ -75,7 +76,7 @@ def searched(sizes, eps, machines, baseline="independent"):
     instance, eps = Instance.of(sizes, machines, baseline), Fraction(eps)
     proof = find_optimum(instance, eps, "bounds")
     if proof.bound.value < proof.cost:
-        proof = HeuristicColumnGeneration(instance, eps, proof, Work(30)).run()
+        proof = HeuristicColumnGeneration(instance, eps, proof, Work(30), Reporter(None)).run()
     optimum = Optimum(instance, "columns", proof)
     return certification_of(Case(eps, Smith(), Smith().lottery(instance, eps), optimum))
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
-from fairopt.scheduling.optimum.machines.work import Work
+from fairopt.scheduling.optimum.machines.work import STATES, Work
 
 Number = TypeVar("Number", int, float)
 _Path: TypeAlias = "tuple[int, _Path] | tuple[()]"
@@ -53,7 +53,7 @@ def hulls(
             if (extra := weight * (load + size) - price) < 0
         ]
         candidates = sorted(hull + longer)
-        work.count_states(slowdown * len(candidates))
+        work.count(slowdown * len(candidates), STATES)
         states += slowdown * len(candidates)
         if states > _MAX_STATES or not work.left:
             raise TooManyStates
@@ -111,7 +111,7 @@ def least_cost(
         if len(expanded) * states_a_node >= most_states or not work.left:
             return bound, None
         expanded.add((left, weights))
-        work.count_states(_STATES_A_CHILD * states_a_node)
+        work.count(_STATES_A_CHILD * states_a_node, STATES)
         (size, weight, price), envelope = jobs[left - 1], envelopes[left - 1]
         values = list(map(envelope, weights))
         all_values = sum(values)

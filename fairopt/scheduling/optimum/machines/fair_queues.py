@@ -2,11 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from heapq import heappop, heapreplace
-from itertools import accumulate, count, islice, takewhile
+from itertools import accumulate, islice
 from operator import add, mul, sub
 
 import numpy as np
@@ -25,22 +25,30 @@ _LONGEST_DENOMINATOR, _STEP = 10**40, Fraction(1, 10**9)
 
 def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator[Queues]:
     """Lotteries that are proved ε-fair. Against `independent` there is always one."""
-    sizes, caps, jobs = instance.array, instance.caps(eps), len(instance)
+    caps, jobs = instance.caps(eps), len(instance)
     machines = min(instance.machines, jobs)
+    # The partitions differ in how many jobs are placed longest first. Try none and all, then
+    # doubling numbers, and then those halfway between the best so far and its neighbours.
+    doubling = (machines << power for power in range(1, jobs.bit_length()))
+    waiting = [0, jobs, *(greedy for greedy in doubling if greedy < jobs)]
     costs: dict[int, Fraction | float] = {}
     by_partition: dict[frozenset[bytes], Fraction | float] = {}
-    for greedy in _greedy_counts(jobs, machines, costs):
-        parts = _partition(sizes, machines, greedy)
-        # With few jobs, different counts often give the same partition.
+    while waiting:
+        parts = _partition(instance.array, machines, greedy := waiting.pop(0))
+        # With few jobs, different numbers often give the same partition.
         if (key := frozenset(part.tobytes() for part in parts)) not in by_partition:
-            lottery = _queue_each(instance, parts, caps)
-            by_partition[key] = lottery.cost if lottery else math.inf
-            if lottery:
+            if lottery := _queue_each(instance, parts, caps):
                 yield lottery
+            by_partition[key] = lottery.cost if lottery else math.inf
         costs[greedy] = by_partition[key]
         enough = min(costs.values()) <= lower.value * _CLOSE or len(costs) * jobs > _SEARCH_JOBS
         if enough and len(costs) >= 2:
             break
+        if not waiting:
+            tried = sorted(costs)
+            at = tried.index(best := min(tried, key=costs.__getitem__))
+            halfway = {(best + other) // 2 for other in tried[max(at - 1, 0) : at + 2]}
+            waiting = sorted(halfway - costs.keys())
 
     if 0 < (giants := len(lower.lengths)) < machines:
         parts = _partition_beside_giants(instance, caps, giants)
@@ -53,25 +61,6 @@ def fair_queues(instance: Instance, eps: Fraction, lower: DualBound) -> Iterator
         queue = optimal_queue(instance, split_at(instance, allowed), allowed)
         cost = (queue.cost - instance.total) / instance.machines + instance.total
         yield Queues(instance, (replace(queue, cost=cost, machines=instance.machines),))
-
-
-def _greedy_counts(
-    jobs: int, machines: int, costs: Mapping[int, Fraction | float]
-) -> Iterator[int]:
-    """The numbers of jobs to place longest first, in the order to try them.
-
-    They are none and all, then doubling numbers, and then those halfway between the best so far
-    and its neighbours. The caller adds each number's cost to `costs` before it asks for the next.
-    """
-    yield from (0, jobs)
-    yield from takewhile(lambda greedy: greedy < jobs, (machines << power for power in count(1)))
-    while True:
-        tried = sorted(costs)
-        at = min(range(len(tried)), key=lambda index: costs[tried[index]])
-        between = {(tried[at] + other) // 2 for other in tried[max(at - 1, 0) : at + 2]}
-        if between <= costs.keys():
-            return
-        yield from sorted(between - costs.keys())
 
 
 def _partition(sizes: Integers, machines: int, greedy: int) -> list[Integers]:

@@ -7,12 +7,10 @@ from operator import mul
 import numpy as np
 
 from fairopt.exact import over_common_denominator
-from fairopt.lp.highs import Floats
-from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.machines.by_machine import PricedJob, TooManyStates, least_cost
 from fairopt.scheduling.optimum.machines.local_search import FloatSchedule
+from fairopt.scheduling.optimum.machines.pool import SchedulePool
 from fairopt.scheduling.optimum.machines.prices import SetCoveringDuals
-from fairopt.scheduling.optimum.machines.work import Work
 from fairopt.scheduling.optimum.pricing import ratio_order
 from fairopt.scheduling.optimum.proof import DualBound
 from fairopt.scheduling.sequencing import completion_times
@@ -23,26 +21,20 @@ _ATTEMPTS = ((0, 2000), (40, 8000), (80, 30_000), (120, 80_000), (360, 400_000))
 
 
 def lagrangian_bounds(
-    instance: Instance,
-    caps: Sequence[Fraction],
-    multipliers: Sequence[Fraction],
-    sizes: Floats,
-    played: Sequence[tuple[float, FloatSchedule]],
-    work: Work,
+    pool: SchedulePool, multipliers: Sequence[Fraction]
 ) -> Iterator[tuple[DualBound, FloatSchedule | None]]:
     """Lower bounds, by more and more effort, until the least cost at the weights 1 + λ is known.
 
-    `played` is the master's lottery. If a schedule beats all of those at these weights, the last
-    bound comes with the best one. `sizes` are in units of a machine's mean load.
+    If a schedule beats all that the pool plays at these weights, the last bound comes with it.
     """
-    machines, load = instance.machines, Fraction(instance.total, instance.machines)
+    instance, sizes, played, work = pool.instance, pool.sizes, pool.played, pool.work
     # Weights and prices are both made whole numbers of 1/unit.
     weights, weight_unit = over_common_denominator([1 + multiplier for multiplier in multipliers])
     weights = [weight * _PRICE_DENOMINATOR for weight in weights]
     unit = weight_unit * _PRICE_DENOMINATOR
     order = ratio_order(instance.sizes, weights)
     places = np.argsort(order)
-    priced_caps = sum(map(mul, multipliers, caps))
+    priced_caps = sum(map(mul, multipliers, pool.exact_caps))
     incumbent = min(
         sum(map(mul, weights, completion_times(instance.sizes, schedule.ranks())))
         for _, schedule in played
@@ -50,16 +42,17 @@ def lagrangian_bounds(
 
     floats = np.array([weights[job] / unit for job in order])
     starts = [(probability, schedule.placement[order]) for probability, schedule in played]
-    duals = SetCoveringDuals(sizes[order], floats, machines, starts, work)
+    duals = SetCoveringDuals(sizes[order], floats, instance.machines, starts, work)
+    price_unit = pool.load * _PRICE_DENOMINATOR
     for rounds, states in _ATTEMPTS:
         try:
             duals.improve(rounds)
-            prices = [max(0, round(Fraction(p) * load * _PRICE_DENOMINATOR)) for p in duals.prices]
+            prices = [max(0, round(Fraction(p) * price_unit)) for p in duals.prices]
             jobs = [
                 PricedJob(instance.sizes[job], weights[job], price * weight_unit)
                 for job, price in zip(order, prices, strict=True)
             ]
-            least, placement = least_cost(jobs, machines, incumbent, states, work)
+            least, placement = least_cost(jobs, instance.machines, incumbent, states, work)
         except TooManyStates:
             return
         bound = DualBound(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.lp.highs import Floats
-from fairopt.scheduling.optimum.machines.work import Work
+from fairopt.scheduling.optimum.machines.work import JOBS_MOVED, Work
 from fairopt.scheduling.sequencing import Ranks, canonical
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -81,7 +81,7 @@ class LocalSearch:
                 weight_behind[placement[job]] -= weights[job]
             placement[job] = machine = (load_ahead + ratios[job] * weight_behind).argmin()
             load_ahead[machine] += self.sizes[job]
-        self.work.count_jobs(len(placement))
+        self.work.count(len(placement), JOBS_MOVED)
 
     def _costs_by_machine(self, placement: Indices, weights: Floats, large: slice) -> Floats:
         """Row i, column j: the pair costs of the j-th large job with the other jobs of machine i.
@@ -119,7 +119,7 @@ class LocalSearch:
         choices = changes.argmin(axis=0)
         gains = -changes[choices, jobs]
         improving = np.count_nonzero(gains > _ROUNDING_ERROR * costs.max())
-        self.work.count_jobs(len(changes))
+        self.work.count(len(changes), JOBS_MOVED)
 
         touched: set[int] = set()
         for job in np.argsort(-gains, kind="stable")[:improving].tolist():

@@ -14,7 +14,7 @@ import numpy as np
 from fairopt.lp.highs import TOLERANCE, Floats, Status, new_highs, solve_lp
 from fairopt.scheduling.optimum.machines.by_machine import PricedJob, hulls
 from fairopt.scheduling.optimum.machines.local_search import Indices
-from fairopt.scheduling.optimum.machines.work import Work
+from fairopt.scheduling.optimum.machines.work import ENTRIES_PIVOTED, JOBS_MOVED, Work
 
 _SMOOTHING = (0.8, 0.6, 0.3, 0.0)
 """The best prices' share in the point that is priced. Each is tried until one helps."""
@@ -51,7 +51,7 @@ class SetCoveringDuals:
                 self._add_column(*self._column(jobs))
                 own, behind = weights[jobs], weights[jobs].sum() - weights[jobs].cumsum()
                 marginal[jobs] += probability * (own * sizes[jobs].cumsum() + sizes[jobs] * behind)
-            work.count_jobs(len(sizes))
+            work.count(len(sizes), JOBS_MOVED)
         self._best_prices = np.bincount(self._rows, marginal) / self._counts
         self._bound = -math.inf
         self._converged = False
@@ -71,7 +71,7 @@ class SetCoveringDuals:
                 return
             highs.setOptionValue("simplex_iteration_limit", work.most_pivots(highs.getNumNz()))
             status = solve_lp(highs, work.deadline)
-            work.count_pivots(highs.getInfo().simplex_iteration_count, highs.getNumNz())
+            work.count(highs.getInfo().simplex_iteration_count * highs.getNumNz(), ENTRIES_PIVOTED)
             cost, duals = highs.getObjectiveValue(), np.array(highs.getSolution().row_dual)
             self._converged = (
                 status != Status.kOptimal

@@ -5,15 +5,15 @@ best for the part of each weight above r·d_j. The rest, r·a_j, is bounded by t
 Eastman, Even and Isaacs on the jobs cut short to a_j. Floats choose r and a; the bound is exact.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
 from fairopt.jobs import Integers
 from fairopt.scheduling.exact_ratios import Floats, quotients
-from fairopt.scheduling.exact_sums import PrefixSums, dot, wide_enough
+from fairopt.scheduling.exact_sums import dot, sum_of, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.proof import DualBound
 
@@ -27,23 +27,10 @@ _NEGLIGIBLE = 1e-100
 
 def shortened_bound(instance: Instance, eps: Fraction) -> DualBound:
     """The bound at the best threshold 1/r that is found. Some size must be positive."""
-    blocks = wide_enough(instance.blocks(), instance.total)
-    ends = blocks.cumsum(axis=0).ravel()[-len(instance) :]  # Dealt round, shortest first.
-    search = _ThresholdSearch(instance, eps, ends)
-    # Each trial is a threshold's rank, and the lengths of the jobs that are cut short.
-    _, distinct = np.unique(instance.array[search.best_uncut], return_index=True)
-    trials: list[tuple[int, list[int]]] = [
-        (rank, []) for rank in search.best_uncut[distinct[:_NEAR_TIES]].tolist()
-    ]
-    rank, shares = search.best()
-    if len(shares):
-        load, sizes = Fraction(instance.total, instance.machines), instance.array[-len(shares) :]
-        lengths = [
-            min(size, max(instance.size(rank), round(Fraction(share) * load)))
-            for size, share in zip(sizes.tolist(), shares, strict=True)
-        ]
-        trials.append((rank, lengths))
-    return max((_exactly(instance, eps, ends, *trial) for trial in trials), key=attrgetter("value"))
+    # When each job ends if they are dealt round the machines, shortest first.
+    ends = wide_enough(instance.blocks(), instance.total).cumsum(axis=0).ravel()[-len(instance) :]
+    bounds = (_exactly(instance, eps, ends, *trial) for trial in _trials(instance, eps, ends))
+    return max(bounds, key=attrgetter("value"))
 
 
 def _exactly(
@@ -60,79 +47,63 @@ def _exactly(
     work = instance.prefix[uncut] + sum(lengths)
     own = dot(whole, whole) + sum(length * (2 * size - length) for size, length in cut)
     levelled = Fraction(work * work, 2 * instance.machines) + Fraction(own, 2)
-    extra = PrefixSums(tail - threshold)[len(tail)] + sum(a - threshold for a in lengths)
+    extra = sum_of(tail - threshold) + sum(a - threshold for a in lengths)
     extra_work = dot(tail - threshold, tail) + sum((a - threshold) * size for size, a in cut)
     value = (shortest_first + levelled - caps.base * extra - caps.slope * extra_work) / threshold
     return DualBound(value, "shortened", Fraction(1, threshold), tuple(lengths))
 
 
-class _FloatBound(NamedTuple):
-    value: float
-    rank: int
-    lengths: Floats
+def _trials(instance: Instance, eps: Fraction, ends: Integers) -> Iterator[tuple[int, list[int]]]:
+    """Thresholds' ranks and lengths that look best in floats. A machine's mean load is 1 here."""
+    machines, caps = instance.machines, instance.caps(min(eps, Fraction(10**6)))
+    sizes = _fractions_of(instance.array, instance.total) * machines
+    limits = float(caps.base * machines / instance.total) + float(caps.slope) * sizes
+    first = int(np.searchsorted(sizes, _NEGLIGIBLE))
+
+    # `uncut` is the bound with no job cut short, for each size as the threshold.
+    slack = limits - _fractions_of(ends, instance.total) * machines
+    levelled = (machines + (sizes * sizes).sum()) / 2 - (sizes * limits).sum()
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        uncut = limits.sum() - np.cumsum(slack) + (levelled + np.cumsum(sizes * slack)) / sizes
+    # Of the ranks that floats cannot tell from the best, a few with different sizes are tried.
+    tied = first + np.flatnonzero(uncut[first:] >= uncut[first:].max() - 1e-14 * limits.sum())
+    for rank in tied[np.unique(instance.array[tied], return_index=True)[1][:_NEAR_TIES]]:
+        yield int(rank), []
+
+    # To choose one with jobs cut short, try evenly spaced ranks, then closer ones around the best.
+    large = slice(-min(_MOST_SHORTENED, 4 * machines), None)
+    best, low, high, step = int(tied[0]), first, len(sizes) - 1, 0
+    while step != 1:
+        step = -(-(high - low + 1) // _THRESHOLDS_AT_ONCE)
+        ranks = np.append(best, np.arange(high, low - 1, -step))
+        gains, shares = _cut_short(sizes[large], limits[large], sizes[ranks], machines)
+        at = (uncut[ranks] + gains).argmax()
+        best = int(ranks[at])
+        low, high = max(first, best - step), min(high, best + step)
+    if len(cut := np.flatnonzero(shares[at] < sizes[large])):
+        load, threshold = Fraction(instance.total, machines), instance.size(best)
+        jobs = zip(instance.array[large][cut[0] :].tolist(), shares[at, cut[0] :], strict=True)
+        yield best, [min(size, max(threshold, round(Fraction(a) * load))) for size, a in jobs]
 
 
-class _ThresholdSearch:
-    """Chooses the threshold and the lengths, by the bound in floats. A mean load is 1 here."""
+def _cut_short(
+    sizes: Floats, caps: Floats, thresholds: Floats, machines: int
+) -> tuple[Floats, Floats]:
+    """For each threshold, what cutting these large jobs adds to the bound, and their lengths.
 
-    def __init__(self, instance: Instance, eps: Fraction, ends: Integers) -> None:
-        self._machines = machines = instance.machines
-        self._sizes = sizes = _fractions_of(instance.array, instance.total) * machines
-        caps = instance.caps(min(eps, Fraction(10**6)))
-        limits = float(caps.base * machines / instance.total) + float(caps.slope) * sizes
-        self._caps = limits[-min(_MOST_SHORTENED, 4 * machines) :]
-        self._first = int(np.searchsorted(sizes, _NEGLIGIBLE))
-
-        # `_uncut` is the bound with no job cut short, for each size as the threshold.
-        slack = limits - _fractions_of(ends, instance.total) * machines
-        levelled = (machines + (sizes * sizes).sum()) / 2 - (sizes * limits).sum()
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            rated = (levelled + np.cumsum(sizes * slack)) / sizes
-        self._uncut = limits.sum() - np.cumsum(slack) + rated
-        values = self._uncut[self._first :]
-        self.best_uncut = self._first + np.flatnonzero(
-            values >= values.max() - 1e-14 * limits.sum()
-        )
-        """The ranks that floats cannot tell from the best."""
-
-    def best(self) -> tuple[int, Floats]:
-        """The threshold's rank, and the lengths of the largest jobs from the first that is cut.
-
-        It tries evenly spaced ranks, and then closer and closer ones around the best.
-        """
-        low, high = self._first, len(self._sizes) - 1
-        best = self._best_of(self.best_uncut[:1])
-        while True:
-            step = -(-(high - low + 1) // _THRESHOLDS_AT_ONCE)
-            best = max(
-                best, self._best_of(np.arange(high, low - 1, -step)), key=attrgetter("value")
-            )
-            if step == 1:
-                break
-            low, high = max(self._first, best.rank - step), min(high, best.rank + step)
-        cut = np.flatnonzero(best.lengths < self._sizes[-len(self._caps) :])
-        first = cut[0] if len(cut) else len(self._caps)
-        return best.rank, best.lengths[first:]
-
-    def _best_of(self, ranks: Integers) -> _FloatBound:
-        """The best bound with one of these ranks as the threshold.
-
-        Let each large job start as late as its cap allows, and cut it short where it would cross
-        the machines' mean load. Cutting lowers that mean, so this is repeated until it settles.
-        """
-        caps, machines = self._caps, self._machines
-        sizes, thresholds = self._sizes[-len(caps) :], self._sizes[ranks, None]
-        level = np.ones_like(thresholds)
-        for _ in range(_LEVELLING_STEPS):
-            lengths = np.minimum(sizes, np.maximum(thresholds, level - (caps - sizes)))
-            before, level = level, 1 - (sizes - lengths).sum(axis=1, keepdims=True) / machines
-            if (before - level).max() < 1e-6:
-                break
-        lost = sizes - lengths
-        gain = machines * (level[:, 0] ** 2 - 1) / 2 + (lost * (caps - lost / 2)).sum(axis=1)
-        values = self._uncut[ranks] + gain / thresholds[:, 0]
-        at = values.argmax()
-        return _FloatBound(values[at], int(ranks[at]), lengths[at])
+    Let each job start as late as its cap allows, and cut it short where it would cross the
+    machines' mean load. Cutting lowers that mean, so this is repeated until it settles.
+    """
+    level = np.ones(len(thresholds))
+    for _ in range(_LEVELLING_STEPS):
+        room = np.maximum(thresholds[:, None], level[:, None] - (caps - sizes))
+        lengths = np.minimum(sizes, room)
+        before, level = level, 1 - (sizes - lengths).sum(axis=1) / machines
+        if (before - level).max() < 1e-6:
+            break
+    lost = sizes - lengths
+    gains = machines * (level**2 - 1) / 2 + (lost * (caps - lost / 2)).sum(axis=1)
+    return gains / thresholds, lengths
 
 
 def _fractions_of(values: Integers, total: int) -> Floats:
