@@ -16,17 +16,18 @@ from fairopt.errors import InputError
 from fairopt.exact import Rational, one_of, over_common_denominator, whole_number
 from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import lazily
-from fairopt.scheduling.conversion import JobsLike, as_jobs
-from fairopt.scheduling.exact_ratios import largest_ratio, ratio_levels
-from fairopt.scheduling.exact_sums import (
+from fairopt.scheduling.arrays import (
     PrefixSums,
     dot,
     largest,
+    largest_ratio,
     products,
+    ratio_levels,
     running,
     sum_of,
     wide_enough,
 )
+from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.times import Times
 
 MAX_MACHINES = 100_000

@@ -16,8 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairopt.jobs import Integers
-from fairopt.scheduling.exact_ratios import Floats, quotients, ratio_levels
-from fairopt.scheduling.exact_sums import largest, running, wide_enough
+from fairopt.scheduling.arrays import Floats, largest, quotients, ratio_levels, running, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.shuffled_tail import least_sizes
 from fairopt.scheduling.splits import Splits

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fairopt.jobs import Integers
-from fairopt.scheduling.exact_sums import PrefixSums, dot, running, sum_of
+from fairopt.scheduling.arrays import PrefixSums, dot, running, sum_of
 from fairopt.scheduling.instance import Instance
 
 

@@ -6,10 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairopt.exact import Rational
+from fairopt.exact import Rational, over_common_denominator
 from fairopt.jobs import Integers, integers
-from fairopt.scheduling.exact_ratios import Floats, quotients
-from fairopt.scheduling.exact_sums import dot, largest, products, spread, wide_enough
+from fairopt.scheduling.arrays import Floats, largest, products, quotients, spread, wide_enough
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +19,8 @@ class Times:
 
     @classmethod
     def of(cls, times: Sequence[Rational]) -> "Times":
-        numerators = integers([time.numerator for time in times])
-        return cls(numerators, integers([time.denominator for time in times]))
+        numerators, denominator = over_common_denominator(times)
+        return cls(integers(numerators), denominator)
 
     def __len__(self) -> int:
         return len(self.numerators)
@@ -44,17 +43,6 @@ class Times:
 
     def floats(self) -> Floats:
         return quotients(self.numerators, self.denominators)
-
-    def total(self, weights: Integers | None = None) -> Fraction:
-        """Σ w_j·c_j."""
-        weights = np.ones(len(self), dtype=np.int64) if weights is None else weights
-        if isinstance(self.denominators, int):
-            return Fraction(dot(self.numerators, weights), self.denominators)
-        sums: dict[int, int] = {}
-        terms = products(self.numerators, weights).tolist()
-        for term, denominator in zip(terms, self.denominators.tolist(), strict=True):
-            sums[denominator] = sums.get(denominator, 0) + term
-        return sum(map(Fraction, sums.values(), sums), Fraction(0))
 
     def averaged(self, starts: Integers) -> "Times":
         """Each time replaced by the mean of its run. A run begins at each of `starts`."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from fairopt.jobs import Integers, Jobs
 from fairopt.lazy import CHUNK
-from fairopt.scheduling.exact_sums import largest, running, wide_enough
+from fairopt.scheduling.arrays import largest, running, wide_enough
 from fairopt.scheduling.times import Times
 from fairopt.tables.jobs import job_table
 from fairopt.tables.table import FORMULA, ResultTable, as_text

@@ -9,7 +9,7 @@ from fairopt.exact import exact_text
 from fairopt.files import atomic_path
 from fairopt.jobs import Integers
 from fairopt.lazy import json_pieces, lazily
-from fairopt.scheduling.exact_sums import wide_enough
+from fairopt.scheduling.arrays import wide_enough
 from fairopt.verify.cases import Case
 
 

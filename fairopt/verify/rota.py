@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import count
 from typing import Any, Literal, TypeAlias
 
 from fairopt import text
 from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import DEFAULT_EPS, Number, json_fields, parse_eps, rounded_text, whole_number
-from fairopt.lp.problem import Progress
+from fairopt.lp.problem import Progress, Reporter
 from fairopt.plots.figures import Axes
 from fairopt.plots.gantt import plot_rota
 from fairopt.scheduling.conversion import JobsLike, as_jobs
@@ -148,17 +147,8 @@ def rota(
 
     method = "closed-form" if instance.machines == 1 else choose_method(instance, "auto")
     proof = find_optimum(instance, allowance, method, time_limit=deadline.remaining / 2)
-    batch = RecurringBatch(instance, allowance, rounds, proof.bound.value)
-    lower_bound, reports = instance.real(proof.bound.value), count(1)
-
-    def mean_cost() -> Fraction | None:
-        return None if batch.cost is None else instance.real(batch.cost * batch.unit) / rounds
-
-    def report() -> None:
-        if progress:
-            progress(Progress(next(reports), mean_cost(), lower_bound))
-
-    grounds = _search(instance, batch, proof, deadline, report)
+    batch = RecurringBatch(instance, allowance, rounds, proof.bound.value, Reporter(progress))
+    grounds = _search(instance, batch, proof, deadline)
     status: Status
     if batch.plan:
         status = "optimal" if grounds else "feasible"
@@ -172,19 +162,15 @@ def rota(
         allowance,
         rounds,
         instance.machines,
-        mean_cost(),
-        lower_bound,
+        batch.mean_cost,
+        instance.real(proof.bound.value),
         schedules,
         instance,
     )
 
 
 def _search(
-    instance: Instance,
-    batch: RecurringBatch,
-    proof: Proof,
-    deadline: Deadline,
-    report: Callable[[], None],
+    instance: Instance, batch: RecurringBatch, proof: Proof, deadline: Deadline
 ) -> RotaGrounds | None:
     """Leave the best plan found in `batch`, and say what rules out a better one."""
     if batch.overloaded:
@@ -195,13 +181,13 @@ def _search(
     multipliers = proof.bound.by_rank(instance)
     local, grounds = PenalisedLocalSearch(batch, start, multipliers), None
     if can_enumerate(instance):
-        local.improve(deadline.share(0.25), _BRIEF_PATIENCE, report)
+        local.improve(deadline.share(0.25), _BRIEF_PATIENCE)
         if not batch.settled and not deadline.passed:
             from fairopt.scheduling.rotas.counts import search_all
 
             # If no proof comes, the local search puts the time that is left to better use.
             sooner = deadline.share(0.9)
-            grounds = search_all(batch, list(all_schedules(instance)), multipliers, sooner, report)
+            grounds = search_all(batch, list(all_schedules(instance)), multipliers, sooner)
     if grounds is None:
-        local.improve(deadline, _PATIENCE, report)
+        local.improve(deadline, _PATIENCE)
     return "exact" if batch.settled else grounds

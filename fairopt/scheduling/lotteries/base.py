@@ -11,6 +11,7 @@ from fairopt.errors import InputError
 from fairopt.exact import exact_text
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
+from fairopt.scheduling.arrays import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.sequencing import Entries
 from fairopt.scheduling.times import Times
@@ -74,8 +75,10 @@ class Lottery(ABC):
         return self.assess()
 
     def assess(self) -> Assessment:
+        """This serves times that are exact and have one denominator."""
         times = self.times()
-        return Assessment.exact(times.total(self.instance.weights), *self.instance.worst_off(times))
+        cost = Fraction(dot(times.numerators, self.instance.weights), int(times.denominators))
+        return Assessment.exact(cost, *self.instance.worst_off(times))
 
     def boundlessly_delayed(self) -> int | None:
         """A rank that waits though its baseline is 0, so that no ε makes the lottery fair."""

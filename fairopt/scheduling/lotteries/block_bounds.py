@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairopt.scheduling.exact_sums import PrefixSums, dot, largest, wide_enough
+from fairopt.scheduling.arrays import PrefixSums, dot, largest, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.block_grid import SavingsGrid, TooManySteps, odds_of_sizes
 from fairopt.scheduling.times import Times

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_sums import running, wide_enough
+from fairopt.scheduling.arrays import running, wide_enough
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES, Assessment, Drawn, Lottery
 from fairopt.scheduling.lotteries.block_bounds import BlockBounds
 from fairopt.scheduling.lotteries.block_grid import odds_of_sizes

@@ -12,7 +12,7 @@ import numpy as np
 from fairopt.exact import exact_text, over_common_denominator
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_sums import dot, largest, products, running, sum_of, wide_enough
+from fairopt.scheduling.arrays import dot, largest, products, running, sum_of, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.sequencing import Entries, list_schedule, merged

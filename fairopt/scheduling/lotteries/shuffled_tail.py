@@ -8,7 +8,7 @@ import numpy as np
 
 from fairopt.jobs import Integers
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_sums import running, wide_enough
+from fairopt.scheduling.arrays import running, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.sequencing import Entries, merged

@@ -20,8 +20,7 @@ import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.randomness import Randomness
-from fairopt.scheduling.exact_ratios import Floats, quotients
-from fairopt.scheduling.exact_sums import sum_of
+from fairopt.scheduling.arrays import Floats, quotients, sum_of
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
 from fairopt.scheduling.mechanisms.user_schedules import UserSchedule

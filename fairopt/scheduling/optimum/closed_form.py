@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairopt.scheduling.exact_sums import dot
+from fairopt.scheduling.arrays import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation

@@ -8,6 +8,7 @@ import numpy as np
 
 from fairopt.exact import over_common_denominator
 from fairopt.lp.program import FairProgram
+from fairopt.scheduling.arrays import quotients
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.pricing import best_partition, ratio_order
 from fairopt.scheduling.sequencing import Ranks, canonical, completion_times
@@ -32,10 +33,6 @@ class OneMachineProblem:
 class SeveralMachinesProblem(OneMachineProblem):
     """For up to `MAX_EXACT_JOBS` jobs."""
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
-        self._float_sizes = np.array([size / (instance.total or 1) for size in instance.sizes])
-
     def best(self, weights: Sequence[Fraction]) -> Ranks:
         sizes, (whole, _) = self.instance.sizes, over_common_denominator(weights)
         arrays = np.array(sizes, dtype=object), np.array(whole, dtype=object)
@@ -43,9 +40,9 @@ class SeveralMachinesProblem(OneMachineProblem):
 
     def suggest(self, weights: Sequence[float]) -> Ranks:
         """A quick guess at `best`, for positive weights in floats."""
-        array = np.array(weights)
-        order = np.argsort(self._float_sizes / array, kind="stable").tolist()
-        return best_partition(order, self._float_sizes, array, self.instance.machines)
+        sizes = quotients(self.instance.array, self.instance.total)
+        order = np.argsort(sizes / weights, kind="stable").tolist()
+        return best_partition(order, sizes, np.array(weights), self.instance.machines)
 
 
 def program_of(instance: Instance, eps: Fraction) -> FairProgram[Ranks]:

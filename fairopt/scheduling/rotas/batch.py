@@ -7,6 +7,7 @@ from fractions import Fraction
 from operator import le
 from typing import Literal, TypeAlias
 
+from fairopt.lp.problem import Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.sequencing import Ranks, completion_times
 
@@ -24,9 +25,13 @@ class RecurringBatch:
     fair one is kept as `plan`, with its `cost` over all the rounds.
     """
 
-    def __init__(self, instance: Instance, eps: Fraction, rounds: int, least: Fraction) -> None:
+    def __init__(
+        self, instance: Instance, eps: Fraction, rounds: int, least: Fraction, reporter: Reporter
+    ) -> None:
         """`least` is a lower bound on the mean cost of a round."""
-        self.unit = unit = math.gcd(*instance.sizes) or 1
+        unit = math.gcd(*instance.sizes) or 1
+        self._unit, self._least = instance.real(unit), instance.real(least)
+        self._reporter = reporter
         self.rounds, self.machines = rounds, min(instance.machines, len(instance))
         self.sizes = [size // unit for size in instance.sizes]
         caps = instance.caps_by_rank(eps)
@@ -34,6 +39,14 @@ class RecurringBatch:
         self.lower_bound = math.ceil(least * rounds / unit)
         self.plan: Plan = ()
         self.cost: int | None = None
+
+    @property
+    def mean_cost(self) -> Fraction | None:
+        """That of a round of `plan`, in the user's own unit."""
+        return None if self.cost is None else self.cost * self._unit / self.rounds
+
+    def report(self) -> None:
+        self._reporter.round(self.mean_cost, self._least)
 
     @property
     def cutoff(self) -> int:

@@ -13,7 +13,7 @@ otherwise solves a MIP.
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -34,7 +34,6 @@ def search_all(
     schedules: Sequence[Ranks],
     multipliers: Sequence[Fraction],
     deadline: Deadline,
-    report: Callable[[], None],
 ) -> RotaGrounds | None:
     """Offer `batch` the cheapest plan over `schedules`, and say what rules out a better one."""
     times = np.array([completion_times(batch.sizes, each) for each in schedules], dtype=object)
@@ -54,7 +53,7 @@ def search_all(
     for cutoff in _cutoffs(bound, batch.cutoff, batch.rounds):
         if deadline.passed:
             return None
-        report()
+        batch.report()
         gap = cutoff - bound
         kept = bisect_right(reduced, gap * unit)
         try:

@@ -1,7 +1,7 @@
 """Local search for rotas. It may pass through unfair plans, at a penalty for each late job."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -45,7 +45,7 @@ class PenalisedLocalSearch:
         self._penalties = np.array([*penalties, *dividers], dtype=np.float64)
         self._random = np.random.default_rng(0)
 
-    def improve(self, deadline: Deadline, patience: int, report: Callable[[], None]) -> None:
+    def improve(self, deadline: Deadline, patience: int) -> None:
         """Offer the batch better plans, until `patience` steps in a row find none."""
         # An exact check reads the whole plan, so only the best of several steps is checked.
         steps = max(20, self._sequences.size // _ENTRIES_PER_STEP)
@@ -61,7 +61,7 @@ class PenalisedLocalSearch:
                     break
             if found is not None:
                 self._batch.offer([self._schedule(sequence) for sequence in found.tolist()])
-            report()
+            self._batch.report()
 
     def _step(self) -> None:
         """Take the best of some random neighbours. If none is better, adjust the penalties."""

@@ -123,14 +123,12 @@ class TotalsProgram:
         """Equations that make the totals those of counts p, which sum to the number of rounds."""
         ones = np.array([0] * len(basis) + [1] * len(self._vectors))
         yield DenseConstraint(self._rounds, ones, self._rounds)
-        for steps, start, held in zip(basis, origin, self._vectors.T, strict=True):
-            yield DenseConstraint(start, np.concatenate([-steps, held]), start)
+        yield from map(DenseConstraint, origin, np.hstack([-basis, self._vectors.T]), origin)
 
     def _within_ranges(self, origin: Integers, basis: Integers) -> Iterator[DenseConstraint]:
         """Inequalities that follow from those equations, and need no variable for each schedule."""
-        for row, low, high in zip(self._rows, *self._ranges, strict=True):
-            least, most = (self._rounds * int(end) - row @ origin for end in (low, high))
-            yield DenseConstraint(least, row @ basis, most)
+        lows, highs = (self._rounds * ends - self._rows @ origin for ends in self._ranges)
+        return map(DenseConstraint, lows, self._rows @ basis, highs)
 
     def _decompose(self, totals: Integers, attempt: int) -> list[int] | None:
         """Choose one round's schedule at a time, and subtract its vector from the totals.

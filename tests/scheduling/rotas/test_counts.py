@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from fairopt.deadline import Deadline
+from fairopt.lp.problem import Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.rotas import totals
 from fairopt.scheduling.rotas.batch import RecurringBatch
@@ -21,10 +22,11 @@ TOO_MANY_TO_TRY = MAX_ROUNDS + 1
 
 def search(sizes, schedules, limits, rounds, multipliers=None):
     """The least cost within these limits, or None, and its grounds."""
-    batch = RecurringBatch(Instance.of(sizes, len(schedules[0])), Fraction(0), rounds, Fraction(0))
+    instance = Instance.of(sizes, len(schedules[0]))
+    batch = RecurringBatch(instance, Fraction(0), rounds, Fraction(0), Reporter(None))
     batch.limits = limits
     multipliers = multipliers or [Fraction(0)] * len(sizes)
-    grounds = search_all(batch, schedules, multipliers, Deadline(), lambda: None)
+    grounds = search_all(batch, schedules, multipliers, Deadline())
     return batch.cost, grounds
 
 

@@ -12,7 +12,7 @@ from operator import add, mul, sub
 import numpy as np
 
 from fairopt.jobs import Integers
-from fairopt.scheduling.exact_sums import products
+from fairopt.scheduling.arrays import products
 from fairopt.scheduling.instance import Caps, Instance
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation, spacing
 from fairopt.scheduling.optimum.closed_form import optimal_queue, split_at

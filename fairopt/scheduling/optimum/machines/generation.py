@@ -6,6 +6,7 @@ Local search finds the columns, and the bound by machine gives the lower bound. 
 
 import math
 from fractions import Fraction
+from random import Random
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class HeuristicColumnGeneration:
         self._eps, self._proof, self._work, self._reporter = eps, proof, work, reporter
         self._pool = SchedulePool(instance, eps, work)
         self._search = LocalSearch(self._pool.sizes, instance.machines, work)
+        self._random = Random(0)
         self._jobs = jobs = len(instance)
         self._exact = jobs <= _EXACT_JOBS and jobs * instance.total.bit_length() <= _EXACT_BITS
 
@@ -91,12 +93,19 @@ class HeuristicColumnGeneration:
             solution = self._solve_master()
 
     def _add_improving(self, solution: MasterSolution) -> bool:
-        """Search from the best few schedules for a new one of negative reduced cost."""
-        pool = self._pool
-        for start in np.argsort(pool.weighted_costs(pool.weights), kind="stable")[:_RESTARTS]:
+        """Search for a new schedule of negative reduced cost, and say whether one is found.
+
+        It starts from each of the best few in turn, with more and more jobs moved at random.
+        """
+        pool, random = self._pool, self._random
+        best = np.argsort(pool.weighted_costs(pool.weights), kind="stable")[:_RESTARTS]
+        for attempt, index in enumerate(best):
             if not self._work.left:
                 break
-            schedule = self._search.improved(pool.schedules[start].placement, pool.weights)
+            start = pool.schedules[index].placement.copy()
+            for job in random.sample(range(self._jobs), min(self._jobs // 4, attempt // 2)):
+                start[job] = random.randrange(pool.instance.machines)
+            schedule = self._search.improved(start, pool.weights)
             if solution.is_improved_by(pool.column(schedule)) and schedule not in pool:
                 pool.add(schedule)
                 return True

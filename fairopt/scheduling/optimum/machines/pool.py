@@ -9,8 +9,7 @@ from fairopt.lp.columns import Column
 from fairopt.lp.exact_master import ExactMaster
 from fairopt.lp.highs import TOLERANCE, Floats
 from fairopt.lp.master import FloatColumn, FloatMaster, MasterSolution
-from fairopt.scheduling.exact_ratios import quotients
-from fairopt.scheduling.exact_sums import products
+from fairopt.scheduling.arrays import products, quotients
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.mixture import Mixture
 from fairopt.scheduling.optimum.machines.local_search import FloatSchedule

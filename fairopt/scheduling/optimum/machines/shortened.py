@@ -12,8 +12,7 @@ from operator import attrgetter
 import numpy as np
 
 from fairopt.jobs import Integers
-from fairopt.scheduling.exact_ratios import Floats, quotients
-from fairopt.scheduling.exact_sums import dot, sum_of, wide_enough
+from fairopt.scheduling.arrays import Floats, dot, quotients, sum_of, wide_enough
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.proof import DualBound
 

@@ -1,13 +1,17 @@
+import math
 import random
+from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fairopt
-from fairopt.jobs import Jobs
-from fairopt.scheduling.exact_sums import PrefixSums, dot
+from fairopt.jobs import Jobs, integers
+from fairopt.scheduling.arrays import PrefixSums, dot, largest_ratio, ratio_levels
 
 BITS = [1, 20, 26, 27, 28, 30, 31, 32, 52, 54, 55, 56, 61, 62, 63]
 
@@ -37,3 +41,19 @@ def test_the_fast_path_and_python_integers_give_the_same_answer(bits, machines):
         for kind in (np.int64, object)
     )
     assert fast == slow
+
+
+# Neighbours of one large number have ratios that floats cannot tell apart.
+NUMBERS = st.sampled_from([0, 2**30, 2**53 - 2, 2**62, 10**30, 10**900]).map(
+    lambda base: st.one_of(st.integers(base, base + 4), st.integers(0, 2))
+)
+PAIRS = st.tuples(NUMBERS, NUMBERS).flatmap(lambda kinds: st.lists(st.tuples(*kinds), min_size=1))
+
+
+@settings(max_examples=300)
+@given(PAIRS)
+def test_ratios_are_ordered_exactly(pairs):
+    ratios = [Fraction(a, b) if b else math.inf if a else 0 for a, b in pairs]
+    arrays = [integers(column) for column in zip(*pairs, strict=True)]
+    assert ratio_levels(*arrays).tolist() == list(map(sorted(set(ratios)).index, ratios))
+    assert largest_ratio(*arrays) == ratios.index(max(ratios))
