@@ -36,6 +36,7 @@ MAX_BRANCHES = 500_000
 LEAST_SECONDS = 2.0
 """What `certify` allows for following branches, however short its time limit."""
 
+_LATE = "has more branches than the {:,} that were followed within the time limit. Allow more time"
 _PROBES, _PROBE_SECONDS = 24, 0.1
 _REPEATED_BRANCHES, _REPEATED_SAMPLES, _MANY_REPEATS = 8, 24, 2000
 
@@ -71,8 +72,9 @@ class Rule(Generic[Outcome]):
         """Each outcome, after its exact probability."""
         chances: dict[Outcome, Fraction] = {}
         with self._guarded(self._paths()):
+            # Each probed branch must be met again, with the same outcome.
             unmet = self._probe() if self.limits.probes else {}
-            to_repeat = dict(unmet)
+            to_repeat = dict(unmet)  # With the first branch and the last few.
             latest: deque[tuple[Branch, Outcome]] = deque(maxlen=_REPEATED_BRANCHES)
             for path in self._paths():
                 branch, outcome = self._walk(path)
@@ -162,8 +164,7 @@ class Rule(Generic[Outcome]):
             if not path.advance():
                 return
             if self.limits.deadline.passed:
-                late = f"has more branches than the {followed:,} that were followed within the time"
-                raise self._error(f"{late} limit. Allow more time", OutOfTime)
+                raise self._error(_LATE.format(followed), OutOfTime)
         raise self._error(TOO_MANY.format(self.limits.branches), TooManyBranches)
 
     def _probe(self) -> dict[Branch, Outcome]:
@@ -210,7 +211,8 @@ class Rule(Generic[Outcome]):
             if before[name] != after.get(name):
                 raise self._error(f"changes its input's {printable(name)}. Work on a copy")
         if states != (function.python_states(), function.numpy_states()):
-            # Another thread may have moved it, so run again and see whether the function does.
+            # Another thread may have moved it. So run again under a watch with no end, and blame
+            # the function for numpy only if one branch moves a generator twice in a row.
             function.events = math.inf
             if any(self._moves_numpy(path) and self._moves_numpy(path) for path in paths):
                 raise self._error(OWN_RANDOMNESS, CannotFollow)

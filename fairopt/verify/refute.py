@@ -214,6 +214,7 @@ class _ClaimTest:
             return False
         coverage = self.coverage
         if self.claim == "fair" and judged and not unfair:
+            # A count grows only if all smaller numbers of jobs are proved too.
             coverage.proved_rising_jobs += coverage.proved_rising_jobs == worst.jobs - 1
             if not worst.rising or self.mechanism.shuffles_ties:
                 coverage.proved_jobs += coverage.proved_jobs == worst.jobs - 1
@@ -242,6 +243,7 @@ class _ClaimTest:
         return bool(holds), _scores(case)
 
     def _judge(self, instance: Instance, mechanism: Mechanism, deadline: Deadline) -> Case:
+        """Bounds often settle the verdict, and are several times quicker than the optimum."""
         if self.machines == 1:
             return judge(instance, mechanism, self.eps, Effort("closed-form"))
         case = judge(instance, mechanism, self.eps, Effort("bounds"))

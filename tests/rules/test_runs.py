@@ -5,6 +5,7 @@ import sys
 import tempfile
 import threading
 from fractions import Fraction
+from functools import partial
 from importlib import import_module
 from itertools import count
 from types import SimpleNamespace
@@ -233,6 +234,17 @@ def keeps_it_in_a_global():
     return names["function"]
 
 
+def keeps_it_in_a_global_that_it_makes():
+    names = {}
+    body = "global first; first = globals().get('first', rng.randint(1, 3)); return first"
+    exec(f"def function(_, rng): {body}", names)
+    return names["function"]
+
+
+def keeps_it_in_a_partial():
+    return partial(lambda _, rng, cache: cache.setdefault(0, rng.randrange(3)), cache={})
+
+
 @pytest.mark.parametrize(
     "make",
     [
@@ -242,6 +254,8 @@ def keeps_it_in_a_global():
         keeps_it_in_an_attribute,
         keeps_it_in_its_class,
         keeps_it_in_a_global,
+        keeps_it_in_a_global_that_it_makes,
+        keeps_it_in_a_partial,
     ],
 )
 def test_a_remembered_draw_is_refused(make):

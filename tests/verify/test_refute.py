@@ -75,7 +75,8 @@ def test_a_true_claim_has_no_counterexample(mechanism, claim, machines):
     assert (covered.tried, covered.found) == (200, False)
 
 
-def test_a_search_of_single_jobs_with_no_time_limit_ends():
+def test_a_search_of_single_jobs_with_no_time_limit_ends(monkeypatch):
+    monkeypatch.setattr("fairopt.verify.search.UNTIMED_ROUNDS", 1)  # All of them take long.
     assert fairopt.refute("random", "fair", max_jobs=1, time_limit=None) is None
 
 

@@ -44,9 +44,10 @@ class Supremum:
     """A quotient tends to `value` in a `leaf`, on the way from a point `inside` along a `limit`."""
 
     def cover(self, cell: Cell, leaf: int, top: Vector, bottom: Vector, scale: int) -> Vector:
-        """Rise until value·bottom − top ≥ 0 on the cell, and prove it. Both are over `scale`.
+        """Raise `value` until top/bottom ≤ value on the cell, and return the proof's multipliers.
 
         This is Dinkelbach's method: a ray that breaks the bound gives the next value.
+        `top` and `bottom` are coefficients over the denominator `scale`.
         """
         while True:
             slack = combined(self.value.numerator, bottom, -self.value.denominator, top)
@@ -143,11 +144,10 @@ class WorstCase:
     def _lottery(self) -> WholeLottery:
         """The lottery on unknown sizes, confirmed on real sizes from the cell where it ends up."""
         name = capitalized(self.mechanism.label.title)
+        # A probe, to refuse a huge tree of branches at once, pays only in the first cell.
+        probes = 0 if self.tree.nodes else 1
         try:
-            # A probe, to refuse a huge tree of branches at once, pays only in the first cell.
-            lottery = self._follow(
-                self._unknowns, probes=int(not self.tree.nodes), watched_events=0
-            )
+            lottery = self._follow(self._unknowns, probes=probes, watched_events=0)
         except NonlinearRule as error:
             raise NonlinearRule(f"{error}\n{_USE_REFUTE}") from None
         except CannotFollow:
