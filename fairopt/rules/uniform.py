@@ -5,6 +5,7 @@ import numbers
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import total_ordering
 from typing import Any
 
 from fairopt.errors import quoted
@@ -70,6 +71,7 @@ class UniformValue:
         return self.own_stand_in
 
 
+@total_ordering
 @dataclass
 class Uniform:
     """`scale`·U + `shift`, for U uniform from 0 to 1. Equality has probability 0, so < is ≤."""
@@ -87,15 +89,6 @@ class Uniform:
             return other > 0
         bound = Fraction(exact(other) - self._shift, self._scale)
         return self._value.is_below(bound) == (self._scale > 0)
-
-    def __gt__(self, other: object) -> bool:
-        return self != other and not self < other
-
-    def __le__(self, other: object) -> bool:
-        return self == other or self < other
-
-    def __ge__(self, other: object) -> bool:
-        return not self < other
 
     def _precedes(self, other: "Uniform") -> bool:
         (low, high), (other_low, other_high) = self._span(), other._span()

@@ -24,6 +24,7 @@ def connected(address: str) -> Iterator[Any]:
     """A Dask client, set up by Dask's own configuration."""
     try:
         from distributed import Client
+        from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. Run pip install ".[cluster]" in fairopt\'s folder.'
@@ -31,7 +32,12 @@ def connected(address: str) -> Iterator[Any]:
 
     if address.startswith("tls://"):
         _require_credentials(address)
-    with _quietly():
+    # Dask logs tracebacks and tables of versions for what a sweep reports in a sentence.
+    quietly = warnings.catch_warnings(action="ignore", category=VersionMismatchWarning)
+    with quietly, ExitStack() as restore:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
+            restore.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         try:
             with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
                 thread.submit(asyncio.run, _test_connection(address)).result()
@@ -87,18 +93,3 @@ def _unreachable(address: str, error: BaseException) -> InputError:
     return InputError(
         f"Cannot reach a Dask scheduler at {printable(address)}: {reason}. Check {advice}."
     )
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Dask logs tracebacks and tables of versions for what a sweep reports in a sentence."""
-    from distributed.versions import VersionMismatchWarning
-
-    with ExitStack() as restore:
-        restore.enter_context(
-            warnings.catch_warnings(action="ignore", category=VersionMismatchWarning)
-        )
-        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
-            restore.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL + 1)
-        yield
