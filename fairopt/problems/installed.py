@@ -24,19 +24,18 @@ class Baseline(NamedTuple):
 
 
 class InstalledProblem(LinearProblem, ABC, Generic[Share]):
-    """A linear problem whose outcomes give each agent a share: a task, a partner, a path.
-
-    Attributes:
-        baseline_name: The baseline, in words.
-        baseline_draws: The size of the sample that stands for the baseline, or None if it is exact.
-        notes: What was assumed in reading or building the problem.
-    """
+    """A linear problem whose outcomes give each agent a share: a task, a partner, a path."""
 
     noun: ClassVar[str] = "agent"
     share_heading: ClassVar[str]
     baseline_label: ClassVar[str]
     treats_equals_equally: ClassVar[bool] = False
     notes: Sequence[str] = ()
+    """What was assumed in reading or building the problem."""
+    baseline_name = "the baseline given"
+    """The baseline, in words."""
+    baseline_draws: int | None = None
+    """The size of the sample that stands for the baseline, or None if that is exact."""
 
     def __init__(
         self,
@@ -46,8 +45,6 @@ class InstalledProblem(LinearProblem, ABC, Generic[Share]):
         utilities: bool,
         baseline: Any,
     ) -> None:
-        self.baseline_name = "the baseline given"
-        self.baseline_draws: int | None = None
         if baseline is None:
             self.baseline_name, baseline, self.baseline_draws = self._natural_baseline()
         side = {"utilities" if utilities else "costs": values}
