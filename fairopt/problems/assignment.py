@@ -20,8 +20,9 @@ from fairopt.readers.options import FilePath, NameOrNumber, Options
 from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
-_SPLITTING_SECONDS = 5
 _MOST_HELD = 1000
+_MOST_FRACTIONS = 1600
+"""The general method takes a few seconds to split so many chances between 0 and 1."""
 
 
 class Assignment(BipartiteProblem):
@@ -117,8 +118,9 @@ class Assignment(BipartiteProblem):
         if len(self.agents) > _MOST_HELD:
             return super().split(point)
         # Without equals the general method is kept, since stored seeds draw from its outcomes.
-        model, limit = self.linear_model, Deadline.after(_SPLITTING_SECONDS)
-        parts = () if symmetric else decompose(model.region, point, limit)
+        model, fractions = self.linear_model, sum(0 < value < 1 for value in point.values())
+        is_general = not symmetric and fractions <= _MOST_FRACTIONS
+        parts = decompose(model.region, point, Deadline()) if is_general else ()
         lottery: Outcomes = [(probability, model.outcome(values)) for probability, values in parts]
         if sum(probability for probability, _ in lottery) != 1:
             lottery = super().split(point)
