@@ -3,11 +3,12 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from fairopt.errors import InputError, printable
+from fairopt.lazy import json_pieces
 
 
 @contextmanager
@@ -36,3 +37,12 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     except OSError as error:
         raise InputError(f"Cannot write {printable(str(path))}: {error.strerror}.") from None
+
+
+def save_certificate(parts: Mapping[str, object], path: str | os.PathLike[str]) -> None:
+    """JSON with a line for each part, so that the claim is easy to find however long the proof."""
+    with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
+        for place, (key, part) in enumerate(parts.items()):
+            file.write((",\n " if place else "{") + f'"{key}": ')
+            file.writelines(json_pieces(part, separators=(",", ":")))
+        file.write("}\n")

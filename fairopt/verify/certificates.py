@@ -1,26 +1,14 @@
-"""Writing a case as a certificate, format version 2: docs/certificates.md."""
+"""A case as a certificate, format version 2: docs/certificates.md."""
 
-import os
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fairopt.exact import exact_text
-from fairopt.files import atomic_path
 from fairopt.jobs import Integers
-from fairopt.lazy import json_pieces, lazily
+from fairopt.lazy import lazily
 from fairopt.scheduling.arrays import wide_enough
 from fairopt.verify.cases import Case
-
-
-def write_certificate(case: Case, path: str | os.PathLike[str]) -> None:
-    parts = certificate_of(case)
-    with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
-        # One line for each part: the claim can be read at a glance, however long the proof.
-        for place, (key, part) in enumerate(parts.items()):
-            file.write((",\n " if place else "{") + f'"{key}": ')
-            file.writelines(json_pieces(part, separators=(",", ":")))
-        file.write("}\n")
 
 
 def certificate_of(case: Case) -> dict[str, object]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from fairopt.errors import InputError
 from fairopt.exact import json_fields
+from fairopt.files import save_certificate
 from fairopt.lazy import lazily
 from fairopt.plots.certification import plot_changes
 from fairopt.plots.figures import MAX_LABELLED, Axes, job_labels
@@ -23,7 +24,7 @@ from fairopt.tables.jobs import job_table
 from fairopt.tables.table import ResultTable
 from fairopt.text import capitalized, span
 from fairopt.verify.cases import Case
-from fairopt.verify.certificates import write_certificate
+from fairopt.verify.certificates import certificate_of
 from fairopt.verify.certification import BaseCertification, JudgedMechanism
 from fairopt.verify.lp_files import write_lp
 
@@ -173,7 +174,7 @@ class Certification(BaseCertification):
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Save a proof that `check` verifies without a solver."""
-        write_certificate(self._case, path)
+        save_certificate(certificate_of(self._case), path)
 
     def write_lp(self, path: str | os.PathLike[str]) -> None:
         """Save the linear program in LP format."""

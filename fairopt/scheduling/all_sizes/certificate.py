@@ -3,10 +3,9 @@
 import json
 import os
 import re
-from contextlib import suppress
 
 from fairopt.errors import InputError
-from fairopt.files import atomic_path
+from fairopt.files import save_certificate
 from fairopt.rule_checker import FORMAT, MAX_DIGITS
 from fairopt.scheduling.all_sizes.worst_case import WorstCase
 
@@ -22,22 +21,18 @@ def write_rule_certificate(
         "problem": {"jobs": worst.jobs, "machines": worst.machines, "rising": worst.rising},
         "claim": claim,
         "witnesses": {"worst_eps": worst.fairness.witness, "worst_ratio": worst.ratio.witness},
+        "tree": worst.tree.nodes,
     }
-    with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
-        # One line for each part and each node, so that the claim can be read at a glance.
-        for place, (key, part) in enumerate(parts.items()):
-            file.write(f'{" " if place else "{"}"{key}": {_json(part)},\n')
-        file.write(' "tree": [')
-        for place, node in enumerate(worst.tree.nodes):
-            file.write(f"{',' if place else ''}\n  {_json(node)}")
-        file.write("]}\n")
+    if not _fits(parts):
+        raise InputError(
+            f"This proof has a number of over {MAX_DIGITS:,} digits, which no certificate may "
+            "hold. Give the rule shorter constants and probabilities."
+        )
+    save_certificate(parts, path)
 
 
-def _json(value: object) -> str:
-    with suppress(ValueError):  # Python refuses to write very long integers.
-        if not _TOO_LONG.search(text := json.dumps(value, separators=(",", ":"))):
-            return text
-    raise InputError(
-        f"This proof has a number of over {MAX_DIGITS:,} digits, which no certificate may hold. "
-        "Give the rule shorter constants and probabilities."
-    )
+def _fits(parts: object) -> bool:
+    try:
+        return not _TOO_LONG.search(json.dumps(parts))
+    except ValueError:  # Python refuses to write very long integers.
+        return False
