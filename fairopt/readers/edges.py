@@ -9,7 +9,7 @@ from fairopt.errors import quoted
 from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
 from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
-from fairopt.readers.cells.top import Rows, TableTop, filled, numeric_columns
+from fairopt.readers.cells.top import Rows, TableTop, filled, has_numbers
 from fairopt.readers.column import Column, without
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
@@ -125,7 +125,7 @@ class _EdgesTop(TableTop):
         if not below or len(first) < 2:
             return bool(below) and "".join(first).isdecimal()
         if len(first) > 2:
-            return not any(map(is_numeric, first)) and bool(numeric_columns(below))
+            return not any(map(is_numeric, first)) and has_numbers(below)
         nodes = {cell for row in below for cell in row if cell}
         are_counts = filled(below[0]) > 2 or first == [str(len(nodes)), str(len(below))]
         return all(map(str.isdecimal, first)) and are_counts

@@ -12,7 +12,7 @@ from fairopt.jobs import Integers
 from fairopt.quantities import evident_mark, is_numeric, value_if_any
 from fairopt.readers.column import without
 from fairopt.readers.source import SAMPLE_ROWS
-from fairopt.readers.table import BETWEEN_CELLS, Table
+from fairopt.readers.table import Table
 from fairopt.readers.values.numbers import NumberColumn
 
 TOTALS = "row{s} of totals"
@@ -58,11 +58,14 @@ def without_total_rows(table: Table, names: int) -> Table:
     """Drop the totals from a table of people, in which "Total" is no name, but "Suma" may be."""
     labels = {row: label for row, label in _total_labels(table, [names]).items() if is_total(label)}
     totals = {row for row in labels if labels[row].lower() not in _ALSO_NAMES or row - 1 in labels}
-    if doubtful := labels.keys() - totals:
-        columns, row = map(table.cells, without(table.columns, names)), max(doubtful)
+    if sums := labels.keys() - totals:
+        row, columns = max(sums), map(table.cells, without(table.columns, names))
         numeric = [cells for cells in columns if is_numeric(cells[row])]
-        if sums := [_sums(labels, cells, _rough_numbers(cells)) for cells in numeric]:
-            totals |= set.intersection(*sums)
+        for cells in numeric:
+            if not (sums := sums & _sums(labels, cells, _rough_numbers(cells))):
+                break
+        if numeric:
+            totals |= sums
             _note_doubts(table, labels, totals, "a name")
     return table.skipping(dict.fromkeys(totals, TOTALS))
 
@@ -84,10 +87,11 @@ def without_checked_totals(
             "Remove the row, or rename it if it is a job.",
         )
     _note_doubts(table, labels, totals, "a job")
-    units = np.delete(sizes.units, list(totals))
-    last_name = max((table.packed[i].rpartition(BETWEEN_CELLS)[2] for i in names), key=len)
-    if last not in labels and is_unnamed_total(table, last_name, [units], "a job"):
-        totals, units = {*totals, last}, units[:-1]
+    units = np.delete(sizes.units, list(totals)) if totals else sizes.units
+    if last not in labels and units[-1] == units.max():
+        last_name = max((table.cells(column)[-1] for column in names), key=len)
+        if is_unnamed_total(table, last_name, [units], "a job"):
+            totals, units = {*totals, last}, units[:-1]
     return table.skipping(dict.fromkeys(totals, TOTALS)), sizes._replace(units=units)
 
 

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TypeAlias
 
@@ -62,8 +62,8 @@ class TableTop(ABC):
         if self.head and (declared := _SEPARATOR_LINE.fullmatch(self.head[0].text)):
             separator, self.head = separator or declared[1], self.head[1:]
         self.is_separator_given = separator is not None
-        self.lines = _possible_rows(source, self.head)
-        self._split = cache(lambda splitter: [splitter.split(text) for _, text in self.lines])
+        self.lines = lines = _possible_rows(source, self.head)
+        self._split = cache(lambda splitter: [splitter.split(text) for _, text in lines])
 
         splitters, stated = self._splitters(separator), self.options.header
         known = None if stated is False else self._known_header(splitters)
@@ -119,15 +119,15 @@ class TableTop(ABC):
         rows = [row for row in self._split(splitter) if len(row) > 1]
         width = usual_width(self._split(splitter))
         cells = (cell for row in rows if len(row) == width and not self.is_ragged for cell in row)
-        has_numbers = any(is_numeric(cell) or is_date(cell) for cell in cells)
+        finds_numbers = any(is_numeric(cell) or is_date(cell) for cell in cells)
         if isinstance(splitter, Delimited):
-            return has_numbers, len(rows)
+            return finds_numbers, len(rows)
         # Spaces are also inside names, so they count only where they give rows of one width.
         # The header may be one cell short.
         rows = [row for row in rows if not _SEPARATOR_IN_WORD.search(" ".join(row))]
         width = usual_width(rows)
         is_short = bool(rows) and len(rows[0]) == width - 1
-        return has_numbers, sum(len(row) == width for row in rows) + is_short
+        return finds_numbers, sum(len(row) == width for row in rows) + is_short
 
     def _known_header(self, splitters: list[Splitter]) -> tuple[int, Splitter] | None:
         """The first line that has a known heading over numbers or dates, and how it splits."""
@@ -151,7 +151,7 @@ class TableTop(ABC):
         if not below:  # The last line heads nothing, so it must not turn rows into titles.
             return not (numbers or any(re.search(r"\d", text) for _, text in self.lines[:-1]))
         as_wide = [row for row in above if len(row) == len(cells) and not row[0].endswith(":")]
-        if numeric_columns(as_wide):
+        if has_numbers(as_wide):
             # The lines above look like rows, so only a very clear header makes titles of them.
             is_familiar = sum(map(headings.is_familiar, cells)) >= min(2, len(cells))
             if numbers or not (self._follows_gap(index) and is_familiar):
@@ -180,12 +180,12 @@ class TableTop(ABC):
         if self.splitter.separator == " " and not self.is_ragged:
             # Spaces cut a title into any number of cells.
             wide = [title for title in wide if len(title) == len(row)]
-        if numeric_columns(wide) or (self.is_ragged and len(wide) > 1):
+        if has_numbers(wide) or (self.is_ragged and len(wide) > 1):
             return False
         if all(filled(title) == 1 for title in above):
             return self._are_captions(above, is_apart) or self._starts_with_header(index)
         # With no gap, only what is narrower than the header is a title.
-        may_be_rows = wide or numeric_columns([title for title in above if len(title) >= len(row)])
+        may_be_rows = wide or has_numbers(title for title in above if len(title) >= len(row))
         is_units = all(map(headings.is_unit, filter(None, row[1:])))
         return (is_apart or not (may_be_rows or is_units)) and self._starts_with_header(index)
 
@@ -232,6 +232,10 @@ def _heads_one_number(line: Line, below: Line) -> bool:
     is_one_cell = all(len(Delimited(sign).split(line.text)) == 1 for sign in SEPARATORS)
     is_heading = is_one_cell and headings.is_word(line.text.strip(' "'))
     return is_heading and below.number == line.next_number and bool(is_one_number(below.text))
+
+
+def has_numbers(rows: Iterable[list[str]]) -> bool:
+    return any(is_numeric(cell) for row in rows for cell in row)
 
 
 def numeric_columns(rows: Rows) -> list[int]:
