@@ -44,7 +44,8 @@ class TableTop(ABC):
 
     Attributes:
         lines: The first lines that could be titles, a header or rows.
-        rows: Their cells.
+        split: Gives their cells by any splitter.
+        rows: Their cells by the `splitter` that fits.
         width: How many cells most of them have.
         first: Which of them is the first row.
         header_line: The line with the headings, if there is one.
@@ -63,12 +64,12 @@ class TableTop(ABC):
             separator, self.head = separator or declared[1], self.head[1:]
         self.is_separator_given = separator is not None
         self.lines = lines = _possible_rows(source, self.head)
-        self._split = cache(lambda splitter: [splitter.split(text) for _, text in lines])
+        self.split = cache(lambda splitter: [splitter.split(text) for _, text in lines])
 
         splitters, stated = self._splitters(separator), self.options.header
         known = None if stated is False else self._known_header(splitters)
-        top, self.splitter = known or (0, max(splitters, key=self._fit))
-        self.rows = self._split(self.splitter)
+        top, self.splitter = known or (0, max(splitters, key=self.fit))
+        self.rows = self.split(self.splitter)
         self.width = usual_width(self.rows)
         self.first = top if known else self._count_titles()
         self.header_line: Line | None = None
@@ -84,6 +85,18 @@ class TableTop(ABC):
     def known_columns(self, cells: Sequence[str]) -> list[int]:
         """The cells that are sure to head the numbers that are wanted, as `Run time` is."""
         return []
+
+    def fit(self, splitter: Splitter) -> tuple[int, ...]:
+        """How well a splitter suits the table, as a key to compare: how many lines it splits."""
+        rows = [row for row in self.split(splitter) if len(row) > 1]
+        if isinstance(splitter, Delimited):
+            return (len(rows),)
+        # Spaces are also inside names, so they count only where they give rows of one width.
+        # The header may be one cell short.
+        rows = [row for row in rows if not _SEPARATOR_IN_WORD.search(" ".join(row))]
+        width = usual_width(rows)
+        is_short = bool(rows) and len(rows[0]) == width - 1
+        return (sum(len(row) == width for row in rows) + is_short,)
 
     def take_header(self, line: Line) -> None:
         self.header_line = line
@@ -111,36 +124,18 @@ class TableTop(ABC):
         whole = [WholeLine()] if self.may_be_one_column else []
         return [*fixed[:1], *map(Delimited, separators), *whole, BySpaces(), ByGaps()]
 
-    def _fit(self, splitter: Splitter) -> tuple[bool, int]:
-        """Whether a splitter finds the numbers that the table must have, and the lines it suits."""
-        if isinstance(splitter, WholeLine):
-            count = sum(is_numeric(row[0]) for row in self._split(splitter))
-            return count > 0, count + any(map(_heads_one_number, self.lines, self.lines[1:]))
-        rows = [row for row in self._split(splitter) if len(row) > 1]
-        width = usual_width(self._split(splitter))
-        cells = (cell for row in rows if len(row) == width and not self.is_ragged for cell in row)
-        finds_numbers = any(is_numeric(cell) or is_date(cell) for cell in cells)
-        if isinstance(splitter, Delimited):
-            return finds_numbers, len(rows)
-        # Spaces are also inside names, so they count only where they give rows of one width.
-        # The header may be one cell short.
-        rows = [row for row in rows if not _SEPARATOR_IN_WORD.search(" ".join(row))]
-        width = usual_width(rows)
-        is_short = bool(rows) and len(rows[0]) == width - 1
-        return finds_numbers, sum(len(row) == width for row in rows) + is_short
-
     def _known_header(self, splitters: list[Splitter]) -> tuple[int, Splitter] | None:
         """The first line that has a known heading over numbers or dates, and how it splits."""
         for index in range(min(len(self.lines), _HEADER_WITHIN)):
             if fitting := [way for way in splitters if self._is_known_header(index, way)]:
                 # Only the rows can show whether single spaces separate cells or are inside them.
                 ways = fitting if isinstance(fitting[0], BySpaces) else fitting[:1]
-                widths = {way: list(map(len, self._split(way)[index:])) for way in ways}
+                widths = {way: list(map(len, self.split(way)[index:])) for way in ways}
                 return index, max(ways, key=lambda way: widths[way].count(widths[way][0]))
         return None
 
     def _is_known_header(self, index: int, splitter: Splitter) -> bool:
-        rows = self._split(splitter)
+        rows = self.split(splitter)
         above, cells, below = rows[:index], rows[index], rows[index + 1 :]
         if not (known := self.known_columns(cells)) or (len(cells) == 1 and splitter.separator):
             return False
@@ -183,20 +178,20 @@ class TableTop(ABC):
         if has_numbers(wide) or (self.is_ragged and len(wide) > 1):
             return False
         if all(filled(title) == 1 for title in above):
-            return self._are_captions(above, is_apart) or self._starts_with_header(index)
+            return self._are_captions(above, row, is_apart) or self._starts_with_header(index)
         # With no gap, only what is narrower than the header is a title.
         may_be_rows = wide or has_numbers(title for title in above if len(title) >= len(row))
         is_units = all(map(headings.is_unit, filter(None, row[1:])))
         return (is_apart or not (may_be_rows or is_units)) and self._starts_with_header(index)
 
-    def _are_captions(self, above: Rows, is_apart: bool) -> bool:
+    def _are_captions(self, above: Rows, row: list[str], is_apart: bool) -> bool:
         """Whether lone cells are titles even if no header follows, and not rows left blank."""
-        are_bare = all(len(title) < self.width and not title[0][:1].isdigit() for title in above)
+        are_bare = [len(title) < len(row) and not title[0][:1].isdigit() for title in above]
         if not self.may_be_one_column:
-            return is_apart or are_bare or bool(self.options.header)
+            return is_apart or are_bare[-1] or bool(self.options.header)
         if self.options.header:
-            return are_bare
-        return is_apart and (are_bare or all(_SENTENCE.match(title[0]) for title in above))
+            return all(are_bare)
+        return is_apart and (all(are_bare) or all(_SENTENCE.match(title[0]) for title in above))
 
     def _starts_with_header(self, index: int) -> bool:
         """Whether the table from this row on has a header. Blank columns beside it do not count."""
@@ -225,13 +220,6 @@ def _possible_rows(source: Source, head: list[Line]) -> list[Line]:
     if not rows:
         raise source.report.empty()
     return rows
-
-
-def _heads_one_number(line: Line, below: Line) -> bool:
-    """A header of one cell shows that the commas under it are decimal."""
-    is_one_cell = all(len(Delimited(sign).split(line.text)) == 1 for sign in SEPARATORS)
-    is_heading = is_one_cell and headings.is_word(line.text.strip(' "'))
-    return is_heading and below.number == line.next_number and bool(is_one_number(below.text))
 
 
 def has_numbers(rows: Iterable[list[str]]) -> bool:

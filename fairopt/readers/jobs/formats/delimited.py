@@ -8,10 +8,12 @@ from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers import headings
 from fairopt.readers.cells.layout import read_cells
-from fairopt.readers.cells.top import Rows, TableTop, is_one_number, numeric_columns
+from fairopt.readers.cells.splitters import SEPARATORS, Delimited, Splitter, WholeLine
+from fairopt.readers.cells.top import Rows, TableTop, is_one_number, numeric_columns, usual_width
 from fairopt.readers.column import is_counting
 from fairopt.readers.source import Line, Source, is_comment
 from fairopt.readers.table import Table
+from fairopt.readers.values.dates import is_date
 
 
 def read(source: Source) -> Table:
@@ -38,6 +40,16 @@ class JobsTop(TableTop):
 
     def known_columns(self, cells: Sequence[str]) -> list[int]:
         return headings.named_columns(cells, self.options.headings)
+
+    def fit(self, splitter: Splitter) -> tuple[int, ...]:
+        """Jobs have sizes, so a splitter that finds numbers or dates comes first."""
+        rows = self.split(splitter)
+        if isinstance(splitter, WholeLine):
+            count = sum(is_numeric(row[0]) for row in rows)
+            return count > 0, count + any(map(_heads_one_number, self.lines, self.lines[1:]))
+        width = usual_width(rows)
+        cells = (cell for row in rows if len(row) == width > 1 for cell in row)
+        return any(is_numeric(cell) or is_date(cell) for cell in cells), *super().fit(splitter)
 
     def is_header(self, first: list[str], below: Rows) -> bool:
         numeric = numeric_columns(below)
@@ -100,6 +112,13 @@ class JobsTop(TableTop):
     def _note_top(self, taken_for: str) -> None:
         number, text = self.lines[0]
         self.report.note(f"took line {number}, {quoted(text)}, for {taken_for}.")
+
+
+def _heads_one_number(line: Line, below: Line) -> bool:
+    """A header of one cell shows that the commas under it are decimal."""
+    is_one_cell = all(len(Delimited(sign).split(line.text)) == 1 for sign in SEPARATORS)
+    is_heading = is_one_cell and headings.is_word(line.text.strip(' "'))
+    return is_heading and below.number == line.next_number and bool(is_one_number(below.text))
 
 
 def _is_pandas_header(cells: list[str]) -> bool:
