@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fairopt.deadline import Deadline
+from fairopt.deadline import NEVER, Deadline
 from fairopt.errors import InputError, quoted
 from fairopt.exact import Rational, exact_number
 from fairopt.lp.model import Point
@@ -21,8 +21,8 @@ from fairopt.text import count
 
 _BASELINE = "a uniformly random assignment"
 _MOST_HELD = 1000
-_MOST_FRACTIONS = 1600
-"""The general method takes a few seconds to split so many chances between 0 and 1."""
+_SPLITTING_SECONDS = 5
+"""What a time limit leaves for splitting the chances, however short it is."""
 
 
 class Assignment(BipartiteProblem):
@@ -111,16 +111,15 @@ class Assignment(BipartiteProblem):
             problem.notes.append(f"Ruled out, for want of a number: {count(blank, 'pair')}.")
         return problem
 
-    def split(self, point: Point, *, symmetric: bool = True) -> Outcomes:
+    def split(self, point: Point, deadline: Deadline = NEVER, symmetric: bool = True) -> Outcomes:
         """The likeliest outcome comes first, unless the outcomes are too large to hold at once."""
         from fairopt.lp.linear.decomposition import decompose
 
         if len(self.agents) > _MOST_HELD:
             return super().split(point)
         # Without equals the general method is kept, since stored seeds draw from its outcomes.
-        model, fractions = self.linear_model, sum(0 < value < 1 for value in point.values())
-        is_general = not symmetric and fractions <= _MOST_FRACTIONS
-        parts = decompose(model.region, point, Deadline()) if is_general else ()
+        model, limit = self.linear_model, deadline.at_least(_SPLITTING_SECONDS)
+        parts = () if symmetric else decompose(model.region, point, limit)
         lottery: Outcomes = [(probability, model.outcome(values)) for probability, values in parts]
         if sum(probability for probability, _ in lottery) != 1:
             lottery = super().split(point)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from fairopt.deadline import Deadline
+from fairopt.deadline import NEVER, Deadline
 from fairopt.exact import Rational
 from fairopt.lp.linear.lottery import IncrementalLottery, steps_of
 from fairopt.lp.linear.outcome import LinearOutcome
@@ -62,7 +62,7 @@ class BipartiteProblem(InstalledProblem[Hashable]):
             for item, chance in own.items()
         }
 
-    def split(self, point: Point, *, symmetric: bool = True) -> Outcomes:
+    def split(self, point: Point, deadline: Deadline = NEVER, symmetric: bool = True) -> Outcomes:
         """A lottery with this mean. `symmetric` is False if no two variables are alike."""
         variables = self.linear_model.variables
         routes = {at: self._route(*_pair(variables.in_order[at])) for at in point}
@@ -145,7 +145,9 @@ class BipartiteSolver:
             raise Infeasible(multipliers)
         others = {row - len(caps): dual for row, dual in duals.items()}
         symmetric = len(quotient.region.lower) < len(region.lower)
-        return self._answer(caps, quotient.lift_point(values), others, multipliers, symmetric)
+        point = quotient.lift_point(values)
+        lottery = self._problem.split(point, deadline, symmetric)
+        return self._answer(caps, point, lottery, others, multipliers)
 
     def unimproved(self, caps: Sequence[Fraction], point: Point) -> FairOptimum[LinearOutcome]:
         """This fair point, and the bound that no holder does better than its best item."""
@@ -159,17 +161,16 @@ class BipartiteSolver:
                 duals[row] = Fraction(
                     min(least, 0) if lower is None else least, objective.denominator
                 )
-        return self._answer(caps, point, duals)
+        return self._answer(caps, point, self._problem.split(point), duals)
 
     def _answer(
         self,
         caps: Sequence[Fraction],
         point: Point,
+        lottery: Outcomes,
         duals: Mapping[int, Rational],
         multipliers: Sequence[Fraction] = (),
-        symmetric: bool = True,
     ) -> FairOptimum[LinearOutcome]:
-        lottery = self._problem.split(point, symmetric=symmetric)
         expected = list(map(Fraction, self._model.costs_at(point)))
         caps, multipliers = caps or self._zeros, multipliers or self._zeros
         steps = steps_of(lottery)
