@@ -12,7 +12,7 @@ from fairopt.errors import InputError
 from fairopt.exact import Number, Rational, exact_text, json_fields, parse_eps, whole_number
 from fairopt.jobs import MAX_JOBS, Integers, Jobs, Weights, scaled
 from fairopt.scheduling.instance import MAX_MACHINES, Instance
-from fairopt.scheduling.mechanisms.optimal import Effort
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.sweeps.mechanisms import DEFAULT, PickledMechanism
 from fairopt.verify.certify import certify
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 from fairopt.scheduling.mechanisms.base import Mechanism
-from fairopt.scheduling.mechanisms.optimal import Effort, Optimum
+from fairopt.scheduling.optimum.methods import Effort
+from fairopt.scheduling.optimum.proof import Optimum
 from fairopt.verify.verdicts import Interval, MechanismBounds, Verdict, verdict
 
 
@@ -26,11 +27,11 @@ class Case:
 
     @property
     def verdict(self) -> Verdict:
-        judged, proof = self.lottery.assessment, self.optimum.proof
+        judged, best = self.lottery.assessment, self.optimum
         mechanism = MechanismBounds(
             Interval(judged.lower_bound, judged.cost), Interval(judged.eps_lower_bound, judged.eps)
         )
-        return verdict(mechanism, Interval(proof.bound.value, proof.cost), self.eps)
+        return verdict(mechanism, Interval(best.bound.value, best.cost), self.eps)
 
 
 def judge(instance: Instance, mechanism: Mechanism, eps: Fraction | None, effort: Effort) -> Case:

@@ -13,14 +13,14 @@ from fairopt.verify.cases import Case
 
 def certificate_of(case: Case) -> dict[str, object]:
     instance, jobs, judged = case.instance, case.instance.jobs, case.lottery
-    proof, assessment = case.optimum.proof, judged.assessment
+    best, assessment = case.optimum, judged.assessment
     labels = instance.order
     return {
         "format": "fairopt-certificate",
         "version": 2,
         "claim": {
-            "cost": exact_text(instance.real_cost(proof.cost)),
-            "lower_bound": exact_text(instance.real_cost(proof.bound.value)),
+            "cost": exact_text(instance.real_cost(best.cost)),
+            "lower_bound": exact_text(instance.real_cost(best.bound.value)),
             "verdict": case.verdict,
             "mechanism": {
                 **judged.claim(labels),
@@ -38,9 +38,9 @@ def certificate_of(case: Case) -> dict[str, object]:
             "baseline": instance.baseline,
         },
         "proof": {
-            "lottery": "mechanism" if proof.lottery is judged else proof.lottery.to_json(labels),
-            **proof.bound.proof_keys(instance),
-            **proof.lottery.proof_keys(),
+            "lottery": "mechanism" if best.lottery is judged else best.lottery.to_json(labels),
+            **best.bound.proof_keys(instance),
+            **best.lottery.proof_keys(),
             **judged.proof_keys(),
         },
     }

@@ -7,9 +7,9 @@ from fairopt.exact import Number, parse_eps
 from fairopt.lp.problem import Problem, Progress, is_problem
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.verify.cases import judge
 from fairopt.verify.estimate import estimated
 from fairopt.verify.job_certification import Certification, certification_of

@@ -12,8 +12,8 @@ from fairopt.randomness import seed_text
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import RuleInstance, RuleMechanism
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.sampled import RISK, SampledLottery
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.verify.cases import Case
 from fairopt.verify.job_certification import Certification, Estimate, certification_of
 

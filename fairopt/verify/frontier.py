@@ -17,7 +17,7 @@ from fairopt.plots.figures import Axes
 from fairopt.plots.frontier import MechanismMark, ParetoMarks, plot_frontier, thinned
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum.methods import Method
+from fairopt.scheduling.optimum.proof import Method
 from fairopt.tables.table import ResultTable
 from fairopt.verify.certification import JudgedMechanism, proved_optimum
 from fairopt.verify.certify import certify

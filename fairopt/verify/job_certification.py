@@ -18,7 +18,7 @@ from fairopt.plots.figures import MAX_LABELLED, Axes, job_labels
 from fairopt.scheduling.instance import Baseline, Instance
 from fairopt.scheduling.lotteries.base import MAX_LISTED_SCHEDULES
 from fairopt.scheduling.mechanisms.classic import Smith
-from fairopt.scheduling.optimum.methods import Method
+from fairopt.scheduling.optimum.proof import Method
 from fairopt.scheduling.times import Times
 from fairopt.tables.jobs import job_table
 from fairopt.tables.table import ResultTable
@@ -243,7 +243,7 @@ class Certification(BaseCertification):
 
 
 def certification_of(case: Case) -> Certification:
-    instance, assessment, proof = case.instance, case.lottery.assessment, case.optimum.proof
+    instance, assessment, best = case.instance, case.lottery.assessment, case.optimum
     label, real = case.mechanism.label_on(instance, case.eps), instance.real_cost
     mechanism = JobMechanism(
         name=label.name,
@@ -265,7 +265,7 @@ def certification_of(case: Case) -> Certification:
         unconstrained_cost=real(instance.unconstrained_cost),
         baseline_cost=real(instance.baseline_cost),
         mechanism=mechanism,
-        optimum=JobOptimum(real(proof.cost), real(proof.bound.value), case),
+        optimum=JobOptimum(real(best.cost), real(best.bound.value), case),
         verdict=case.verdict,
         _case=case,
     )

@@ -11,12 +11,8 @@ from fairopt.exact import json_fields
 from fairopt.jobs import Integers
 from fairopt.lazy import CHUNK, lazily
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum.methods import (
-    Method,
-    choose_method,
-    enumerated_optima,
-    find_optimum,
-)
+from fairopt.scheduling.optimum.methods import Effort, enumerated_optima
+from fairopt.scheduling.optimum.proof import Method
 from fairopt.scheduling.pareto_curve import ParetoCurve
 from fairopt.verify.verdicts import Interval, MechanismBounds, Verdict, verdict
 
@@ -77,7 +73,7 @@ def pareto_points(instance: Instance, method: str) -> ParetoPoints:
             "jobs. Use the method closed-form."
         )
     curve, real, count = ParetoCurve(instance), instance.real_cost, len(instance)
-    chosen = choose_method(instance, method)
+    chosen = Effort(method).method_for(instance)
     solved = {} if chosen == "closed-form" else _optima(instance, curve, chosen)
 
     def points(ks: Integers) -> Iterator[Point]:
@@ -112,4 +108,4 @@ def _optima(instance: Instance, curve: ParetoCurve, method: Method) -> dict[Frac
     allowances = sorted({eps for eps, *_ in rows})
     if method == "enumerate":
         return dict(zip(allowances, enumerated_optima(instance, allowances), strict=True))
-    return {eps: find_optimum(instance, eps, method).cost for eps in allowances}
+    return {eps: Effort(method).optimum(instance, eps).cost for eps in allowances}

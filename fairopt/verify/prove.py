@@ -29,8 +29,8 @@ from fairopt.scheduling.all_sizes.worst_case import Supremum, WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.classic import Pareto
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import built_in, mechanism_of
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.tables.table import ResultTable
 from fairopt.text import capitalized, count, epsilon, span
 from fairopt.verify.batches import Batch

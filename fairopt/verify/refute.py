@@ -21,9 +21,9 @@ from fairopt.scheduling.all_sizes.worst_case import WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import InfinitelyUnfair, ListedMechanism
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.table import mechanism_of
 from fairopt.scheduling.mechanisms.user_schedules import count_jobs
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.verify.batches import EVERY_ORDER, SMALL_SIZES, Batch
 from fairopt.verify.cases import Case, judge
 from fairopt.verify.job_certification import Certification, certification_of
@@ -256,7 +256,7 @@ class _ClaimTest:
 
 def _scores(case: Case) -> list[Fraction]:
     """What claims tend to be about: unfairness, and the ratios between the three costs."""
-    own, fair = case.lottery.assessment, case.optimum.proof.cost
+    own, fair = case.lottery.assessment, case.optimum.cost
     if not (least := case.instance.unconstrained_cost):  # Only jobs of size 0 have weight.
         return []
     return [own.lower_bound / fair, own.eps_lower_bound, own.lower_bound / least, fair / least]

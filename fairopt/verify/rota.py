@@ -15,9 +15,9 @@ from fairopt.plots.figures import Axes
 from fairopt.plots.gantt import plot_rota
 from fairopt.scheduling.conversion import JobsLike, as_jobs
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.optimum.methods import can_enumerate, choose_method, find_optimum
+from fairopt.scheduling.optimum.methods import Effort, can_enumerate
 from fairopt.scheduling.optimum.problem import all_schedules
-from fairopt.scheduling.optimum.proof import Proof
+from fairopt.scheduling.optimum.proof import Optimum
 from fairopt.scheduling.rotas.batch import RecurringBatch, RotaGrounds
 from fairopt.scheduling.rotas.local_search import PenalisedLocalSearch
 from fairopt.scheduling.rotas.start import first_plan
@@ -145,10 +145,10 @@ def rota(
         time_limit = PROOF_SECONDS if can_enumerate(instance) else SEARCH_SECONDS
     deadline = Deadline.after(time_limit)
 
-    method = "closed-form" if instance.machines == 1 else choose_method(instance, "auto")
-    proof = find_optimum(instance, allowance, method, time_limit=deadline.remaining / 2)
-    batch = RecurringBatch(instance, allowance, rounds, proof.bound.value, Reporter(progress))
-    grounds = _search(instance, batch, proof, deadline)
+    method = "closed-form" if instance.machines == 1 else Effort().method_for(instance)
+    optimum = Effort(method, deadline.remaining / 2).optimum(instance, allowance)
+    batch = RecurringBatch(instance, allowance, rounds, optimum.bound.value, Reporter(progress))
+    grounds = _search(batch, optimum, deadline)
     status: Status
     if batch.plan:
         status = "optimal" if grounds else "feasible"
@@ -163,22 +163,21 @@ def rota(
         rounds,
         instance.machines,
         batch.mean_cost,
-        instance.real(proof.bound.value),
+        instance.real(optimum.bound.value),
         schedules,
         instance,
     )
 
 
-def _search(
-    instance: Instance, batch: RecurringBatch, proof: Proof, deadline: Deadline
-) -> RotaGrounds | None:
+def _search(batch: RecurringBatch, optimum: Optimum, deadline: Deadline) -> RotaGrounds | None:
     """Leave the best plan found in `batch`, and say what rules out a better one."""
     if batch.overloaded:
         return "exact"
-    start = first_plan(batch, proof.lottery, deadline.share(0.5))
+    start = first_plan(batch, optimum, deadline.share(0.5))
     if batch.settled:
         return "exact"
-    multipliers = proof.bound.by_rank(instance)
+    instance = optimum.instance
+    multipliers = optimum.bound.by_rank(instance)
     local, grounds = PenalisedLocalSearch(batch, start, multipliers), None
     if can_enumerate(instance):
         local.improve(deadline.share(0.25), _BRIEF_PATIENCE)

@@ -11,9 +11,9 @@ from fairopt.lp.problem import Progress
 from fairopt.randomness import Randomness, seed_text
 from fairopt.scheduling.conversion import JobsLike, WeightsLike, weighted
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.mechanisms.optimal import Effort
 from fairopt.scheduling.mechanisms.priority import require_aligned
 from fairopt.scheduling.mechanisms.table import mechanism_of
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.verify.draws import Draw
 
 

@@ -11,11 +11,14 @@ from fairopt.rules.runs import LEAST_SECONDS, Limits
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.classic import Pareto, Random, Smith
 from fairopt.scheduling.mechanisms.custom import ListedMechanism, RuleMechanism
-from fairopt.scheduling.mechanisms.optimal import USUAL_EFFORT, Effort, Optimal
+from fairopt.scheduling.mechanisms.optimal import Optimal
 from fairopt.scheduling.mechanisms.priority import Priority
+from fairopt.scheduling.optimum.methods import Effort
+
+_USUAL_EFFORT = Effort()
 
 
-def built_in(effort: Effort = USUAL_EFFORT) -> dict[str, Mechanism]:
+def built_in(effort: Effort = _USUAL_EFFORT) -> dict[str, Mechanism]:
     return {"optimal": Optimal(effort), "pareto": Pareto(), "smith": Smith(), "random": Random()}
 
 
@@ -23,7 +26,7 @@ def mechanism_of(
     mechanism: Any,
     k: int | None = None,
     priority: str | Iterable[Any] | None = None,
-    effort: Effort = USUAL_EFFORT,
+    effort: Effort = _USUAL_EFFORT,
     default: str = "pareto",
 ) -> Mechanism:
     """The mechanism that a caller's arguments name."""

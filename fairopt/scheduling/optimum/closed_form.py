@@ -9,7 +9,7 @@ from fairopt.scheduling.arrays import dot
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment
 from fairopt.scheduling.lotteries.queues import Queue, Queues, Rotation
-from fairopt.scheduling.optimum.proof import DualBound, Proof
+from fairopt.scheduling.optimum.proof import DualBound, Optimum
 from fairopt.scheduling.splits import HeadTailSplit, corner, split_after
 
 
@@ -24,11 +24,13 @@ class _ClosedFormLottery(Queues):
         return Assessment.exact(self.cost, self.eps, len(self.instance) - 1)
 
 
-def closed_form(instance: Instance, eps: Fraction) -> Proof:
+def closed_form(instance: Instance, eps: Fraction) -> Optimum:
     split = split_at(instance, eps)
     queue = optimal_queue(instance, split, eps)
     lottery = _ClosedFormLottery(instance, (queue,), eps if queue.rotations else split.eps)
-    return Proof(lottery, queue.cost, DualBound(queue.cost, "ratio", split.rate))
+    return Optimum(
+        instance, "closed-form", lottery, queue.cost, DualBound(queue.cost, "ratio", split.rate)
+    )
 
 
 def split_at(instance: Instance, eps: Fraction) -> HeadTailSplit:

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from fairopt.exact import Rational, exact_text
+from fairopt.jobs import Integers
+from fairopt.randomness import Randomness
 from fairopt.scheduling.instance import Instance
-from fairopt.scheduling.lotteries.base import Lottery
+from fairopt.scheduling.lotteries.base import Assessment, Drawn, Lottery
+from fairopt.scheduling.sequencing import Entries
+from fairopt.scheduling.times import Times
+
+Method: TypeAlias = Literal["enumerate", "columns", "closed-form", "bounds"]
 
 
 @dataclass(frozen=True)
@@ -52,20 +58,47 @@ class DualBound:
 
 
 @dataclass(frozen=True)
-class Proof:
-    """The optimum is at least `bound.value`, and the fair `lottery` costs at most `cost`."""
+class Optimum(Lottery):
+    """The best fair `lottery` found, which costs at most `cost`. None costs below `bound.value`."""
 
+    method: Method
     lottery: Lottery
     cost: Fraction
     bound: DualBound
 
-    def with_lottery(self, lottery: Lottery, eps: Fraction) -> "Proof":
+    def with_lottery(self, lottery: Lottery, eps: Fraction) -> "Optimum":
         """With this lottery, if it is proved ε-fair and is cheaper."""
         assessment = lottery.assessment
         if assessment.eps <= eps and assessment.cost < self.cost:
-            return Proof(lottery, assessment.cost, self.bound)
+            return replace(self, lottery=lottery, cost=assessment.cost)
         return self
 
-    def with_bound(self, bound: DualBound) -> "Proof":
+    def with_bound(self, bound: DualBound) -> "Optimum":
         """With this lower bound, if it is higher."""
         return replace(self, bound=bound) if bound.value > self.bound.value else self
+
+    def assess(self) -> Assessment:
+        return replace(self.lottery.assessment, cost=self.cost, lower_bound=self.bound.value)
+
+    def claim(self, labels: Integers) -> dict[str, object]:
+        return {"name": "optimal"}
+
+    def times(self) -> Times:
+        return self.lottery.times()
+
+    @property
+    def exact_times(self) -> bool:
+        return self.lottery.exact_times
+
+    def draw(self, randomness: Randomness) -> Drawn:
+        return self.lottery.draw(randomness)
+
+    def expand(self) -> Entries | None:
+        return self.lottery.expand()
+
+    @property
+    def matches_blocks(self) -> bool:
+        return self.lottery.matches_blocks
+
+    def record(self, labels: Integers) -> object:
+        return self.lottery.record(labels)

@@ -13,11 +13,10 @@ import fairopt
 from fairopt.lp.problem import Reporter
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.classic import Smith
-from fairopt.scheduling.mechanisms.optimal import Optimum
 from fairopt.scheduling.optimum.machines.by_machine import PricedJob, least_cost
 from fairopt.scheduling.optimum.machines.generation import HeuristicColumnGeneration
 from fairopt.scheduling.optimum.machines.work import Work
-from fairopt.scheduling.optimum.methods import find_optimum
+from fairopt.scheduling.optimum.methods import Effort
 from fairopt.verify.cases import Case
 from fairopt.verify.job_certification import certification_of
 from tests import brute
@@ -74,10 +73,9 @@ def test_branch_and_bound_never_passes_the_least_cost_and_ends_there(rows, machi
 def searched(sizes, eps, machines, baseline="independent"):
     """`certify`'s result, by the search that it uses only past the reach of exact pricing."""
     instance, eps = Instance.of(sizes, machines, baseline), Fraction(eps)
-    proof = find_optimum(instance, eps, "bounds")
-    if proof.bound.value < proof.cost:
-        proof = HeuristicColumnGeneration(instance, eps, proof, Work(30), Reporter(None)).run()
-    optimum = Optimum(instance, "columns", proof)
+    optimum = Effort("bounds").optimum(instance, eps)
+    if optimum.bound.value < optimum.cost:
+        optimum = HeuristicColumnGeneration(optimum, eps, Work(30), Reporter(None)).run()
     return certification_of(Case(eps, Smith(), Smith().lottery(instance, eps), optimum))
 
 

@@ -12,13 +12,12 @@ import numpy as np
 
 from fairopt.lp.master import MasterSolution
 from fairopt.lp.problem import Reporter
-from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.optimum.machines.lagrangian import lagrangian_bounds
 from fairopt.scheduling.optimum.machines.local_search import LocalSearch
 from fairopt.scheduling.optimum.machines.multipliers import method_of_multipliers
 from fairopt.scheduling.optimum.machines.pool import SchedulePool
 from fairopt.scheduling.optimum.machines.work import Work
-from fairopt.scheduling.optimum.proof import Proof
+from fairopt.scheduling.optimum.proof import Optimum
 
 _EXACT_JOBS, _EXACT_BITS = 64, 4000
 """The master is also solved exactly up to so many jobs, and so many bits in all their times."""
@@ -33,21 +32,20 @@ _MULTIPLIER_DENOMINATOR = 2**32
 
 
 class HeuristicColumnGeneration:
-    """One search, which improves on `proof`."""
+    """One search, which improves on `known`."""
 
-    def __init__(
-        self, instance: Instance, eps: Fraction, proof: Proof, work: Work, reporter: Reporter
-    ) -> None:
-        self._eps, self._proof, self._work, self._reporter = eps, proof, work, reporter
+    def __init__(self, known: Optimum, eps: Fraction, work: Work, reporter: Reporter) -> None:
+        instance = known.instance
+        self._eps, self._best, self._work, self._reporter = eps, known, work, reporter
         self._pool = SchedulePool(instance, eps, work)
         self._search = LocalSearch(self._pool.sizes, instance.machines, work)
         self._random = Random(0)
         self._jobs = jobs = len(instance)
         self._exact = jobs <= _EXACT_JOBS and jobs * instance.total.bit_length() <= _EXACT_BITS
 
-    def run(self) -> Proof:
+    def run(self) -> Optimum:
         pool, stalls = self._pool, 0
-        guess = np.array(self._proof.bound.by_rank(pool.instance), dtype=float)
+        guess = np.array(self._best.bound.by_rank(pool.instance), dtype=float)
         more_schedules = method_of_multipliers(self._search, pool, guess)
         while stalls < _MOST_STALLS and self._unfinished:
             gap = self._gap
@@ -60,28 +58,28 @@ class HeuristicColumnGeneration:
                 self._solve_master()
             stalls = 0 if self._gap < 0.95 * gap else stalls + 1
         if not pool.played:
-            return self._proof
-        return self._proof.with_lottery(pool.rounded_lottery(), self._eps)
+            return self._best
+        return self._best.with_lottery(pool.rounded_lottery(), self._eps)
 
     @property
     def _cost(self) -> Fraction:
         """That of the best fair lottery, as far as floats can tell."""
-        proved, pool = self._proof.cost, self._pool
+        proved, pool = self._best.cost, self._pool
         return proved if pool.cost == math.inf else min(proved, Fraction(pool.cost) * pool.load)
 
     @property
     def _gap(self) -> float:
-        return float(self._cost / self._proof.bound.value - 1)
+        return float(self._cost / self._best.bound.value - 1)
 
     @property
     def _unfinished(self) -> bool:
-        upper, lower = self._proof.cost, self._proof.bound.value
+        upper, lower = self._best.cost, self._best.bound.value
         closed = upper == lower or (not self._exact and self._cost <= lower * _CLOSE_ENOUGH)
         return self._work.left and not closed
 
     def _solve_master(self) -> MasterSolution | None:
         solution = self._pool.solve()
-        self._reporter.round(self._cost, self._proof.bound.value)
+        self._reporter.round(self._cost, self._best.bound.value)
         return solution
 
     def _price_by_local_search(self) -> None:
@@ -118,14 +116,14 @@ class HeuristicColumnGeneration:
             return False
         if self._exact and (solved := pool.solve_exactly()):
             lottery, multipliers = solved
-            self._proof = self._proof.with_lottery(lottery, self._eps)
+            self._best = self._best.with_lottery(lottery, self._eps)
         else:
             numerators = np.round((pool.weights - 1) * _MULTIPLIER_DENOMINATOR)
             multipliers = [Fraction(int(each), _MULTIPLIER_DENOMINATOR) for each in numerators]
         bounds = lagrangian_bounds(pool, multipliers)
         while self._unfinished and (found := next(bounds, None)):
             bound, schedule = found
-            self._proof = self._proof.with_bound(bound)
+            self._best = self._best.with_bound(bound)
             if schedule and schedule not in pool:
                 pool.add(schedule)
                 return True
