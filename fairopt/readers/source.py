@@ -250,10 +250,7 @@ def _decoded(stream: _Stream, start: bytes, report: Report) -> tuple[list[str], 
     for magic, what in _OTHER_FILES.items():
         if start.startswith(magic):
             raise report.refusal(what)
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)][:1]
-    if not encodings:
-        encodings = _unmarked_utf16(start) if b"\0" in start else ["utf-8", "cp1252"]
-    for encoding in encodings:
+    for encoding in _possible_encodings(start):
         if encoding == "cp1252":
             report.note("read as Windows-1252, since it is not UTF-8.")
         stream.seek(0)
@@ -265,12 +262,14 @@ def _decoded(stream: _Stream, start: bytes, report: Report) -> tuple[list[str], 
     raise report.refusal(_NOT_TEXT)
 
 
-def _unmarked_utf16(start: bytes) -> list[str]:
-    """Digits and separators are ASCII, so UTF-16 shows as a zero in every other byte."""
+def _possible_encodings(start: bytes) -> list[str]:
+    if marked := [name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)]:
+        return marked[:1]
+    # Digits and separators are ASCII, so UTF-16 without its mark has a zero in every other byte.
     even, odd = start[0::2].count(0), start[1::2].count(0)
-    if not max(even, odd) > len(start) / 4 > 10 * min(even, odd):
-        return []
-    return ["utf-16-be" if even > odd else "utf-16-le"]
+    if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    return ["utf-8", "cp1252"]
 
 
 def _blocks(text: IO[str], report: Report) -> list[str]:

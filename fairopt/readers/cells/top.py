@@ -153,7 +153,7 @@ class TableTop(ABC):
                 return False
         if filled(below[0]) > filled(cells) and self.known_columns(below[0]):
             return False  # This is a title, and the header is next.
-        if splitter.separator == " " and usual_width(below) != len(cells):
+        if isinstance(splitter, BySpaces | ByGaps) and usual_width(below) != len(cells):
             return False
         dates = [column for column, cell in enumerate(below[0]) if is_date(cell)]
         return not set(known).isdisjoint(numeric_columns(below) + dates)
