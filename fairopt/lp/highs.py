@@ -1,7 +1,6 @@
 """What every use of HiGHS shares."""
 
 import threading
-from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import highspy
@@ -46,19 +45,14 @@ def solve_lp(highs: Any, deadline: Deadline, *, interruptible: bool = False) -> 
     return highs.getModelStatus()
 
 
-def run_mip(
-    highs: Any, deadline: Deadline, has_enough: Callable[[Any], bool] = lambda state: False
-) -> bool:
+def run_mip(highs: Any, deadline: Deadline) -> bool:
     """Run until the deadline, and say whether HiGHS has ended. If not, it must not be touched.
 
     It can go for many seconds without looking at the clock, so it runs on a thread of its own.
-    `has_enough` may end it sooner, on seeing its state.
     """
     stop, ended = threading.Event(), threading.Event()
     highs.setOptionValue("time_limit", deadline.remaining)
-    highs.cbMipInterrupt.subscribe(
-        lambda event: event.interrupt(stop.is_set() or has_enough(event.data_out))
-    )
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def run() -> None:
         try:

@@ -12,8 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 from fairopt.deadline import NEVER, Deadline
 from fairopt.exact import Rational
-from fairopt.lp.linear.lottery import IncrementalLottery, steps_of
-from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.outcome import IncrementalLottery, LinearOutcome, steps_of
 from fairopt.lp.linear.own_solver import optimum_from_duals
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.symmetry import Quotient

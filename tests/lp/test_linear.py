@@ -118,14 +118,13 @@ def test_an_assignment_needs_no_pricing_and_at_most_one_outcome_more_than_agents
     assert 10 < len(solution.lottery) <= 26
 
 
-def test_a_model_large_enough_for_interior_points_is_proved_or_refuted(checked, monkeypatch):
-    monkeypatch.setattr(relaxation, "_LARGE_FROM", 0)
-    model, _, costs = assignment([[0, 1, 2], [0, 100, 100], [5, 0, 9]])
-    assert (
-        checked(fairopt.solve(fairopt.LinearProblem(model, costs, [1, 70, 5]))).status == "optimal"
-    )
+def test_a_model_large_enough_for_interior_points_is_proved_or_refuted(checked):
+    # Every agent pays j for task j, so the 46 agents share 0 + 1 + … + 45, or 22.5 each.
+    model, _, costs = assignment([range(46)] * 46)
+    claim = checked(fairopt.solve(fairopt.LinearProblem(model, costs, [1] + [45] * 45)))
+    assert (claim.status, claim.cost) == ("optimal", 1035)
     with pytest.raises(fairopt.Infeasible):
-        fairopt.solve(fairopt.LinearProblem(model, costs, [0, 0, 5]))
+        fairopt.solve(fairopt.LinearProblem(model, costs, [22] * 46), 0)
 
 
 def test_cuts_prove_a_matching_of_odd_cliques_without_branching(checked):

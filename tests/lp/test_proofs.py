@@ -90,14 +90,6 @@ def test_a_mechanisms_verdict_is_in_its_certificate(tmp_path):
         assert (claim.verdict, claim.mechanism_cost) == (verdict, result.mechanism.cost)
 
 
-def test_a_large_baseline_is_one_column_and_is_spelled_out_in_the_lottery(monkeypatch, tmp_path):
-    problem = machines(7, 3)
-    optimum = fairopt.solve(problem, 0).cost
-    monkeypatch.setattr("fairopt.lp.generation._MOST_STARTING_COSTS", 0)
-    fairopt.solve(problem, 0).write_certificate(tmp_path / "proof.json")
-    assert fairopt.check(tmp_path / "proof.json")[-2:] == (optimum, optimum)
-
-
 def test_ctrl_c_leaves_a_certified_result_and_the_solvers_own_bound(tmp_path, request):
     # A process that was started in the background ignores Ctrl-C.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

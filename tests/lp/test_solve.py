@@ -175,6 +175,15 @@ def test_with_no_time_the_problems_own_fair_lottery_is_returned():
     assert (solution.status, solution.cost, solution.expected) == ("feasible", 3.5, (1.5, 2))
 
 
+def test_a_large_fair_lottery_is_one_column_and_is_spelled_out_in_the_answer():
+    # One of 320 agents pays 1, and only the uniform lottery is fair.
+    agents, share = range(320), Fraction(1, 320)
+    problem = Table([[int(agent == payer) for agent in agents] for payer in agents])
+    problem.fair_lottery = lambda: [(share, payer) for payer in agents]
+    solution = fairopt.solve(problem, 0)
+    assert (solution.status, sorted(solution.lottery)) == ("optimal", problem.fair_lottery())
+
+
 def test_a_draw_is_the_documented_pick_from_the_lottery():
     solution = fairopt.solve(Table([[0, 4], [3, 0]], [Fraction(3, 4), 4]), 0)
     assert solution.lottery == ((Fraction(3, 4), 0), (Fraction(1, 4), 1))

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 from fairopt.errors import InputError
 from fairopt.exact import Rational, exact_text
-from fairopt.files import atomic_path
-from fairopt.lazy import json_pieces, lazily
-from fairopt.lp.linear.lottery import steps_of
+from fairopt.files import save_certificate
+from fairopt.lazy import lazily
 from fairopt.lp.linear.model import LinearModel
-from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.outcome import LinearOutcome, steps_of
 from fairopt.lp.model import Constraint, LinearExpression, Numbering
 from fairopt.lp.problem import Bound, FairOptimum, Grounds
 
@@ -82,18 +81,13 @@ class LinearCertificate:
         self._caps = optimum.problem.in_agent_order(optimum.caps, "caps")
 
     def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None:
-        with atomic_path(path) as scratch, scratch.open("w", encoding="ascii") as file:
-            file.writelines(json_pieces(self._document(judgement), (",", ":")))
-            file.write("\n")
-
-    def _document(self, judgement: Judgement | None) -> dict[str, Any]:
         bound, tree = self._bound, self._bound.tree
         claim = {"cost": _text(self._optimum.cost), "lower_bound": _text(bound.value)}
         judged = {}
         if judgement:
             claim |= {"mechanism_cost": _text(judgement.cost), "verdict": judgement.verdict}
             judged["mechanism"] = self._lottery(judgement.lottery)
-        return {
+        document = {
             "format": "fairopt-linear-certificate",
             "version": 2,
             "model": self._region(),
@@ -107,6 +101,7 @@ class LinearCertificate:
                 "tree": lazily(len(tree), lambda start, stop: map(self._node, tree[start:stop])),
             },
         }
+        save_certificate(document, path)
 
     def _region(self) -> dict[str, Any]:
         region, names = self._model.region, self._model.variables.in_order

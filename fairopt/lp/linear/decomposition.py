@@ -31,13 +31,11 @@ def decompose(
     # Counting probability in units of 1/scale keeps the arithmetic whole for a unimodular model.
     scale = math.lcm(*{value.denominator for value in point.values()})
     scaled = {place: plain(point.get(variable, 0) * scale) for place, variable in enumerate(free)}
-    # For each limit that the rest does not touch yet, how far the rest is above it.
-    gaps = {
-        (index, limit): _value(face, index, scaled) - limit * scale
-        for index in [*range(len(free)), *range(-1, ~len(face.constraints), -1)]
-        for limit in face.limits(index)
-        if limit is not None
-    }
+    # The distance, with its sign, from each limit of a variable or a constraint to the rest.
+    indices = [*range(len(free)), *(~row for row in range(len(face.constraints)))]
+    limits = [(i, limit) for i in indices for limit in face.limits(i) if limit is not None]
+    gaps = {(i, limit): _value(face, i, scaled) - limit * scale for i, limit in limits}
+
     mass: Rational = scale
     while mass and not deadline.passed:
         for index, limit in [touched for touched, gap in gaps.items() if not gap]:
@@ -46,13 +44,9 @@ def decompose(
         if (outcome := dive(relaxation, _TURNS, deadline)[0]) is None:
             return
         # Taking a share of the outcome closes each gap at the rate of the outcome's own.
-        rates = {
-            (index, limit): rate
-            for index, limit in gaps
-            if (rate := _value(face, index, outcome) - limit)
-        }
-        most = (gaps[at] * r if abs(r) == 1 else Fraction(gaps[at], r) for at, r in rates.items())
-        share = plain(min([mass, *most]))
+        own = (((i, limit), _value(face, i, outcome) - limit) for i, limit in gaps)
+        rates = {at: rate for at, rate in own if rate}
+        share = plain(min([mass, *(_quotient(gaps[at], rate) for at, rate in rates.items())]))
         for at, rate in rates.items():
             gaps[at] -= share * rate
         mass -= share
@@ -79,6 +73,11 @@ def _face_around(region: FeasibleRegion, point: Point) -> tuple[list[int], Point
     face = region.on_variables(free, fixed)
     face.lower[:], face.upper[:] = [low for low, _ in bounds], [high for _, high in bounds]
     return free, fixed, face
+
+
+def _quotient(gap: Rational, rate: Rational) -> Rational:
+    """Most rates are ±1, and an int is much quicker than a Fraction."""
+    return gap * rate if abs(rate) == 1 else Fraction(gap, rate)
 
 
 def _value(region: FeasibleRegion, index: int, point: Point) -> Rational:

@@ -63,14 +63,11 @@ class Heuristics:
                 cutoff = _to_beat(costs, dived)
                 yield [dived], -math.inf
         yield [], cutoff if is_exhaustive else -math.inf
-        while not (is_exhaustive or deadline.passed):
-            found, bound, paused = solve_mip(relaxation, costs, cutoff, deadline, self._most_nodes)
+        if not (is_exhaustive or deadline.passed):
+            found, bound = solve_mip(relaxation, costs, cutoff, deadline, self._most_nodes)
             limit = deadline.at_least(0.1)
             near = (relaxation.outcome_near(point, limit) for point in found)
-            yield (points := [point for point in near if point is not None]), bound
-            if not (paused and points) or _to_beat(costs, points[-1]) >= cutoff:
-                return
-            cutoff = _to_beat(costs, points[-1])
+            yield [point for point in near if point is not None], bound
 
     def _search_core(
         self, costs: Floats, cutoff: float, size: int, deadline: Deadline

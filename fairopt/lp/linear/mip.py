@@ -1,7 +1,6 @@
 """HiGHS's own MIP solver, which finds good outcomes and a bound, and proves neither."""
 
 import math
-from typing import Any
 
 import highspy
 import numpy as np
@@ -14,17 +13,14 @@ _COST_UNIT = 256.0
 """HiGHS's gaps are absolute, so costs near 1 are magnified to keep near ties apart."""
 _LARGEST_ROW_EXPONENT = 20
 _TOLERANCE = 1e-7
-_NODES_TO_IMPROVE = 300
-"""After so many nodes, any point below the cutoff is good enough for a round of pricing."""
 
 
 def solve_mip(
     relaxation: Relaxation, costs: Floats, cutoff: float, deadline: Deadline, most_nodes: int | None
-) -> tuple[list[Floats], float, bool]:
+) -> tuple[list[Floats], float]:
     """Minimise costs·x over the relaxation's integer points, looking at none above the cutoff.
 
-    It returns the points that it came upon with the best last, a bound, and whether it stopped
-    early and might find a better point if asked again.
+    It returns the points that it came upon with the best last, and a bound.
     """
     highs = new_highs(
         mip_rel_gap=0.0,
@@ -47,12 +43,8 @@ def solve_mip(
     entries = matrix.values * units[matrix.rows]
     highs.addRows(len(units), lower, upper, len(entries), matrix.starts, matrix.columns, entries)
 
-    def has_enough(state: Any) -> bool:
-        is_better = state.mip_primal_bound < cutoff * _COST_UNIT
-        return bool(is_better and state.mip_node_count >= _NODES_TO_IMPROVE)
-
-    if not run_mip(highs, deadline, has_enough):
-        return [], -math.inf, False
+    if not run_mip(highs, deadline):
+        return [], -math.inf
     points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
     if not points and (last := highs.getSolution()).value_valid:
         points.append(np.array(last.col_value))
@@ -63,4 +55,4 @@ def solve_mip(
         bound = info.objective_function_value / _COST_UNIT
     elif status in (Status.kTimeLimit, Status.kInterrupt) and info.mip_node_count > 0:
         bound = info.mip_dual_bound / _COST_UNIT
-    return points, min(bound, cutoff), status == Status.kInterrupt
+    return points, min(bound, cutoff)

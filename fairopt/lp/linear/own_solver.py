@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from fairopt.exact import Rational
 from fairopt.lp.linear.certificate import Leaf, TreeBound
-from fairopt.lp.linear.lottery import IncrementalLottery, Step
-from fairopt.lp.linear.outcome import LinearOutcome
+from fairopt.lp.linear.outcome import IncrementalLottery, LinearOutcome, Step
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.model import LinearExpression
 from fairopt.lp.problem import CostedLottery, FairOptimum
