@@ -1,5 +1,6 @@
 """First rotas, shaped like the optimal lottery: a head of small jobs in order, then a tail."""
 
+from collections.abc import Callable
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -19,25 +20,38 @@ _URGENCY_GAIN, _URGENCY_KEPT = 0.5, 0.998
 def first_plan(batch: RecurringBatch, lottery: Lottery, deadline: Deadline) -> Plan:
     """Offer `batch` some plans, and return one to search from. `lottery` is the best one known."""
     jobs = len(batch.sizes)
-    forwards, backwards = (
-        list_schedule(batch.sizes, range(jobs)[::way], batch.machines) for way in (1, -1)
-    )
-    if batch.offer([forwards] * batch.rounds):
+    if batch.offer(_mirrored(batch, jobs)):
         return batch.plan
-    # On average this is a random order, so with an even number of rounds it is always fair.
-    plan: Plan = [(forwards, backwards)[turn % 2] for turn in range(batch.rounds)]
-    if not batch.offer(plan):
+    # With an even number of rounds this one is always fair.
+    if batch.offer(plan := _mirrored(batch, 0)):
+        # On thousands of jobs, levelling often fails to find as long a head as this does.
+        _lengthen_head(_mirrored, batch, deadline)
+    else:
         batch.offer(plan := _levelled(batch, 0))
-    # Bisect for a long head that is fair. Fairness is only roughly monotone, which will do.
-    fair, unfair = 0, jobs
-    while unfair - fair > 1 and not deadline.passed:
-        head = (fair + unfair) // 2
-        fair, unfair = (head, unfair) if batch.offer(_levelled(batch, head)) else (fair, head)
+    _lengthen_head(_levelled, batch, deadline)
     if batch.rounds >= 2 * jobs and not deadline.passed and (entries := lottery.expand()):
         # With this many rounds the rounded lottery is nearly fair, and so the best place to start.
         batch.offer(plan := _rounded(entries, batch.rounds))
         return plan
     return batch.plan or plan
+
+
+def _lengthen_head(
+    build: Callable[[RecurringBatch, int], Plan], batch: RecurringBatch, deadline: Deadline
+) -> None:
+    """Bisect for a long head that is fair. Fairness is only roughly monotone, which will do."""
+    fair, unfair = 0, len(batch.sizes)
+    while unfair - fair > 1 and not deadline.passed:
+        head = (fair + unfair) // 2
+        fair, unfair = (head, unfair) if batch.offer(build(batch, head)) else (fair, head)
+
+
+def _mirrored(batch: RecurringBatch, head: int) -> Plan:
+    """The tail runs forwards and backwards in turn, which on average is a random order."""
+    ranks = range(len(batch.sizes))
+    orders = ([*ranks[:head], *ranks[head:][::way]] for way in (1, -1))
+    pair = [list_schedule(batch.sizes, order, batch.machines) for order in orders]
+    return [pair[turn % 2] for turn in range(batch.rounds)]
 
 
 def _rounded(lottery: Entries, rounds: int) -> Plan:

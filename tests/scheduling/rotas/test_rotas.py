@@ -142,6 +142,14 @@ def test_local_search_improves_on_the_first_plan(scale, short_search):
     assert_sound(result, sizes)
 
 
+def test_two_rounds_of_thousands_of_jobs_start_near_the_bound(monkeypatch):
+    monkeypatch.setattr(planning, "_PATIENCE", 0)
+    rng = random.Random(2)
+    sizes = [round(rng.lognormvariate(5, 1.5)) for _ in range(2000)]
+    result = rota(sizes, 0.01, rounds=2, time_limit=600)
+    assert result.cost < result.lower_bound * Fraction(1002, 1000)
+
+
 @pytest.mark.parametrize("machines", [1, 3])
 def test_an_even_number_of_rounds_has_a_rota_even_with_no_time(machines):
     sizes = many_sizes(300)
