@@ -4,8 +4,6 @@ import sys
 
 import pytest
 
-from fairopt.scheduling.rotas import enumeration
-
 MANY = ",".join(str(size * size) for size in range(1, 41))
 
 
@@ -25,11 +23,13 @@ def test_equal_rounds_share_a_line(run):
     assert "1-365 0 | 1" in words(run("rota --sizes 1,2 --rounds 365 --machines 2"))
 
 
-@pytest.mark.parametrize(("rounds", "claim"), [(2, "none is cheaper"), (3, "no rota is fair")])
-def test_the_report_says_what_rests_on_the_solver(run, monkeypatch, rounds, claim):
-    monkeypatch.setattr(enumeration, "MAX_ROUNDS", 0)
-    report = words(run(f"rota --sizes 1,2,4,8 --eps 5% --rounds {rounds}"))
-    assert f"That {claim} rests on the MIP solver's word, over all 24 schedules." in report
+@pytest.mark.parametrize(
+    ("batch", "claim", "schedules"),
+    [("1,2,4,8 --eps 5%", "none is cheaper", 24), ("3,5,11 --eps 0", "no rota is fair", 6)],
+)
+def test_the_report_says_what_rests_on_the_solver(run, batch, claim, schedules):
+    report = words(run(f"rota --sizes {batch} --rounds 13"))
+    assert f"That {claim} rests on the MIP solver's word, over all {schedules} schedules." in report
 
 
 @pytest.mark.parametrize(

@@ -89,9 +89,13 @@ def test_the_mip_agrees_with_an_exhaustive_search(mip_alone, sizes, eps, shape):
     assert_sound(result, sizes)
 
 
-def test_what_the_mip_settles_is_put_down_to_the_solver(mip_alone):
-    assert rota([1, 2, 4, 8], "1/20", rounds=2).grounds == "solver"
-    assert rota([1, 2, 4, 8], "1/20", rounds=3).grounds == "solver"
+def test_what_the_mip_settles_is_put_down_to_the_solver():
+    too_many_to_try = enumeration.MAX_ROUNDS + 1
+    cheapest_found = rota([1, 2, 4, 8], "1/20", rounds=too_many_to_try)
+    assert (cheapest_found.status, cheapest_found.grounds) == ("optimal", "solver")
+    ruled_out = rota([3, 5, 11], 0, rounds=too_many_to_try)
+    assert (ruled_out.status, ruled_out.grounds) == ("infeasible", "solver")
+    assert cheapest([3, 5, 11], 0, too_many_to_try, 1) is None
 
 
 def test_a_rota_at_the_rounded_bound_needs_no_solver(mip_alone):
