@@ -10,6 +10,7 @@ from fairopt.errors import InputError
 from fairopt.exact import Rational, exact_text
 from fairopt.files import save_certificate
 from fairopt.lazy import lazily
+from fairopt.lp.columns import baseline_of
 from fairopt.lp.linear.model import LinearModel
 from fairopt.lp.linear.outcome import LinearOutcome, steps_of
 from fairopt.lp.model import Constraint, LinearExpression, Numbering
@@ -69,6 +70,8 @@ class Judgement(NamedTuple):
 
 
 class LinearCertificate:
+    """That of a linear problem's optimum. Any other problem's is refused."""
+
     def __init__(self, optimum: FairOptimum[Any]) -> None:
         if not isinstance(optimum.proof, TreeBound):
             raise InputError(
@@ -77,8 +80,8 @@ class LinearCertificate:
             )
         self._optimum, self._bound = optimum, optimum.proof
         self._model: LinearModel = optimum.problem.linear_model
-        self._baseline = optimum.problem.baseline()
-        self._caps = optimum.problem.in_agent_order(optimum.caps, "caps")
+        self._baseline = baseline_of(optimum.problem)
+        self._caps = list(optimum.caps.values()) if isinstance(optimum.caps, dict) else optimum.caps
 
     def write(self, path: str | os.PathLike[str], judgement: Judgement | None = None) -> None:
         bound, tree = self._bound, self._bound.tree
@@ -124,7 +127,7 @@ class LinearCertificate:
             "terms": self._named(_coefficients(cost)),
             "constant": _text(Fraction(cost.constant, cost.denominator)),
             "baseline": _text(baseline),
-            "eps": _text(Fraction(cap - baseline, abs(baseline)) if baseline else 0),
+            "eps": _text((cap - baseline) / abs(baseline) if baseline else 0),
         }
 
     def _lottery(self, lottery: Iterable[tuple[Fraction, LinearOutcome]]) -> list[dict[str, Any]]:

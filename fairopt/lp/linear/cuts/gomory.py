@@ -31,7 +31,7 @@ def gomory_cut(
     at_upper: Bools,
     rows_at_upper: Bools,
 ) -> Cut | None:
-    """The last two arguments say which variables and activities are measured from above.
+    """`weights` are by constraint, and the last two arguments say which z have σ = −1.
 
     It is None if the sum has a variable with no bound, or gives nothing new.
     """
