@@ -62,7 +62,8 @@ def without_total_rows(table: Table, names: int) -> Table:
         row, columns = max(sums), map(table.cells, without(table.columns, names))
         numeric = [cells for cells in columns if is_numeric(cells[row])]
         for cells in numeric:
-            if not (sums := sums & _sums(labels, cells, _rough_numbers(cells))):
+            sums &= _sums(labels, cells, _rough_numbers(cells), lone_mean=len(numeric) > 1)
+            if not sums:
                 break
         if numeric:
             totals |= sums
@@ -125,10 +126,13 @@ def _rough_numbers(cells: list[str]) -> NumberColumn:
     return NumberColumn(np.array(values, dtype=object), 1, mark=mark)
 
 
-def _sums(labels: dict[int, str], cells: list[str], numbers: NumberColumn) -> set[int]:
+def _sums(
+    labels: dict[int, str], cells: list[str], numbers: NumberColumn, lone_mean: bool = False
+) -> set[int]:
     """The labelled rows that have the sum of all rows above, or of those since the last sum.
 
-    After a sum, the mean counts too. There must be two rows or more to add up.
+    There must be two rows or more to add up. A mean is easily met by chance, so it counts only
+    after a sum, or if `lone_mean` says that other columns will confirm it.
     """
     step = min(_last_digit(cell, numbers) for cell in cells[:SAMPLE_ROWS])
     totals: set[int] = set()
@@ -140,7 +144,8 @@ def _sums(labels: dict[int, str], cells: list[str], numbers: NumberColumn) -> se
         could_be_name = not is_total(label) or (label == "sum" and row + 1 < len(cells))
         if _MEAN.search(label.lower()):
             terms = overall.terms
-            fits = bool(totals) and overall.rounds_to(shown * terms, own_step * terms, step)
+            is_mean = overall.rounds_to(shown * terms, own_step * terms, step)
+            fits = is_mean and (lone_mean or bool(totals))
         elif could_be_name and own_step == numbers.scale:  # Whole numbers must then add up exactly.
             fits = shown in (overall.total, section.total)
         else:
@@ -160,7 +165,9 @@ class _RunningTotal(NamedTuple):
 
     def rounds_to(self, shown: int, own_step: Rational, step: Rational) -> bool:
         """Whether rounding each term to `step` and the sum to `own_step` can explain `shown`."""
-        return shown == self.total or 2 * abs(shown - self.total) < own_step + self.terms * step
+        error = abs(shown - self.total)
+        is_float_noise = error * 10**15 <= abs(self.total)
+        return is_float_noise or 2 * error < own_step + self.terms * step
 
 
 def _last_digit(cell: str, sizes: NumberColumn) -> Rational:

@@ -22,6 +22,8 @@ QUEUE = {
     "all quoted": '"name","size"\n"build","30"\n"test","5"\n"ship","12"\n',
     "trailing separators": "name,size\nbuild,30,\ntest,5,\nship,12,,\n",
     "titles": "Queue, week 12\nExported,2024\n\nname,size\nbuild,30\ntest,5\nship,12\n",
+    "wide title": "Queue, Monday\nname,howlong\nbuild,30\ntest,5\nship,12\n",
+    "labelled titles": "Version:,2\nAuthor:,Lee\n,name,howlong\n0,build,30\n1,test,5\n2,ship,12\n",
     "padded title": "Duration,\n,\nname,size\nbuild,30\ntest,5\nship,12\n",
     "title, no header": "Queue of week 12\n\nbuild,30\ntest,5\nship,12\n",
     "empty rows": "\nname,size\n\nbuild,30\n,\ntest,5\n  \nship,12\n\n\n",

@@ -78,7 +78,9 @@ def split_lines(text: str, number: int, separators: str) -> Iterator[Line]:
     if separators and '"' in text:
         sign = f"[{re.escape(separators)}]"
         in_quotes = rf'(?:^|(?<={sign})) *"{_QUOTED_TEXT}"(?= *(?:{sign}|$))'
-        lines = re.findall(rf'(?m)^(?: *#[# ].*|(?:{in_quotes}|[^" \n]++|.)*+)', text)
+        # A comment ends with its line, unless it has the cells of a row: `# of users,30,"a`.
+        comment = rf' *#[# ](?!.*\d{sign}").*'
+        lines = re.findall(rf'(?m)^(?:{comment}|(?:{in_quotes}|[^" \n]++|.)*+)', text)
     for line in lines:
         yield Line(number, line)
         number += line.count("\n") + 1

@@ -145,7 +145,7 @@ class TableTop(ABC):
             return False
         if not below:  # The last line heads nothing, so it must not turn rows into titles.
             return not (numbers or any(re.search(r"\d", text) for _, text in self.lines[:-1]))
-        as_wide = [row for row in above if len(row) == len(cells) and not row[0].endswith(":")]
+        as_wide = [row for row in above if len(row) == len(cells) and not _is_label_and_value(row)]
         if has_numbers(as_wide):
             # The lines above look like rows, so only a very clear header makes titles of them.
             is_familiar = sum(map(headings.is_familiar, cells)) >= min(2, len(cells))
@@ -171,7 +171,8 @@ class TableTop(ABC):
         least = min(2, self.width) if self.may_be_one_column else 2
         if row in above or filled(row) < least:
             return False
-        wide = [title for title in above if filled(title) >= filled(row)]
+        unlabelled = [title for title in above if not _is_label_and_value(title)]
+        wide = [title for title in unlabelled if filled(title) >= filled(row)]
         if self.splitter.separator == " " and not self.is_ragged:
             # Spaces cut a title into any number of cells.
             wide = [title for title in wide if len(title) == len(row)]
@@ -179,8 +180,10 @@ class TableTop(ABC):
             return False
         if all(filled(title) == 1 for title in above):
             return self._are_captions(above, row, is_apart) or self._starts_with_header(index)
-        # With no gap, only what is narrower than the header is a title.
-        may_be_rows = wide or has_numbers(title for title in above if len(title) >= len(row))
+        # With no gap, a title is narrower than the header, or lacks its familiar words.
+        if not self.is_ragged and _has_familiar([row]) and not _has_familiar(wide):
+            wide = []
+        may_be_rows = wide or has_numbers(title for title in unlabelled if len(title) >= len(row))
         is_units = all(map(headings.is_unit, filter(None, row[1:])))
         return (is_apart or not (may_be_rows or is_units)) and self._starts_with_header(index)
 
@@ -198,6 +201,10 @@ class TableTop(ABC):
         used = [column for row in self.rows[index:] for column, cell in enumerate(row) if cell]
         columns = slice(min(used, default=0), max(used, default=0) + 1)
         first, *below = (row[columns] or [""] for row in self.rows[index:])
+        if _is_label_and_value(first) and len(first) == 2:
+            follows_another = index > 0 and _is_label_and_value(self.rows[index - 1])
+            if follows_another or usual_width(below) > 2:
+                return False
         return self.is_header(first, below)
 
     def _follows_gap(self, index: int) -> bool:
@@ -220,6 +227,15 @@ def _possible_rows(source: Source, head: list[Line]) -> list[Line]:
     if not rows:
         raise source.report.empty()
     return rows
+
+
+def _is_label_and_value(row: list[str]) -> bool:
+    """Whether a line is one such as `Version:,2`, which is a title in spite of its number."""
+    return row[0].endswith(":")
+
+
+def _has_familiar(rows: Rows) -> bool:
+    return any(headings.is_familiar(cell) for row in rows for cell in row)
 
 
 def has_numbers(rows: Iterable[list[str]]) -> bool:
