@@ -113,4 +113,6 @@ def main(*first: str, **defaults: object) -> None:
     words = [*first, *sys.argv[1:]]
     # Loading only the command that is named saves a third of the start-up.
     named = [name for name in words[:1] if name in COMMANDS]
-    app_with(named or COMMANDS)(words, "fairopt", default_map=dict.fromkeys(named, defaults))
+    app = app_with(named or COMMANDS)
+    gc.freeze()  # What was imported stays to the end, so the collector can leave it alone.
+    app(words, "fairopt", default_map=dict.fromkeys(named, defaults))
