@@ -25,8 +25,6 @@ import pytest
 
 from fairopt import checker
 
-HERE = Path(__file__).parent
-MODULES = ["fairopt.checker", "fairopt.verify.verdicts"]
 OPERATORS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
 OPERATORS |= {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult}
 NAMES = {"min": "max", "max": "min", "sum": "max", "any": "all", "all": "any", "sorted": "list"}
@@ -165,9 +163,10 @@ def replaying(test):
 class Mutation:
     """A pytest plugin that runs the collected tests once for each mutant."""
 
-    def __init__(self, words):
+    def __init__(self, folder, modules, words):
+        self.modules = modules
         self.words, self.tried, self.survivors = words or [""], 0, []
-        lines = (HERE / "survivors.txt").read_text(encoding="utf-8").splitlines()
+        lines = (folder / "survivors.txt").read_text(encoding="utf-8").splitlines()
         self.explained = {line.strip() for line in lines if line.startswith(" ")}
 
     def pytest_runtest_makereport(self, item, call):
@@ -183,7 +182,7 @@ class Mutation:
             ]:
                 replaying(test)
         gc.freeze()
-        for module in map(importlib.import_module, MODULES):
+        for module in map(importlib.import_module, self.modules):
             source = Path(module.__file__).read_text(encoding="utf-8")
             tree = ast.parse(source)
             assert first_failure(tests, module, tree) is None, "the tests fail with no change"
@@ -205,8 +204,14 @@ class Mutation:
             print(f"  {description}", flush=True)
 
 
+def main(script, modules, quick):
+    """Mutate these modules against the tests beside `script` that the expression `quick` picks."""
+    here = Path(script).parent
+    with tempfile.TemporaryDirectory() as folder:
+        options = [str(here), "--tb=no", "--capture=sys", "-k", quick, f"--basetemp={folder}/runs"]
+        sys.exit(pytest.main(options, plugins=[Mutation(here, modules, sys.argv[1:])]))
+
+
 if __name__ == "__main__":
     quick = "not changed and not limits_of_its_input and not nothing_installed"
-    with tempfile.TemporaryDirectory() as folder:
-        options = [str(HERE), "--tb=no", "--capture=sys", "-k", quick, f"--basetemp={folder}/runs"]
-        sys.exit(pytest.main(options, plugins=[Mutation(sys.argv[1:])]))
+    main(__file__, ["fairopt.checker", "fairopt.verify.verdicts"], quick)
