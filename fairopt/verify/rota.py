@@ -154,7 +154,7 @@ def rota(
         status = "optimal" if grounds else "feasible"
     else:
         status = "infeasible" if grounds else "unknown"
-    played = Counter(sorted(map(canonical, batch.plan))).most_common()
+    played = Counter(map(canonical, batch.plan)).most_common()
     schedules = [instance.in_jobs(ranks) for ranks, times in played for _ in range(times)]
     return Rota(
         status,
