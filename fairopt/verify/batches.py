@@ -92,6 +92,9 @@ def _smaller(numbers: Whole) -> Iterator[Whole]:
     # Failure often depends on a ratio, so first make all the numbers fall together.
     for largest in _below(distinct[-1]):
         yield tuple(round(Fraction(number * largest, distinct[-1])) for number in numbers)
+    for unit in filter(None, distinct[:2]):
+        yield tuple(-(-number // unit) for number in numbers)
+        yield tuple(number // unit for number in numbers)
     for step in _halves(min(filter(None, distinct), default=0)):
         yield tuple(max(number - step, 0) for number in numbers)
     for lowered in reversed(distinct):

@@ -31,8 +31,8 @@ def test_a_verdict_holds_across_the_whole_of_each_interval(own_fairness, cost, v
     judged = checker.CostAndFairness(cost[1], cost[0], own_fairness[1], own_fairness[0])
     assert checker.verdict_of(5, judged, 12, 10) == verdict
 
-    proof = SimpleNamespace(lower=SimpleNamespace(value=10), upper=SimpleNamespace(cost=12))
-    case = cases.Case(5, None, SimpleNamespace(assessment=judged), SimpleNamespace(proof=proof))
+    optimum = SimpleNamespace(bound=SimpleNamespace(value=10), cost=12)
+    case = cases.Case(5, None, SimpleNamespace(assessment=judged), optimum)
     assert case.verdict == verdict
 
 
