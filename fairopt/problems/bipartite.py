@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 from fairopt.deadline import NEVER, Deadline
 from fairopt.exact import Rational
-from fairopt.lp.linear.outcome import IncrementalLottery, LinearOutcome, steps_of
+from fairopt.lp.linear.outcome import IncrementalLottery, LinearOutcome
 from fairopt.lp.linear.own_solver import optimum_from_duals
 from fairopt.lp.linear.problem import LinearProblem
 from fairopt.lp.linear.symmetry import Quotient
@@ -172,6 +172,6 @@ class BipartiteSolver:
     ) -> FairOptimum[LinearOutcome]:
         expected = list(map(Fraction, self._model.costs_at(point)))
         caps, multipliers = caps or self._zeros, multipliers or self._zeros
-        steps = steps_of(lottery)
-        optimum = optimum_from_duals(self._problem, caps, steps, expected, multipliers, duals)
+        # The lottery is already made, so only the cost and the bound are wanted here.
+        optimum = optimum_from_duals(self._problem, caps, (), expected, multipliers, duals)
         return replace(optimum, lottery=lottery)
