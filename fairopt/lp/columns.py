@@ -176,9 +176,9 @@ def lottery_of(
     """The lottery of a function `rule(problem, rng)`, or of (probability, outcome) pairs."""
     if callable(mechanism):
         from fairopt.rules.purity import WatchedFunction
-        from fairopt.rules.runs import Limits, Rule
+        from fairopt.rules.runs import Rule, RuleLimits
 
-        check, limits = partial(checked, problem, where=where), Limits(deadline or Deadline())
+        check, limits = partial(checked, problem, where=where), RuleLimits(deadline or Deadline())
         return Rule(WatchedFunction(mechanism), problem, check, _SAMPLE, limits).follow()
     shares: dict[Outcome, Fraction] = {}
     read = partial(checked, problem, where="it")

@@ -14,7 +14,7 @@ _MISTYPED_NUMBER = re.compile(r"[-+~<>$€£]? ?[\d.,]*\d ?[^\W\d]{0,8}[%?]?")
 _JSON_VALUES = {"{...}", "[...]", "true", "false"}
 
 
-class Column(int):
+class InputColumn(int):
     """A column's position from 0, which serves as an index, with its heading and first cells."""
 
     heading: str
@@ -66,12 +66,12 @@ class Column(int):
         return 2 * sum(map(is_text, self.sample)) > len(self.sample)
 
 
-def saying(pattern: re.Pattern[str], columns: Iterable[Column]) -> list[Column]:
+def saying(pattern: re.Pattern[str], columns: Iterable[InputColumn]) -> list[InputColumn]:
     """The columns whose headings have these words."""
     return [column for column in columns if column.says(pattern)]
 
 
-def without(columns: Iterable[Column], *others: int | None) -> list[Column]:
+def without(columns: Iterable[InputColumn], *others: int | None) -> list[InputColumn]:
     left_out = set(others)
     return [column for column in columns if column not in left_out]
 

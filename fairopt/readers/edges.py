@@ -10,7 +10,7 @@ from fairopt.exact import Rational
 from fairopt.quantities import is_numeric
 from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
 from fairopt.readers.cells.top import Rows, TableTop, filled, has_numbers
-from fairopt.readers.column import Column, without
+from fairopt.readers.column import InputColumn, without
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.report import Report
@@ -131,7 +131,7 @@ class _EdgesTop(TableTop):
         return all(map(str.isdecimal, first)) and are_counts
 
 
-def _columns(table: Table) -> tuple[list[Column], list[Column]]:
+def _columns(table: Table) -> tuple[list[InputColumn], list[InputColumn]]:
     """The columns of the two agents, and those of the numbers."""
     columns = [column for column in table.columns if not (table.has_header and column.is_index)]
     if len(columns) < 2:
@@ -141,7 +141,7 @@ def _columns(table: Table) -> tuple[list[Column], list[Column]]:
     is_late = len(texts) >= 2 and not texts[1].has_numbers
     ends = headed if len(headed) == 2 else texts[:2] if is_late else columns[:2]
 
-    def is_numbers(column: Column) -> bool:
+    def is_numbers(column: InputColumn) -> bool:
         if column < ends[0] and column.is_id:
             return False
         is_note = column.has_text or not any(column.sample)

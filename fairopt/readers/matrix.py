@@ -12,7 +12,7 @@ from fairopt.quantities import is_numeric
 from fairopt.readers import headings
 from fairopt.readers.cells.layout import as_typed_by_hand, read_cells
 from fairopt.readers.cells.top import Rows, TableTop
-from fairopt.readers.column import Column, is_counting, is_text, without
+from fairopt.readers.column import InputColumn, is_counting, is_text, without
 from fairopt.readers.names import note_near_twins
 from fairopt.readers.options import FilePath, Options
 from fairopt.readers.rankings.preflib import is_preflib
@@ -72,7 +72,7 @@ def read_matrix(path: FilePath, options: Options) -> Matrix:
     return _grid(table, names, columns)
 
 
-def _refuse_ranked_choices(table: Table, names: int | None, columns: list[Column]) -> None:
+def _refuse_ranked_choices(table: Table, names: int | None, columns: list[InputColumn]) -> None:
     """As costs, the numbers of chosen items mean nothing, and capacities would be an agent."""
     labels = [*table.headings, *([] if names is None else table.cells(names))]
     first_row = [column.sample[0] for column in columns]
@@ -127,7 +127,7 @@ def _has_same_numbers(cells: list[str], rows: Rows) -> bool:
     return any(sorted(row) == sorted(cells) for row in rows)
 
 
-def _name_column(table: Table) -> Column | None:
+def _name_column(table: Table) -> InputColumn | None:
     if texts := [column for column in table.columns if column.has_names]:
         return next((column for column in texts if _CORNER.fullmatch(column.heading)), texts[0])
     if not table.has_header:
@@ -138,7 +138,7 @@ def _name_column(table: Table) -> Column | None:
     return first if is_spare or _CORNER.fullmatch(first.heading) else None
 
 
-def _number_columns(table: Table, names: int | None) -> list[Column]:
+def _number_columns(table: Table, names: int | None) -> list[InputColumn]:
     """The columns of tasks: not those of text, of ids or of totals."""
     columns = without(table.columns, names)
     while columns and is_total(columns[-1].heading):
@@ -150,7 +150,7 @@ def _number_columns(table: Table, names: int | None) -> list[Column]:
     return [column for column in columns if column.has_numbers or not column.has_text]
 
 
-def _grid(table: Table, names: int | None, columns: list[Column]) -> Matrix:
+def _grid(table: Table, names: int | None, columns: list[InputColumn]) -> Matrix:
     report = table.report
     if len(table.columns) == 1 or not columns:
         raise table.error(0, "expected a row of numbers, or the number of agents, 1 or more.")
@@ -176,7 +176,7 @@ def _grid(table: Table, names: int | None, columns: list[Column]) -> Matrix:
     return Matrix(rows, agents or range(len(rows)), tasks, report)
 
 
-def _pairs(table: Table, agent: int, task: int, cost: Column) -> Matrix:
+def _pairs(table: Table, agent: int, task: int, cost: InputColumn) -> Matrix:
     """A row `agent, task, cost` for each pair that is allowed."""
     _check_size(len(table), table.report)
     table.note_unused([agent, task, cost])

@@ -23,13 +23,13 @@ _ZERO = re.compile(r"0*\.?0+|0+\.")
 _INFINITY = re.compile(r"\+?inf(inity)?", re.IGNORECASE)
 
 
-class Network(NamedTuple):
+class NetworkFile(NamedTuple):
     graph: "nx.DiGraph[str]"
     trips: list[tuple[str, str, Rational]]
     notes: list[str]
 
 
-def read_links(source: Source) -> Network:
+def read_links(source: Source) -> NetworkFile:
     """A small network as lines `link FROM TO DELAY SLOPE` and `agent FROM TO DEMAND`."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     trips, report = [], source.report
@@ -55,7 +55,7 @@ def read_links(source: Source) -> Network:
                 )
     if not trips:
         raise report.refusal('has no agents. Add lines "agent FROM TO DEMAND".')
-    return Network(graph, trips, report.notes)
+    return NetworkFile(graph, trips, report.notes)
 
 
 def is_tntp(source: Source) -> bool:
@@ -64,7 +64,7 @@ def is_tntp(source: Source) -> bool:
 
 def read_tntp(
     first: Source, path: FilePath, other: FilePath | None, *, for_routing: bool
-) -> Network:
+) -> NetworkFile:
     """From two files in either order. `first` is at `path`, and X_trips is the `other` of X_net.
 
     Only a routing needs each link's b and power.
@@ -87,7 +87,7 @@ def read_tntp(
         )
     network, trips = (second, first) if has_trips[0] else (first, second)
     graph = _network(network, for_routing=for_routing)
-    return Network(graph, _trips(trips, graph), network.report.notes + trips.report.notes)
+    return NetworkFile(graph, _trips(trips, graph), network.report.notes + trips.report.notes)
 
 
 def _parts(source: Source) -> tuple[dict[str, Rational], list[Line]]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fairopt.errors import InputError, quoted
 from fairopt.jobs import MAX_JOBS
 from fairopt.readers import headings
-from fairopt.readers.column import Column, is_counting, without
+from fairopt.readers.column import InputColumn, is_counting, without
 from fairopt.readers.options import NameOrNumber
 from fairopt.readers.report import Report, listed
 from fairopt.readers.source import SAMPLE_ROWS
@@ -110,7 +110,7 @@ class Table:
         return len(self.headings)
 
     @cached_property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[InputColumn]:
         """All but the wholly blank ones, which spreadsheets and Markdown leave beside a table."""
         used = [
             i for i, text in enumerate(self.packed) if self.headings[i] or len(text) >= len(self)
@@ -120,8 +120,8 @@ class Table:
         first.is_index = not first.heading if self.has_header else is_counting(first.sample, 3)
         return columns
 
-    def column(self, position: int) -> Column:
-        return Column(position, self.headings[position], self.cells(position, SAMPLE_ROWS))
+    def column(self, position: int) -> InputColumn:
+        return InputColumn(position, self.headings[position], self.cells(position, SAMPLE_ROWS))
 
     def unit(self, column: int) -> str | None:
         return self.units.get(column) or headings.unit(self.headings[column])
@@ -135,7 +135,7 @@ class Table:
         titles = listed(map(self.title, columns), conjunction)
         return f"the column{'s' * (len(columns) > 1)} {titles}"
 
-    def find(self, given: NameOrNumber, flag: str) -> Column:
+    def find(self, given: NameOrNumber, flag: str) -> InputColumn:
         """The column that the user gives to a flag. Digits are a heading if there is such a one."""
         found = headings.matches(given, self.headings) if isinstance(given, str) else []
         given = str(given)

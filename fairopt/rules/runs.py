@@ -41,7 +41,7 @@ _PROBES, _PROBE_SECONDS = 24, 0.1
 _REPEATED_BRANCHES, _REPEATED_SAMPLES, _MANY_REPEATS = 8, 24, 2000
 
 
-class Limits(NamedTuple):
+class RuleLimits(NamedTuple):
     """How far to follow a function, and how hard to look for hidden randomness and state."""
 
     deadline: Deadline = Deadline()
@@ -51,7 +51,7 @@ class Limits(NamedTuple):
     watched_events: int = 20_000
 
     @classmethod
-    def at_a_glance(cls, deadline: Deadline, branches: int = MAX_BRANCHES) -> "Limits":
+    def at_a_glance(cls, deadline: Deadline, branches: int = MAX_BRANCHES) -> "RuleLimits":
         """For a search, which has thousands of arguments and little time for each."""
         return cls(deadline, branches, probes=1, watched_events=400)
 
@@ -66,7 +66,7 @@ class Rule(Generic[Outcome]):
     """Checks what the function returns, and gives equal outcomes equal values."""
     advice: str
     """Ends a message about too many branches."""
-    limits: Limits
+    limits: RuleLimits
 
     def follow(self) -> list[tuple[Fraction, Outcome]]:
         """Each outcome, after its exact probability."""

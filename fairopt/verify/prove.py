@@ -23,7 +23,7 @@ from fairopt.plots.figures import Axes
 from fairopt.plots.worst_case import plot_worst_sizes
 from fairopt.rule_checker import MAX_JOBS
 from fairopt.rules.refusals import OutOfTime
-from fairopt.rules.runs import LEAST_SECONDS, Limits
+from fairopt.rules.runs import LEAST_SECONDS, RuleLimits
 from fairopt.scheduling.all_sizes.certificate import write_rule_certificate
 from fairopt.scheduling.all_sizes.worst_case import Supremum, WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
@@ -162,7 +162,7 @@ def prove(
         time_limit: In seconds, or None for no limit.
         progress: Called with the number of cells that have been covered.
     """
-    limits, chosen = Limits(Deadline.after(time_limit)), mechanism_of(mechanism)
+    limits, chosen = RuleLimits(Deadline.after(time_limit)), mechanism_of(mechanism)
     jobs, one_job = whole_number("jobs", jobs, 1, MAX_JOBS), Instance.of([1], machines)
     most_eps, most_ratio = None if eps is None else parse_eps(eps), _parse_ratio(ratio)
     given_eps = chosen.default_eps if most_eps is None else most_eps
@@ -231,7 +231,7 @@ def _counterexample(
     mechanism: Mechanism, worst: WorstCase, supremum: Supremum, bound: Fraction
 ) -> Certification:
     """Small sizes at which one of the two quotients is above `bound`, as `certify` judges them."""
-    quick = mechanism.limited(Limits.at_a_glance(Deadline()))
+    quick = mechanism.limited(RuleLimits.at_a_glance(Deadline()))
 
     def test(batch: Batch, _: Deadline) -> Trial:
         if worst.rising and list(batch.sizes) != sorted(batch.sizes):

@@ -16,7 +16,7 @@ from fairopt.exact import DEFAULT_EPS, Number, one_of, parse_eps, whole_number
 from fairopt.randomness import seed_text
 from fairopt.rules.cells import values_at
 from fairopt.rules.refusals import OutOfTime, TooManyBranches, shown
-from fairopt.rules.runs import MAX_BRANCHES, Limits
+from fairopt.rules.runs import MAX_BRANCHES, RuleLimits
 from fairopt.scheduling.all_sizes.worst_case import WorstCase, as_rule
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.mechanisms.base import Mechanism
@@ -185,7 +185,7 @@ class _ClaimTest:
         """
         if (rule := as_rule(self.mechanism)) is None:
             return
-        limits, any_order = Limits(deadline, _FEW_BRANCHES), not self.mechanism.shuffles_ties
+        limits, any_order = RuleLimits(deadline, _FEW_BRANCHES), not self.mechanism.shuffles_ties
         try:
             for count in range(jobs[0], min(jobs[-1], 2 * USUAL_JOBS) + 1):
                 for rising in [False, True] if any_order else [True]:
@@ -223,7 +223,7 @@ class _ClaimTest:
     def _settle(self, batch: Batch, deadline: Deadline) -> tuple[bool | None, list[Fraction]]:
         instance = batch.instance(self.machines, self.baseline)
         branches = MAX_BRANCHES if len(instance) <= _FEW_JOBS else self.branches
-        mechanism = self.mechanism.limited(Limits.at_a_glance(deadline, branches))
+        mechanism = self.mechanism.limited(RuleLimits.at_a_glance(deadline, branches))
         if self.claim == "fair":
             assert self.eps is not None
             own = mechanism.lottery(instance, self.eps).assessment

@@ -7,7 +7,7 @@ from itertools import chain
 from fairopt.errors import InputError
 from fairopt.quantities import SECONDS, is_numeric, parse_value
 from fairopt.readers import headings
-from fairopt.readers.column import Column, without
+from fairopt.readers.column import InputColumn, without
 from fairopt.readers.headings import Role
 from fairopt.readers.options import Options
 from fairopt.readers.table import Table
@@ -23,7 +23,9 @@ _EVENT = re.compile("start|begin|done|end$|finish|stop", re.IGNORECASE)
 _WAY_OUT = "Add a column of sizes, or choose with --size, or with --start and --end."
 
 
-def choose_columns(table: Table, options: Options) -> tuple[list[Column], int | None, int | None]:
+def choose_columns(
+    table: Table, options: Options
+) -> tuple[list[InputColumn], int | None, int | None]:
     """Those of the sizes (or of a start and an end), of the names and of the weights.
 
     The user may name them. The others are those with the best evidence.
@@ -70,7 +72,7 @@ def unit_beside(table: Table, size: int) -> str | None:
     return names.pop()
 
 
-def _note_ignored(table: Table, columns: list[Column]) -> None:
+def _note_ignored(table: Table, columns: list[InputColumn]) -> None:
     for column in columns:
         if column.has_role(Role.CONSTRAINT) and set(column.sample) - _NO_CONSTRAINT:
             table.report.note(
@@ -85,16 +87,16 @@ def _note_ignored(table: Table, columns: list[Column]) -> None:
             break
 
 
-def _own(table: Table, columns: list[Column]) -> list[Column]:
+def _own(table: Table, columns: list[InputColumn]) -> list[InputColumn]:
     """The columns that do not come from JSON objects inside the rows' own."""
     return [column for column in columns if column < table.width - table.nested]
 
 
-def _sizes_by_heading(table: Table, columns: list[Column]) -> list[Column]:
+def _sizes_by_heading(table: Table, columns: list[InputColumn]) -> list[InputColumn]:
     """The columns that the headings point to, if any. The surest sign is tried first."""
     own = _own(table, columns)
     nested = [
-        Column(column, column.heading.rpartition(".")[2], column.sample)
+        InputColumn(column, column.heading.rpartition(".")[2], column.sample)
         for column in without(columns, *own)
     ]
     if any(column.words == "max" for column in own):  # Beside "max", "min" is not minutes.
@@ -106,11 +108,11 @@ def _sizes_by_heading(table: Table, columns: list[Column]) -> list[Column]:
     return _at_most_one(table, found or _numbers_under(Role.SIZE, nested)) or _start_and_end(nested)
 
 
-def _numbers_under(role: Role, columns: list[Column]) -> list[Column]:
+def _numbers_under(role: Role, columns: list[InputColumn]) -> list[InputColumn]:
     return [column for column in columns if column.has_role(role) and column.has_numbers]
 
 
-def _start_and_end(columns: list[Column]) -> list[Column]:
+def _start_and_end(columns: list[InputColumn]) -> list[InputColumn]:
     def is_moment(cell: str) -> bool:
         return is_date(cell) or is_numeric(cell) or is_time_of_day(cell)
 
@@ -118,7 +120,9 @@ def _start_and_end(columns: list[Column]) -> list[Column]:
     return pair if all(any(map(is_moment, column.sample)) for column in pair) else []
 
 
-def _only_numbers(table: Table, columns: list[Column], weight: int | None) -> list[Column]:
+def _only_numbers(
+    table: Table, columns: list[InputColumn], weight: int | None
+) -> list[InputColumn]:
     """The one column of numbers that is no id."""
     if table.width == 1 and headings.name_rank(table.headings[0]) is None:
         found = table.columns
@@ -136,7 +140,7 @@ def _only_numbers(table: Table, columns: list[Column], weight: int | None) -> li
     return _at_most_one(table, found)
 
 
-def _at_most_one(table: Table, columns: list[Column]) -> list[Column]:
+def _at_most_one(table: Table, columns: list[InputColumn]) -> list[InputColumn]:
     if len(columns) > 1:
         raise table.report.refusal(
             f"could have its sizes in any of {table.titles(columns)}. Choose one with --size."
@@ -144,7 +148,7 @@ def _at_most_one(table: Table, columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _refuse_clock(table: Table, column: Column) -> None:
+def _refuse_clock(table: Table, column: InputColumn) -> None:
     """A column that says when things happened rises from row to row.
 
     So do sorted sizes, so the column must also hold Unix times or times of day, or time events.
@@ -166,7 +170,7 @@ def _refuse_clock(table: Table, column: Column) -> None:
         )
 
 
-def _name_column(table: Table, columns: list[Column]) -> Column | None:
+def _name_column(table: Table, columns: list[InputColumn]) -> InputColumn | None:
     """The first that tells jobs apart: the format's, one with a usual heading, text, an index."""
     ranks = {column: headings.name_rank(column.heading) for column in columns}
     headed = [column for column in columns if ranks[column] is not None]

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from fairopt.errors import quoted
 from fairopt.quantities import is_missing, is_numeric
 from fairopt.readers.cells.top import Rows, TableTop
-from fairopt.readers.column import Column, is_counting, saying, without
+from fairopt.readers.column import InputColumn, is_counting, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.rankings import words
 from fairopt.readers.rankings.people import People
@@ -49,9 +49,9 @@ def require_known_first_row(table: Table, known: Collection[str]) -> None:
         )
 
 
-def choice_columns(table: Table) -> list[Column]:
+def choice_columns(table: Table) -> list[InputColumn]:
     """The columns whose headings say that they hold choices, best first."""
-    headed: dict[int, Column] = {}
+    headed: dict[int, InputColumn] = {}
     for column in table.columns:
         found = words.numbered(column.heading)
         if found and found.is_choice and headed.setdefault(found.number, column) != column:
@@ -118,12 +118,12 @@ def detect(table: Table, people: People, known: Collection[str]) -> RankingLayou
     )
 
 
-def holds_ranks(column: Column) -> bool:
+def holds_ranks(column: InputColumn) -> bool:
     cells = [cell for cell in column.sample if not is_missing(cell)]
     return bool(cells) and 2 * sum(map(_is_rank, cells)) >= len(cells)
 
 
-def _counts_from_1(table: Table, names: list[Column], ranks: int) -> bool:
+def _counts_from_1(table: Table, names: list[InputColumn], ranks: int) -> bool:
     """Whether people have several rows, and each one's numbers are 1, 2, 3… in some order."""
     by_person = defaultdict(list)
     for _, (*name, cell) in table.rows([*names, ranks]):

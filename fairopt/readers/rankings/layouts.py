@@ -9,7 +9,7 @@ from itertools import compress, pairwise
 from fairopt.errors import quoted
 from fairopt.quantities import is_numeric
 from fairopt.readers.cells.layout import read_cells
-from fairopt.readers.column import Column, saying, without
+from fairopt.readers.column import InputColumn, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.rankings import detection, words
 from fairopt.readers.rankings.answers import Answer, Answers
@@ -52,7 +52,7 @@ def read_answers(source: Source, layout: RankingLayout | None, known: Collection
 
 def _unnumbered_choices(
     table: Table, people: People, known: Collection[str], is_stated: bool
-) -> list[Column]:
+) -> list[InputColumn]:
     columns = people.others
     found = {column: words.numbered(column.heading) for column in columns}
     numbers = {column: heading.number for column, heading in found.items() if heading}
@@ -79,7 +79,7 @@ def _unnumbered_choices(
 
 
 def _choices_across(
-    table: Table, people: People, columns: list[Column], known: Collection[str]
+    table: Table, people: People, columns: list[InputColumn], known: Collection[str]
 ) -> Answers:
     """A row for each person, and a column for each of their choices."""
     _note_columns(table, people, "choices", columns)
@@ -230,7 +230,7 @@ def _without_zeros(answers: list[Answer], table: Table) -> list[Answer]:
 
 
 def _note_columns(
-    table: Table, people: People, what: str, columns: list[Column], *more: int
+    table: Table, people: People, what: str, columns: list[InputColumn], *more: int
 ) -> None:
     """Say where the names and `what` come from, and which other columns are not used."""
     names = f"names from {table.titles(people.names)}, " if people.names else ""

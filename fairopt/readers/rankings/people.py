@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from fairopt.errors import InputError, quoted
-from fairopt.readers.column import Column, is_counting, saying, without
+from fairopt.readers.column import InputColumn, is_counting, saying, without
 from fairopt.readers.names import name_key
 from fairopt.readers.options import NameOrNumber
 from fairopt.readers.rankings import words
@@ -47,7 +47,7 @@ class People:
         self.columns = {*self.names, *all_ids, *self.times}
         self.others = list(filter(self._may_hold_answers, without(table.columns, *self.columns)))
 
-    def _may_hold_answers(self, column: Column) -> bool:
+    def _may_hold_answers(self, column: InputColumn) -> bool:
         if not column.words:  # Left of the names, this is an index.
             return column > min(self.names, default=-1)
         is_remark = column.says(words.REMARK) and not column.has_numbers
@@ -98,7 +98,7 @@ class People:
         return {name: last[name] for name in names}
 
 
-def _first_if_names(table: Table, columns: list[Column]) -> list[Column]:
+def _first_if_names(table: Table, columns: list[InputColumn]) -> list[InputColumn]:
     """The first column, where no heading says "name", unless it holds ranks or items."""
     if not columns:
         return []
@@ -115,7 +115,7 @@ def _first_if_names(table: Table, columns: list[Column]) -> list[Column]:
     return [] if are_ranks and table.has_header else [first]
 
 
-def _headed_names(columns: list[Column]) -> list[Column]:
+def _headed_names(columns: list[InputColumn]) -> list[InputColumn]:
     """The column headed as names, or the two of a first and a last name."""
     names = saying(words.NAME, columns)
     # A name may be somebody else's, as under "Tutor name". The person's own varies the most.
@@ -125,11 +125,11 @@ def _headed_names(columns: list[Column]) -> list[Column]:
     return names[: 2 if saying(words.NAME_PART, names[:2]) else 1]
 
 
-def _variety(column: Column) -> int:
+def _variety(column: InputColumn) -> int:
     return len(set(map(name_key, column.sample)))
 
 
-def _is_time(column: Column) -> bool:
+def _is_time(column: InputColumn) -> bool:
     """Under a heading such as "2", dates are items that people chose."""
     return is_date(_timestamp(column.sample[0])) and not words.numbered(column.heading)
 
@@ -140,13 +140,13 @@ def _timestamp(cell: str) -> str:
     return re.sub(r"^(\d\d?[/.]\d\d?[/.])(\d\d )", r"\g<1>20\2", cell)
 
 
-def _is_id(column: Column) -> bool:
+def _is_id(column: InputColumn) -> bool:
     # An item of a rank matrix may be called "Address Book".
     is_address = column.has_text or words.is_about_person(column.heading)
     return column.says(words.ID) or (column.says(words.ADDRESS) and is_address)
 
 
-def _numbers_answers(table: Table, column: Column) -> bool:
+def _numbers_answers(table: Table, column: InputColumn) -> bool:
     """Whether an id in a form's export belongs to the answer, and not to the person."""
     if "response" in column.words or "submission" in column.words:
         return True

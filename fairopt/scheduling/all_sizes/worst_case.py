@@ -14,7 +14,7 @@ from fairopt.errors import InputError
 from fairopt.exact import over_common_denominator
 from fairopt.rules.cells import Cell, DecisionTree, dot, values_at
 from fairopt.rules.refusals import UNREPEATABLE, CannotFollow, NonlinearRule, OutOfTime
-from fairopt.rules.runs import Limits
+from fairopt.rules.runs import RuleLimits
 from fairopt.rules.symbolic import Vector, combined, difference, unknowns
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import (
@@ -76,7 +76,7 @@ class WorstCase:
     machines: int
     eps: Fraction | None
     rising: bool
-    limits: Limits
+    limits: RuleLimits
 
     def __post_init__(self) -> None:
         self.tree = DecisionTree(self.jobs, self.rising, self.limits.deadline)
@@ -185,6 +185,6 @@ def as_rule(mechanism: Mechanism) -> ListedMechanism | RuleMechanism | None:
         return mechanism
     if mechanism.as_function is None:
         return None
-    rule = RuleMechanism(mechanism.as_function, Limits())
+    rule = RuleMechanism(mechanism.as_function, RuleLimits())
     rule.function.title = capitalized(mechanism.label.title)
     return rule

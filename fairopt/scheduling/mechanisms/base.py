@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 from fairopt.exact import DEFAULT_EPS
-from fairopt.rules.runs import Limits
+from fairopt.rules.runs import RuleLimits
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Lottery
 
@@ -47,6 +47,6 @@ class Mechanism(ABC):
         """Whether replaying a draw takes the lottery itself, besides the seed and the settings."""
         return False
 
-    def limited(self, limits: Limits) -> Self:
+    def limited(self, limits: RuleLimits) -> Self:
         """The same mechanism, with any function of the user's followed within these limits."""
         return self

@@ -12,7 +12,7 @@ from fairopt.exact import Rational
 from fairopt.randomness import Randomness
 from fairopt.rules.purity import WatchedFunction
 from fairopt.rules.refusals import CannotFollow, TooManyBranches, refusing
-from fairopt.rules.runs import MAX_BRANCHES, Limits, Rule
+from fairopt.rules.runs import MAX_BRANCHES, Rule, RuleLimits
 from fairopt.scheduling.instance import Instance
 from fairopt.scheduling.lotteries.base import Assessment, Drawn, Grouped, Lottery
 from fairopt.scheduling.lotteries.mixture import Mixture
@@ -140,7 +140,7 @@ class RuleMechanism(Mechanism):
     default_eps = None
     shuffles_ties = False
 
-    def __init__(self, function: Callable[..., object], limits: Limits) -> None:
+    def __init__(self, function: Callable[..., object], limits: RuleLimits) -> None:
         self.function, self.limits = WatchedFunction(function), limits
         self.label = Label("custom", self.function.title.replace("The mechanism", "your rule", 1))
         self.attributes_read: set[str] = set()
@@ -162,7 +162,7 @@ class RuleMechanism(Mechanism):
         finally:
             self.attributes_read |= vars(given).keys() & {"weights"}
 
-    def limited(self, limits: Limits) -> Self:
+    def limited(self, limits: RuleLimits) -> Self:
         mechanism = copy(self)
         mechanism.limits = limits
         return mechanism

@@ -7,7 +7,7 @@ from fairopt.deadline import Deadline
 from fairopt.errors import InputError
 from fairopt.exact import one_of
 from fairopt.rules.refusals import shown
-from fairopt.rules.runs import LEAST_SECONDS, Limits
+from fairopt.rules.runs import LEAST_SECONDS, RuleLimits
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.classic import Pareto, Random, Smith
 from fairopt.scheduling.mechanisms.custom import ListedMechanism, RuleMechanism
@@ -45,7 +45,7 @@ def mechanism_of(
         return table[one_of("mechanism", mechanism if given else default, list(table))]
     if callable(mechanism):
         deadline = Deadline.after(effort.time_limit).at_least(LEAST_SECONDS)
-        return RuleMechanism(mechanism, Limits(deadline))
+        return RuleMechanism(mechanism, RuleLimits(deadline))
     if isinstance(mechanism, Iterable) and not isinstance(mechanism, Mapping | bytes):
         return ListedMechanism(mechanism)
     raise InputError(
