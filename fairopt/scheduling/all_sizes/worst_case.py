@@ -16,6 +16,7 @@ from fairopt.rules.cells import Cell, DecisionTree, dot, values_at
 from fairopt.rules.refusals import UNREPEATABLE, CannotFollow, NonlinearRule, OutOfTime
 from fairopt.rules.runs import RuleLimits
 from fairopt.rules.symbolic import Vector, combined, difference, unknowns
+from fairopt.scheduling.lotteries.base import groups_of
 from fairopt.scheduling.mechanisms.base import Mechanism
 from fairopt.scheduling.mechanisms.custom import (
     ListedMechanism,
@@ -110,8 +111,7 @@ class WorstCase:
         for odds, schedule in lottery:
             for order in schedule:
                 earlier: list[int] = []
-                for step in order:
-                    group = step if isinstance(step, tuple) else (step,)
+                for group in groups_of(order):
                     for job in group:
                         # It waits for all earlier jobs, and for half of the rest of its group.
                         for other in (*earlier, *earlier, *group, job):
